@@ -1,0 +1,296 @@
+//! The items of a program, each kind in its own table. `program[id]` looks one up.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::{Block, Clause, Decreases, Expr, FieldId, References, Type};
+use crate::syntax::{FileId, Sources, Span};
+
+/// A file with all that it uses. Only items of [`FileId::MAIN`] are verified; the others are trusted.
+#[derive(Debug, Default)]
+pub struct Program {
+    pub sources: Arc<Sources>,
+    pub abstracts: Vec<Abstract>,
+    pub datas: Vec<Data>,
+    pub constructors: Vec<Constructor>,
+    pub consts: Vec<Const>,
+    pub globals: Vec<Global>,
+    /// Those of all files, and all in force.
+    pub axioms: Vec<Axiom>,
+    pub functions: Vec<Function>,
+    pub procedures: Vec<Procedure>,
+    pub systems: Vec<System>,
+    /// The main file's units in the order written: procedures, functions, systems, axioms and valued constants.
+    pub units: Vec<Item>,
+    pub references: References,
+}
+
+macro_rules! ids {
+    ($($id:ident $(=> $table:ident: $entry:ident)?),* $(,)?) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub u32);
+
+        impl $id {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        $(impl Index<$id> for Program {
+            type Output = $entry;
+
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.index()]
+            }
+        })?
+    )*};
+}
+
+ids! {
+    AbstractId => abstracts: Abstract,
+    DataId => datas: Data,
+    ConstructorId => constructors: Constructor,
+    ConstId => consts: Const,
+    GlobalId => globals: Global,
+    AxiomId => axioms: Axiom,
+    FunctionId => functions: Function,
+    ProcedureId => procedures: Procedure,
+    SystemId => systems: System,
+    LocalId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Item {
+    Abstract(AbstractId),
+    Data(DataId),
+    Const(ConstId),
+    Global(GlobalId),
+    Axiom(AxiomId),
+    Function(FunctionId),
+    Procedure(ProcedureId),
+    System(SystemId),
+}
+
+/// A `type T;`, or a type parameter of one generic item.
+#[derive(Debug)]
+pub struct Abstract {
+    pub name: String,
+    pub span: Span,
+    pub is_parameter: bool,
+}
+
+/// An enum, or a struct, which has one constructor of its own name.
+#[derive(Debug)]
+pub struct Data {
+    pub name: String,
+    pub span: Span,
+    pub is_struct: bool,
+    pub constructors: Vec<ConstructorId>,
+    /// Building with this constructor, and likewise for its fields, comes to an end.
+    pub base: ConstructorId,
+    /// No array or map lies inside. True of every enum.
+    pub flat: bool,
+}
+
+#[derive(Debug)]
+pub struct Constructor {
+    pub name: String,
+    pub data: DataId,
+    /// The position among its type's constructors.
+    pub index: usize,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Const {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    pub value: Option<Expr>,
+    pub locals: Locals,
+}
+
+/// A `var` outside any body: a global, or part of a system's state.
+#[derive(Debug)]
+pub struct Global {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    pub system: Option<SystemId>,
+}
+
+#[derive(Debug)]
+pub struct Axiom {
+    /// `axiom@LINE` if none was written.
+    pub name: String,
+    pub span: Span,
+    pub condition: Expr,
+    pub locals: Locals,
+}
+
+/// Every variable that one item declares, bound ones included. No two declarations share an entry.
+#[derive(Debug, Default)]
+pub struct Locals(pub Vec<Local>);
+
+#[derive(Clone, Debug)]
+pub struct Local {
+    pub name: String,
+    /// Of the name where it is declared. For a result, this identifies the choice of its first value.
+    pub span: Span,
+    pub ty: Type,
+    pub kind: LocalKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocalKind {
+    Parameter,
+    MutParameter,
+    UncontrolledParameter,
+    Result,
+    Var,
+    /// Also what `match` and `choose` declare.
+    Let,
+    Counter,
+    /// Of a quantifier or a `map` binder.
+    Bound,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    /// `Lock.held` for a function inside a system.
+    pub name: String,
+    pub span: Span,
+    pub generics: Vec<AbstractId>,
+    pub parameters: Vec<LocalId>,
+    /// A function inside a system takes that system's variables as its last parameters. This many of them are not
+    /// written, in its declaration or in its calls.
+    pub state_parameters: usize,
+    pub result: Type,
+    pub requires: Vec<Clause>,
+    /// Present if the function is recursive.
+    pub decreases: Option<Decreases>,
+    /// Reads no `Var::Global`.
+    pub body: Option<Expr>,
+    pub locals: Locals,
+    pub recursion: Option<RecursionGroup>,
+}
+
+/// Shared by items that call each other in a circle, and held by an item that calls itself. A call is recursive exactly
+/// when caller and callee have the same group. A group holds only functions, only lemmas or only procedures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RecursionGroup(pub u32);
+
+/// A `proc` or a `lemma`.
+#[derive(Debug)]
+pub struct Procedure {
+    pub name: String,
+    pub span: Span,
+    pub is_lemma: bool,
+    pub generics: Vec<AbstractId>,
+    pub parameters: Vec<LocalId>,
+    pub results: Vec<LocalId>,
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    /// Includes all that its callees modify. Any procedure may read any global.
+    pub modifies: Vec<GlobalId>,
+    /// A recursive call has a `termination` check where both caller and callee have this.
+    pub decreases: Option<Decreases>,
+    pub body: Option<Block>,
+    pub locals: Locals,
+    pub recursion: Option<RecursionGroup>,
+}
+
+#[derive(Debug)]
+pub struct System {
+    pub name: String,
+    pub span: Span,
+    pub variables: Vec<GlobalId>,
+    /// Its span begins at the keyword, and it has no parameters or guard.
+    pub init: Option<Action>,
+    pub actions: Vec<Action>,
+    pub invariants: Vec<Clause>,
+    /// The `reach name: condition;` members, each with a name. `reach` statements may stand in the bodies too.
+    pub targets: Vec<Clause>,
+    /// One table for all members.
+    pub locals: Locals,
+}
+
+#[derive(Debug)]
+pub struct Action {
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<LocalId>,
+    pub requires: Vec<Clause>,
+    pub body: Block,
+}
+
+impl Locals {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl Index<LocalId> for Locals {
+    type Output = Local;
+
+    fn index(&self, id: LocalId) -> &Local {
+        &self.0[id.index()]
+    }
+}
+
+impl Index<FieldId> for Program {
+    type Output = Field;
+
+    fn index(&self, id: FieldId) -> &Field {
+        &self[id.constructor].fields[id.index]
+    }
+}
+
+impl Program {
+    pub fn name(&self, item: Item) -> &str {
+        self.heading(item).0
+    }
+
+    /// The item's whole text, from its keyword on.
+    pub fn span(&self, item: Item) -> Span {
+        self.heading(item).1
+    }
+
+    fn heading(&self, item: Item) -> (&str, Span) {
+        match item {
+            Item::Abstract(id) => (&self[id].name, self[id].span),
+            Item::Data(id) => (&self[id].name, self[id].span),
+            Item::Const(id) => (&self[id].name, self[id].span),
+            Item::Global(id) => (&self[id].name, self[id].span),
+            Item::Axiom(id) => (&self[id].name, self[id].span),
+            Item::Function(id) => (&self[id].name, self[id].span),
+            Item::Procedure(id) => (&self[id].name, self[id].span),
+            Item::System(id) => (&self[id].name, self[id].span),
+        }
+    }
+
+    /// Whether the item came in through `use`, and so is not verified here.
+    pub fn is_trusted(&self, item: Item) -> bool {
+        self.span(item).file != FileId::MAIN
+    }
+
+    /// The table that the item's `LocalId`s index.
+    pub fn locals(&self, item: Item) -> &Locals {
+        static NONE: Locals = Locals(Vec::new());
+        match item {
+            Item::Const(id) => &self[id].locals,
+            Item::Axiom(id) => &self[id].locals,
+            Item::Function(id) => &self[id].locals,
+            Item::Procedure(id) => &self[id].locals,
+            Item::System(id) => &self[id].locals,
+            Item::Abstract(_) | Item::Data(_) | Item::Global(_) => &NONE,
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The typed program with every name resolved, and the loading and checking that yield it.
+//!
+//! A [`Program`] exists only for sources without errors, so its readers may rely on every static rule.
+//!
+//! **Places are spans.** A check is its kind and a span ([`Check`]), and an arbitrary choice is identified by the
+//! span that its statement documents. Two nodes share a span only where one was copied from the other, and then their
+//! checks are one check.
+//!
+//! **What is gone by now:** aliases, `set`, brackets, `u32::MAX` and `-128` (numbers), `x += e` (`x = x + e`),
+//! `a < b < c` (`a < b && b < c`), the difference between declaring and assigning, and the state that a system's `fn`
+//! reads (it is passed as further arguments).
+//!
+//! Trees may be as deep as the file is long: recurse through [`crate::syntax::descend`].
+
+mod check;
+mod expr;
+mod items;
+mod load;
+mod references;
+mod stmt;
+mod symbols;
+mod types;
+mod typing;
+
+pub use check::{Check, CheckKind};
+pub use expr::*;
+pub use items::*;
+pub use load::{Loaded, ReadFile, load, load_with_symbols, normalize};
+pub use references::{Mentions, References};
+pub use stmt::*;
+pub use symbols::{Definition, SymbolKind, Symbols};
+pub use types::{Machine, MapType, Type};
+pub use typing::parse_value;
+
+/// The modules of the standard library, each with its source.
+pub const LIBRARY: &[(&str, &str)] = &[
+    ("arrays", include_str!("../../stdlib/arrays.gsy")),
+    ("lists", include_str!("../../stdlib/lists.gsy")),
+    ("math", include_str!("../../stdlib/math.gsy")),
+    ("relations", include_str!("../../stdlib/relations.gsy")),
+    ("sets", include_str!("../../stdlib/sets.gsy")),
+];
+
+#[cfg(test)]
+mod tests;

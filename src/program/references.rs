@@ -1,0 +1,104 @@
+//! What each item refers to: the types, constants, variables and callees in its text.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{AbstractId, AxiomId, Item, Program};
+
+#[derive(Debug, Default)]
+pub struct References {
+    /// Sorted, without repeats. Type parameters are left out.
+    direct: FxHashMap<Item, Vec<Item>>,
+    /// For each item, the axioms that refer to it, directly or not.
+    axioms_about: FxHashMap<Item, Vec<AxiomId>>,
+    /// For a procedure that matters to its callers only by what it refers to, the first items beyond all such
+    /// procedures. Without these, the units of a chain of calls would take quadratic time together.
+    shortcuts: FxHashMap<Item, Vec<Item>>,
+}
+
+/// Longer lists would themselves take quadratic space.
+const LONGEST_SHORTCUT: usize = 32;
+
+/// All that bears on one unit. Each list is in order of its identifiers.
+#[derive(Debug)]
+pub struct Mentions {
+    /// The unit, what it refers to, and the axioms below with what they refer to. A callee may be missing if it is a
+    /// procedure without recursion or machine arithmetic; what it refers to is not.
+    pub items: Vec<Item>,
+    /// The axioms that refer to any of the items. An axiom that is the unit is among them.
+    pub axioms: Vec<AxiomId>,
+    /// The types whose elements a counterexample counts and shows: those among the items, and the unit's own
+    /// type parameters.
+    pub abstracts: Vec<AbstractId>,
+}
+
+impl References {
+    /// `skippable` are the procedures that [`Mentions::items`] may leave out, callees first.
+    pub(super) fn new(direct: FxHashMap<Item, Vec<Item>>, axiom_count: usize, skippable: &[Item]) -> References {
+        let mut references = References { direct, ..References::default() };
+        for &procedure in skippable {
+            let beyond: BTreeSet<Item> = references.skipping(procedure).collect();
+            if beyond.len() <= LONGEST_SHORTCUT {
+                references.shortcuts.insert(procedure, beyond.into_iter().collect());
+            }
+        }
+        for axiom in (0..axiom_count as u32).map(AxiomId) {
+            for item in references.reachable(Item::Axiom(axiom)) {
+                references.axioms_about.entry(item).or_default().push(axiom);
+            }
+        }
+        references
+    }
+
+    /// The items named in this item's text.
+    pub fn direct(&self, item: Item) -> &[Item] {
+        self.direct.get(&item).map_or(&[], Vec::as_slice)
+    }
+
+    /// The item and all that it refers to, directly or not.
+    pub fn reachable(&self, item: Item) -> BTreeSet<Item> {
+        closure(item, |item| self.direct(item).iter().copied())
+    }
+
+    /// The items named in this item's text, with each shortcut taken.
+    fn skipping(&self, item: Item) -> impl Iterator<Item = Item> {
+        let beyond = |next| self.shortcuts.get(next).map_or(std::slice::from_ref(next), Vec::as_slice);
+        self.direct(item).iter().flat_map(beyond).copied()
+    }
+
+    fn mentioned(&self, unit: Item) -> BTreeSet<Item> {
+        let axioms = |item| self.axioms_about.get(&item).into_iter().flatten().copied().map(Item::Axiom);
+        closure(unit, |item| self.skipping(item).chain(axioms(item)))
+    }
+}
+
+fn closure<Next: Iterator<Item = Item>>(start: Item, next: impl Fn(Item) -> Next) -> BTreeSet<Item> {
+    let mut seen = BTreeSet::from([start]);
+    let mut pending = vec![start];
+    while let Some(item) = pending.pop() {
+        pending.extend(next(item).filter(|&next| seen.insert(next)));
+    }
+    seen
+}
+
+impl Program {
+    pub fn mentions(&self, unit: Item) -> Mentions {
+        let items: Vec<Item> = self.references.mentioned(unit).into_iter().collect();
+        let mut abstracts = match unit {
+            Item::Function(id) => self[id].generics.clone(),
+            Item::Procedure(id) => self[id].generics.clone(),
+            _ => Vec::new(),
+        };
+        let mut axioms = Vec::new();
+        for item in &items {
+            match *item {
+                Item::Abstract(id) => abstracts.push(id),
+                Item::Axiom(id) => axioms.push(id),
+                _ => {}
+            }
+        }
+        abstracts.sort();
+        Mentions { items, axioms, abstracts }
+    }
+}

@@ -1,0 +1,189 @@
+//! Types that wait for their context.
+//!
+//! A number, `[]` and `empty` get an *open* type, as does whatever passes their value on: arithmetic, `if`, array and
+//! map values. Where an open type meets a closed one, or can meet none any more, it is *settled* from the top down.
+//! No node is settled twice, so this is linear. Open types are written with abstract types that no program declares.
+
+use super::notes::type_error;
+use super::scope::Scope;
+use super::written_types::for_each_leaf;
+use crate::program::{AbstractId, Expr, ExprKind, Type};
+use crate::syntax::{Diagnostic, Span, descend};
+
+/// Of an expression whose error has been reported. It is closed, and fits every type.
+pub const ERROR: Type = Type::Abstract(AbstractId(u32::MAX));
+/// Some integer type.
+pub const NUMBER: Type = Type::Abstract(AbstractId(u32::MAX - 1));
+/// Any type: that of the elements of `[]`, or of a type parameter before the arguments are seen.
+pub const UNKNOWN: Type = Type::Abstract(AbstractId(u32::MAX - 2));
+/// Some set type.
+pub const ANY_SET: Type = Type::Abstract(AbstractId(u32::MAX - 3));
+
+/// Stands in for an expression whose error has been reported.
+pub fn invalid(span: Span) -> Expr {
+    Expr { kind: ExprKind::Empty, ty: ERROR, span }
+}
+
+fn holds(ty: &Type, leaves: &[Type]) -> bool {
+    let mut found = false;
+    for_each_leaf(ty, &mut |leaf| found |= leaves.contains(leaf));
+    found
+}
+
+pub fn is_open(ty: &Type) -> bool {
+    holds(ty, &[NUMBER, UNKNOWN, ANY_SET])
+}
+
+pub fn may_be_integer(ty: &Type) -> bool {
+    ty.is_integer() || *ty == NUMBER || *ty == ERROR
+}
+
+/// The most open type that is both, if there is one.
+pub fn join(a: &Type, b: &Type) -> Option<Type> {
+    let narrows = |open: &Type, other: &Type| match other {
+        _ if *open == UNKNOWN || *other == ERROR => true,
+        Type::Int | Type::Machine(_) => *open == NUMBER,
+        Type::Map(map) => *open == ANY_SET && map.value == Type::Bool,
+        _ => false,
+    };
+    match (a, b) {
+        (Type::Array(a), Type::Array(b)) => descend(|| join(a, b)).map(Type::array),
+        (Type::Map(a), Type::Map(b)) if a.keys.len() == b.keys.len() => {
+            let keys = a.keys.iter().zip(&b.keys).map(|(a, b)| join(a, b)).collect::<Option<_>>()?;
+            Some(Type::map(keys, descend(|| join(&a.value, &b.value))?))
+        }
+        _ if a == b || narrows(a, b) => Some(b.clone()),
+        _ => narrows(b, a).then(|| a.clone()),
+    }
+}
+
+fn with_int_for_numbers(ty: &Type) -> Type {
+    let Type::Abstract(number) = NUMBER else { unreachable!() };
+    ty.substitute(&[number], &[Type::Int])
+}
+
+/// What a type is without any context, if that can be told.
+pub fn by_default(ty: &Type) -> Option<Type> {
+    (!holds(ty, &[UNKNOWN, ANY_SET])).then(|| with_int_for_numbers(ty))
+}
+
+impl Scope<'_, '_> {
+    /// A phrase for a message.
+    pub fn describe(&self, ty: &Type) -> String {
+        match ty {
+            _ if *ty == NUMBER => "a number".into(),
+            _ if *ty == ANY_SET => "a set".into(),
+            Type::Array(element) if [UNKNOWN, ERROR].contains(element) => "an array".into(),
+            _ => format!("`{}`", self.program.type_name(&with_int_for_numbers(ty))),
+        }
+    }
+
+    pub fn mismatch(&self, span: Span, expected: &Type, found: &Type) -> Diagnostic {
+        let error = type_error(span, format!("expected {}, found {}", self.describe(expected), self.describe(found)));
+        let help = match (expected, found) {
+            _ if expected.is_integer() && found.is_integer() => {
+                format!("nothing converts by itself: write `… as {}`", self.program.type_name(expected))
+            }
+            (Type::Bool, _) if may_be_integer(found) => {
+                "a number is not a condition: compare it, as in `x != 0`".into()
+            }
+            (_, Type::Bool) if expected.is_integer() => "`if c { 1 } else { 0 }` makes a number of a condition".into(),
+            _ if self.describe(expected) == self.describe(found) => "these are two types with the same name".into(),
+            _ => return error,
+        };
+        error.with_help(help)
+    }
+
+    /// Gives an expression the closed type that its place calls for, or reports that it cannot have it.
+    pub fn coerce(&mut self, mut expr: Expr, expected: &Type) -> Expr {
+        match join(&expr.ty, expected) {
+            Some(_) => self.settle(&mut expr, expected),
+            None => {
+                self.report(self.mismatch(expr.span, expected, &expr.ty));
+                return invalid(expr.span);
+            }
+        }
+        expr
+    }
+
+    /// Settles an expression that has no context.
+    pub fn close(&mut self, mut expr: Expr) -> Expr {
+        if is_open(&expr.ty) {
+            let ty = by_default(&expr.ty).unwrap_or_else(|| {
+                let what = if holds(&expr.ty, &[ANY_SET]) { "`empty`" } else { "`[]`" };
+                let error = type_error(expr.span, format!("nothing here tells the type of {what}"));
+                self.report(error.with_help("name the type, as in `let a: [int] = [];` or `let s: set[int] = empty;`"));
+                ERROR
+            });
+            self.settle(&mut expr, &ty);
+        }
+        expr
+    }
+
+    /// Gives expressions one type, which may still be open. `clash` words the error from an earlier expression, which
+    /// set the type so far, and the one that does not fit it.
+    pub fn unify(&mut self, exprs: &mut [&mut Expr], clash: impl Fn(&Self, &Expr, &Expr) -> Diagnostic) -> Type {
+        let (mut common, mut setter) = (UNKNOWN, 0);
+        for (index, expr) in exprs.iter().enumerate() {
+            match join(&common, &expr.ty) {
+                Some(joined) if joined != common => (common, setter) = (joined, index),
+                Some(_) => {}
+                None => {
+                    self.report(clash(self, exprs[setter], expr));
+                    common = ERROR;
+                }
+            }
+        }
+        if !is_open(&common) {
+            exprs.iter_mut().for_each(|expr| self.settle(expr, &common));
+        }
+        common
+    }
+
+    /// `ty` is closed, and joins with the expression's type.
+    pub fn settle(&mut self, expr: &mut Expr, ty: &Type) {
+        if !is_open(&expr.ty) {
+            return;
+        }
+        expr.ty = ty.clone();
+        let element = ty.element().unwrap_or(&ERROR);
+        descend(|| match &mut expr.kind {
+            ExprKind::Number(number) => {
+                if let Type::Machine(machine) = ty
+                    && !machine.holds(number)
+                {
+                    let range = format!("from {} to {}", machine.min_value(), machine.max_value());
+                    self.report(type_error(
+                        expr.span,
+                        format!("this number does not fit `{machine}`, which goes {range}"),
+                    ));
+                }
+            }
+            ExprKind::Unary(op, operand) => {
+                self.check_unary(*op, ty, expr.span);
+                self.settle(operand, ty);
+            }
+            ExprKind::Binary(op, left, right) => {
+                self.check_arithmetic(*op, ty, expr.span);
+                self.settle(left, ty);
+                self.settle(right, ty);
+            }
+            ExprKind::If { then, otherwise, .. } => {
+                self.settle(then, ty);
+                self.settle(otherwise, ty);
+            }
+            ExprKind::Let { body: value, .. } | ExprKind::Old(value) => self.settle(value, ty),
+            ExprKind::Match(cases) => cases.arms.iter_mut().for_each(|arm| self.settle(&mut arm.body, ty)),
+            ExprKind::Array(elements) => elements.iter_mut().for_each(|value| self.settle(value, element)),
+            ExprKind::Repeat { value, .. } | ExprKind::Lambda { body: value, .. } => self.settle(value, element),
+            ExprKind::Update { base, keys, value } => {
+                self.settle(base, ty);
+                if let Type::Map(map) = ty {
+                    keys.iter_mut().zip(&map.keys).for_each(|(key, ty)| self.settle(key, ty));
+                }
+                self.settle(value, element);
+            }
+            _ => {}
+        });
+    }
+}

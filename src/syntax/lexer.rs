@@ -1,0 +1,182 @@
+//! From text to tokens, with an error for whatever is no token.
+
+use std::rc::Rc;
+
+use dashu_int::{IBig, UBig};
+use logos::Logos;
+use unicode_normalization::UnicodeNormalization;
+
+use super::token::{QUOTES, Token, rest_of_word};
+use super::{Code, Diagnostic, FileId, MAX_ERRORS, MAX_NESTING, Span};
+
+#[derive(Clone, Copy)]
+pub struct Lexeme {
+    pub token: Token,
+    pub span: Span,
+}
+
+/// Every token and comment of a text, and the span of each character that belongs to neither and is not a space.
+pub fn lexemes(file: FileId, text: &str) -> impl Iterator<Item = Result<Lexeme, Span>> {
+    let mut lexer = Token::lexer(text);
+    std::iter::from_fn(move || {
+        loop {
+            let token = match (lexer.next()?, lexer.slice().chars().next()?) {
+                (Ok(Token::Name), _) => Some(Token::of_word(lexer.slice())),
+                (Ok(token), _) => Some(token),
+                (Err(()), first) if is_space(first) => continue,
+                (Err(()), first) if unicode_ident::is_xid_start(first) => {
+                    rest_of_word(&mut lexer);
+                    Some(Token::Name)
+                }
+                (Err(()), _) => None,
+            };
+            let span = Span::new(file, lexer.span().start, lexer.span().end);
+            return Some(token.map(|token| Lexeme { token, span }).ok_or(span));
+        }
+    })
+}
+
+/// Also what shows as nothing: zero-width and direction marks, a stray byte order mark, and the DOS end of file.
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}')
+}
+
+pub fn word_text(word: &str) -> Rc<str> {
+    if word.is_ascii() {
+        return word.into();
+    }
+    word.nfc().filter(|&character| !is_space(character)).collect::<String>().into()
+}
+
+/// The digits and the radix of a well-formed number.
+fn digits(number: &str) -> Option<(&str, u32)> {
+    let (digits, radix) = match number.split_at_checked(2) {
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0b", digits)) => (digits, 2),
+        _ => (number, 10),
+    };
+    let is_digit = |character: char| character.is_digit(radix);
+    let between_digits = digits.starts_with(is_digit) && digits.ends_with(is_digit);
+    (between_digits && digits.chars().all(|character| character == '_' || is_digit(character)))
+        .then_some((digits, radix))
+}
+
+pub fn number_value(number: &str) -> Option<IBig> {
+    let (digits, radix) = digits(number)?;
+    UBig::from_str_radix(digits, radix).ok().map(IBig::from)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Input {
+    File,
+    /// One value, in which `#` and sets may stand.
+    Value,
+}
+
+pub struct Tokens {
+    /// Without comments.
+    pub lexemes: Vec<Lexeme>,
+    /// In order of their places.
+    pub errors: Vec<Diagnostic>,
+}
+
+/// `guesses` are those of the decoder. The error is for brackets nested beyond the limit.
+pub fn tokenize(file: FileId, text: &str, guesses: &[u32], input: Input) -> Result<Tokens, Diagnostic> {
+    let mut tokens = Tokens { lexemes: Vec::new(), errors: Vec::new() };
+    if input == Input::Value {
+        tokens.lexemes.push(Lexeme { token: Token::StartOfValue, span: Span::new(file, 0, 0) });
+    }
+    let mut depth = 0;
+    for found in lexemes(file, text) {
+        let span = found.map_or_else(|span| span, |lexeme| lexeme.span);
+        let token =
+            found.ok().map(|lexeme| lexeme.token).filter(|&token| token != Token::Hash || input == Input::Value);
+        if tokens.errors.len() < MAX_ERRORS {
+            let guess = guesses[guesses.partition_point(|&at| at < span.start)..].first();
+            tokens.errors.extend(match guess {
+                Some(&at) if at < span.end && token != Some(Token::Comment) => Some(badly_encoded(span, at)),
+                _ => malformed(token, &text[span.range()], span),
+            });
+        }
+        let Some(mut token) = token.filter(|&token| token != Token::Comment) else { continue };
+        if token == Token::OpenBrace && input == Input::Value && expression_may_follow(&tokens.lexemes) {
+            token = Token::StartOfSet;
+        }
+        if token.opens() {
+            // The brackets of the item itself do not count.
+            if depth > MAX_NESTING {
+                return Err(Diagnostic::too_deep(span, "brackets"));
+            }
+            depth += 1;
+        } else if token.closes() {
+            depth = depth.saturating_sub(1);
+        }
+        tokens.lexemes.push(Lexeme { token, span });
+    }
+    Ok(tokens)
+}
+
+/// Whether a `{` after these tokens begins a set, rather than the value of an `if` or the arms of a `match`.
+fn expression_may_follow(before: &[Lexeme]) -> bool {
+    use Token::*;
+    let ends_operand = |token| matches!(token, Name | Number | True | False | Empty | Int | Machine);
+    !before.last().is_some_and(|last| last.token == Else || last.token.closes() || ends_operand(last.token))
+}
+
+fn badly_encoded(token: Span, at: u32) -> Diagnostic {
+    Diagnostic::new(Code::Encoding, Span { start: at, ..token }, "this character is not valid in the file's encoding")
+        .with_help("save the file as UTF-8; other encodings are understood only in comments")
+}
+
+fn malformed(token: Option<Token>, text: &str, span: Span) -> Option<Diagnostic> {
+    let error = |message: &str| Diagnostic::new(Code::Syntax, span, message);
+    match token {
+        None => text.chars().next().map(|character| stray(character, span)),
+        Some(Token::Comment) if text.starts_with("/*") && !text[2..].ends_with("*/") => {
+            let error = Diagnostic { span: Span { end: span.start + 2, ..span }, ..error("this comment is never closed") };
+            Some(error.with_help("end it with `*/`"))
+        }
+        Some(Token::Quoted) if text.chars().nth(1).is_none() || !text.ends_with(QUOTES) => {
+            Some(error("this string is never closed").with_help("end it with `\"` on the same line"))
+        }
+        Some(Token::Number) if digits(text).is_none() => Some(error("this is not a number").with_help(
+            "numbers are written as `1_000`, `0xFF` or `0b101`, a name cannot begin with a digit, and a product needs `*`",
+        )),
+        _ => None,
+    }
+}
+
+fn stray(character: char, span: Span) -> Diagnostic {
+    let help = match character {
+        '→' | '⟶' | '➔' => "type `==>` for \"implies\", or `->` before a result type",
+        '←' | '⟵' => "type `=` to assign",
+        '—' | '‐' | '‑' | '‒' | '―' | '－' => "type `-`",
+        '…' => "type `..` for a range",
+        '\'' | '‘' | '’' | '`' | '´' | '«' | '»' => {
+            "a file name stands between `\"` and `\"`; nothing else is quoted"
+        }
+        '#' => "a comment begins with `//`",
+        '?' => "a conditional value is written `if c { a } else { b }`",
+        '≡' => "type `==`, or `<==>` between conditions",
+        '•' | '∙' | '·' => "type `::` after a quantifier's variables, or `*` to multiply",
+        '∅' => "type `empty`",
+        '∉' => "write `!s[x]`",
+        '⊆' | '⊂' | '∪' | '∩' | '∖' => "`std::sets` has `subset`, `union`, `intersection` and `difference`",
+        '⊤' | '⊥' => "type `true` or `false`",
+        '²' | '³' => "write the product out, as in `x * x`",
+        '\u{37E}' => "type `;`",
+        // The full-width forms of ASCII.
+        '！'..='～' => &format!("type `{}`", char::from((u32::from(character) - 0xFEE0) as u8)),
+        _ => "",
+    };
+    let code = if matches!(character, '\0' | char::REPLACEMENT_CHARACTER) { Code::Encoding } else { Code::Syntax };
+    let message = match character {
+        '`' => "a backtick has no meaning here".into(),
+        _ if character.is_ascii_graphic() => format!("`{character}` has no meaning here"),
+        _ if character.escape_debug().len() > 1 => {
+            format!("the invisible character U+{:04X} has no meaning here", u32::from(character))
+        }
+        _ => format!("`{character}` (U+{:04X}) has no meaning here", u32::from(character)),
+    };
+    Diagnostic { help: Some(help.to_owned()).filter(|help| !help.is_empty()), ..Diagnostic::new(code, span, message) }
+}
