@@ -1,0 +1,132 @@
+//! The values of a type: which they are, how many, and a list of them.
+
+use super::{MapValue, Pattern, Rest, Value, World};
+use crate::program::{DataId, MapType, Program, Type};
+use crate::syntax::descend;
+
+impl World {
+    /// Whether the value is of the type.
+    pub fn holds(&self, program: &Program, ty: &Type, value: &Value) -> bool {
+        descend(|| match (ty, value) {
+            (Type::Bool, Value::Bool(_)) | (Type::Int, Value::Int(_)) => true,
+            (Type::Machine(machine), Value::Int(number)) => machine.holds(number),
+            (Type::Abstract(id), Value::Element(own, index)) => id == own && *index < self.size(*id),
+            (Type::Data(id), Value::Data(data)) => {
+                let constructor = &program[data.constructor];
+                constructor.data == *id
+                    && self.hold(program, constructor.fields.iter().map(|field| &field.ty), &data.fields)
+            }
+            (Type::Array(element), Value::Array(array)) => {
+                array.is_whole() && array.runs().all(|(_, _, value)| self.holds(program, element, value))
+            }
+            (Type::Map(ty), Value::Map(map)) => self.holds_map(program, ty, map),
+            _ => false,
+        })
+    }
+
+    pub(super) fn hold<'t>(
+        &self,
+        program: &Program,
+        types: impl ExactSizeIterator<Item = &'t Type>,
+        values: &[Value],
+    ) -> bool {
+        types.len() == values.len() && types.zip(values).all(|(ty, value)| self.holds(program, ty, value))
+    }
+
+    /// An entry for a key that does not exist is harmless, and is never shown.
+    fn holds_map(&self, program: &Program, ty: &MapType, map: &MapValue) -> bool {
+        let holds = |value| self.holds(program, &ty.value, value);
+        let suits = |(pattern, key): (&Pattern, &Type)| match pattern {
+            Pattern::Any => true,
+            Pattern::Is(value) => key.is_integer() == matches!(value, Value::Int(_)),
+            Pattern::Range { .. } => key.is_integer(),
+        };
+        let rest = match map.rest() {
+            Rest::Closure(_) => true,
+            Rest::Pieces { pieces, default } => {
+                holds(default)
+                    && pieces.iter().all(|piece| {
+                        let keys = piece.keys.len() == ty.keys.len() && piece.keys.iter().zip(&ty.keys).all(suits);
+                        keys && holds(&piece.value)
+                    })
+            }
+        };
+        rest && map.points().iter().all(|(keys, value)| keys.len() == ty.keys.len() && holds(value))
+    }
+
+    /// The number of values of a flat type, unless it exceeds `limit`.
+    pub fn count(&self, program: &Program, ty: &Type, limit: u64) -> Option<u64> {
+        self.count_below(program, ty, limit, &mut Vec::new())
+    }
+
+    fn count_below(&self, program: &Program, ty: &Type, limit: u64, open: &mut Vec<DataId>) -> Option<u64> {
+        let count = match ty {
+            Type::Bool => 2,
+            Type::Machine(machine) => 1u64.checked_shl(machine.bits)?,
+            Type::Abstract(id) => self.size(*id).into(),
+            Type::Data(id) if !open.contains(id) => {
+                open.push(*id);
+                let mut sum = 0u64;
+                for &constructor in &program[*id].constructors {
+                    let mut product = 1u64;
+                    for field in &program[constructor].fields {
+                        product =
+                            product.checked_mul(descend(|| self.count_below(program, &field.ty, limit, open))?)?;
+                    }
+                    sum = sum.checked_add(product)?;
+                }
+                open.pop();
+                sum
+            }
+            _ => return None,
+        };
+        (count <= limit).then_some(count)
+    }
+
+    /// `limit` different values of a flat type, small ones first, or all if there are fewer.
+    pub fn values(&self, program: &Program, ty: &Type, limit: usize) -> Vec<Value> {
+        let wanted = self.count(program, ty, limit as u64).map_or(limit, |count| count as usize);
+        let lists = (1..).map(|height| self.values_up_to(program, ty, limit, height));
+        lists.into_iter().find(|values| values.len() >= wanted).expect("taller values are new ones")
+    }
+
+    fn values_up_to(&self, program: &Program, ty: &Type, limit: usize, height: usize) -> Vec<Value> {
+        let numbers = (0..).map(|n: i64| if n % 2 == 0 { -n / 2 } else { n / 2 + 1 });
+        match ty {
+            Type::Bool => [false, true].into_iter().map(Value::Bool).take(limit).collect(),
+            Type::Int => numbers.map(Value::int).take(limit).collect(),
+            Type::Machine(machine) => {
+                let fitting = numbers.take(2 * limit).filter(|&n| machine.holds(&n.into()));
+                fitting.map(Value::int).take(limit).collect()
+            }
+            Type::Abstract(id) => (0..self.size(*id)).map(|index| Value::Element(*id, index)).take(limit).collect(),
+            Type::Data(id) if height > 0 => {
+                let built = program[*id].constructors.iter().flat_map(|&constructor| {
+                    let fields = program[constructor].fields.iter();
+                    let columns: Vec<_> = fields
+                        .map(|field| descend(|| self.values_up_to(program, &field.ty, limit, height - 1)))
+                        .collect();
+                    combinations(&columns, limit).into_iter().map(move |fields| Value::data(constructor, fields))
+                });
+                built.take(limit).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every list of keys in order, unless there are more than `limit`.
+    pub fn keys(&self, program: &Program, types: &[Type], limit: usize) -> Option<Vec<Vec<Value>>> {
+        types.iter().try_fold(limit as u64, |room, ty| Some(room / self.count(program, ty, room)?))?;
+        let columns: Vec<_> = types.iter().map(|ty| self.values(program, ty, limit)).collect();
+        Some(combinations(&columns, limit))
+    }
+}
+
+/// The first `limit` ways to take one value from each column.
+pub fn combinations(columns: &[Vec<Value>], limit: usize) -> Vec<Vec<Value>> {
+    columns.iter().fold(vec![Vec::new()], |rows, column| {
+        let longer =
+            rows.iter().flat_map(|row| column.iter().map(move |value| [row, std::slice::from_ref(value)].concat()));
+        longer.take(limit).collect()
+    })
+}

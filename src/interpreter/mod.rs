@@ -1,0 +1,40 @@
+//! Concrete runs with every check on, and their traces.
+//!
+//! A model gives only inputs and choices, as a [`Scenario`]; [`replay`] says what the program does with them. No
+//! evaluation code is shared with the solver or the symbolic executor, which is what makes a replay a check.
+
+mod arithmetic;
+mod array;
+mod calls;
+mod collections;
+mod domain;
+mod eval;
+mod execute;
+mod explain;
+mod loops;
+mod machine;
+mod map;
+mod oracle;
+mod quantify;
+mod read;
+mod record;
+mod scenario;
+mod show;
+mod show_map;
+mod sweep;
+mod trace;
+mod units;
+mod value;
+
+pub use array::ArrayValue;
+pub use map::{Closure, MapValue, Pattern, Piece, Rest, Scope};
+pub use oracle::{Answer, NoOracle, Oracle, Question};
+pub use read::{read_value, split};
+pub use scenario::{ActionCall, ChoiceKey, Chosen, Mode, Scenario, Within, World};
+pub use show::one_line;
+pub use trace::*;
+pub use units::{UniqueNames, instance_name, meaning_type, replay, run, signature, state};
+pub use value::Value;
+
+#[cfg(test)]
+mod tests;
