@@ -2,5 +2,8 @@
 
 mod budget;
 mod interpreter;
+mod logic;
 mod program;
+mod smtlib;
+mod solver;
 mod syntax;

@@ -1,0 +1,173 @@
+//! The commands that only report: models, values, cores, options and information.
+
+use super::Result;
+use super::context::Addition;
+use super::print::{self, Printer};
+use super::session::{Reply, Session, Verdict};
+use super::tree::{Expr, Kind};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Evaluator, Func, Model, Sort, Term, Terms};
+use crate::solver::{Method, Reason, satisfies};
+
+fn parenthesised(items: &[String]) -> String {
+    format!("({})", items.join(" "))
+}
+
+fn model_of<'v>(verdict: &'v Option<Verdict>, command: Expr) -> Result<&'v Model> {
+    match verdict {
+        Some(Verdict::Sat(model)) => Ok(model),
+        _ => Err(command.error("there is no model: the current assertions have not been answered with `sat`")),
+    }
+}
+
+fn stopped(command: Expr, stop: Stop) -> Box<super::Error> {
+    command.error(format!("evaluation ended early: {}", Reason::Stopped(stop)))
+}
+
+/// Asks the solver about the quantified formulas that evaluation has left in `residue`.
+fn value(terms: &mut Terms, model: &Model, residue: Term, budget: &mut Budget) -> std::result::Result<Term, Stop> {
+    let mut formulas = Vec::new();
+    terms.walk(&[residue], |term| {
+        let is_question = terms.sort(term) == Sort::BOOL && terms.is_closed(term) && !terms.is_value(term);
+        formulas.extend(is_question.then_some(term));
+        !is_question && !terms.is_concrete(term)
+    });
+    let mut decided = residue;
+    for formula in formulas {
+        for truth in [true, false] {
+            let claim = terms.signed(formula, truth);
+            if satisfies(terms, model, &[claim], budget)? {
+                decided = terms.substitute(decided, &[formula], &[Term::from_bool(truth)]);
+                break;
+            }
+        }
+    }
+    if decided == residue { Ok(residue) } else { model.evaluate(terms, decided, budget) }
+}
+
+impl Session {
+    pub fn inspect(&mut self, command: Expr, head: Expr) -> Result<Reply> {
+        let bare = || command.parts::<1>(&format!("`({})`", head.source()));
+        Ok(Reply::Text(match head.bytes() {
+            b"get-model" => bare().and_then(|_| self.model(command))?,
+            b"get-value" => {
+                let [_, list] = command.parts("`(get-value (term …))`")?;
+                let pairs = list.list("a list of terms")?.map(|expr| Ok((expr.one_line(), self.context.term(expr)?)));
+                let pairs = pairs.collect::<Result<_>>()?;
+                self.values(command, pairs)?
+            }
+            b"get-assignment" => {
+                bare()?;
+                let named = self.context.additions.iter().filter_map(|addition| match *addition {
+                    Addition::Named(name, term) => Some((print::symbol(&command.tree.names.text(name)), term)),
+                    _ => None,
+                });
+                self.values(command, named.collect())?
+            }
+            b"get-unsat-core" if !self.switches.unsat_cores => {
+                return Err(command.error("there is no core: first set the option `:produce-unsat-cores` to `true`"));
+            }
+            b"get-unsat-core" | b"get-unsat-assumptions" => {
+                bare()?;
+                let Some(Verdict::Unsat { names, assumptions }) = &self.verdict else {
+                    return Err(command.error("the current assertions have not been answered with `unsat`"));
+                };
+                parenthesised(if head.bytes() == b"get-unsat-core" { names } else { assumptions })
+            }
+            b"get-assertions" if self.switches.assertions => bare().map(|_| parenthesised(&self.written))?,
+            b"get-assertions" => return Err(command.error("first set the option `:produce-assertions` to `true`")),
+            b"get-info" => return self.information(keyword(command, "`(get-info :keyword)`")?),
+            b"get-option" => return Ok(self.option(keyword(command, "`(get-option :keyword)`")?)),
+            b"echo" => match command.parts("`(echo \"text\")`")? {
+                [_, text] if text.kind() == Kind::Text => text.source().into_owned(),
+                [_, other] => return Err(other.expected("a string")),
+            },
+            b"get-proof" => return Ok(Reply::Unsupported),
+            _ => return Err(head.error(format!("unknown command `{}`", head.one_line()))),
+        }))
+    }
+
+    fn values(&mut self, command: Expr, pairs: Vec<(String, Term)>) -> Result<String> {
+        let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
+        let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
+        let mut items = Vec::new();
+        for (written, term) in pairs {
+            let residue = evaluator.evaluate(terms, term, &mut budget);
+            let value = residue.and_then(|residue| value(terms, model, residue, &mut budget));
+            let value = value.map_err(|stop| stopped(command, stop))?;
+            items.push(format!("({written} {})", Printer::for_responses(terms, &self.context.overloaded).term(value)));
+        }
+        Ok(parenthesised(&items))
+    }
+
+    fn model(&mut self, command: Expr) -> Result<String> {
+        let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
+        let mut lines = vec!["(".to_owned()];
+        // That method has given the sizes with its answer.
+        if self.settings.solver.method != Method::Finite {
+            lines.extend(self.free_sorts(&[]).into_iter().map(|sort| self.cardinality_line(model, sort)));
+        }
+        let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
+        for addition in &self.context.additions {
+            let &Addition::Declared(func) = addition else { continue };
+            let params = parameters(terms, func);
+            let call = terms.call(func, &params);
+            let body = evaluator.evaluate(terms, call, &mut budget).map_err(|stop| stopped(command, stop))?;
+            let mut printer = Printer::for_responses(terms, &self.context.overloaded);
+            let (head, body) = printer.definition(func, &params, body);
+            lines.push(format!("  (define-fun {head} {body})"));
+        }
+        lines.push(")".to_owned());
+        Ok(lines.join("\n"))
+    }
+
+    fn information(&self, keyword: Expr) -> Result<Reply> {
+        let value = match keyword.bytes() {
+            b":name" => print::string("gainsay"),
+            b":version" => print::string(env!("CARGO_PKG_VERSION")),
+            b":authors" => print::string("the Gainsay project"),
+            b":error-behavior" => "continued-execution".to_owned(),
+            b":assertion-stack-levels" => self.depth().to_string(),
+            b":reason-unknown" => match &self.verdict {
+                Some(Verdict::Unknown(unknown)) => match unknown.reason {
+                    Reason::Stopped(Stop::Memory) => "memout",
+                    Reason::Stopped(Stop::Timeout) => "timeout",
+                    Reason::Stopped(Stop::Cancelled) => "interrupted",
+                    Reason::Stopped(Stop::Work) | Reason::Incomplete(_) => "incomplete",
+                }
+                .to_owned(),
+                _ => return Err(keyword.error("the current assertions have not been answered with `unknown`")),
+            },
+            b":all-statistics" => {
+                let counters = self.solver.stats().named(&self.context.terms).into_iter().map(|(name, count)| {
+                    format!(":{} {count}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "-"))
+                });
+                return Ok(Reply::Text(parenthesised(&counters.collect::<Vec<_>>())));
+            }
+            _ => return Ok(Reply::Unsupported),
+        };
+        Ok(Reply::Text(format!("({} {value})", keyword.source())))
+    }
+
+    fn option(&mut self, keyword: Expr) -> Reply {
+        Reply::Text(match (self.switches.named(keyword.bytes()), keyword.bytes()) {
+            (Some(switch), _) => switch.to_string(),
+            (_, b":timeout") => self.timeout.unwrap_or_default().as_millis().to_string(),
+            (_, b":random-seed" | b":verbosity" | b":reproducible-resource-limit") => "0".to_owned(),
+            (_, b":produce-proofs") => "false".to_owned(),
+            (_, b":regular-output-channel") => print::string("stdout"),
+            (_, b":diagnostic-output-channel") => print::string("stderr"),
+            _ => return Reply::Unsupported,
+        })
+    }
+}
+
+fn keyword<'t>(command: Expr<'t>, form: &str) -> Result<Expr<'t>> {
+    let [_, keyword] = command.parts(form)?;
+    if keyword.kind() == Kind::Keyword { Ok(keyword) } else { Err(keyword.expected("a keyword")) }
+}
+
+fn parameters(terms: &mut Terms, func: Func) -> Vec<Term> {
+    let domain = terms.domain(func).to_vec();
+    domain.into_iter().enumerate().map(|(position, sort)| terms.variable(&format!("x!{position}"), sort)).collect()
+}

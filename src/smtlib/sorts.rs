@@ -1,0 +1,247 @@
+//! Sorts with parameters. The logic has none, so each instance of a family becomes a sort of its own.
+
+use std::rc::Rc;
+
+use super::context::{Addition, Context};
+use super::names::Name;
+use super::operators::foreign_theory;
+use super::tree::{Expr, Kind};
+use super::{Result, print};
+use crate::logic::{Sort, deeper};
+
+/// The widest bit-vector.
+pub const WIDTH_LIMIT: u32 = 1 << 24;
+/// How many sorts may stand in the written form of one. Definitions can double that number with each line.
+const SORT_SIZE_LIMIT: usize = 1000;
+
+/// A sort in which the parameters of a family may occur.
+pub enum Template {
+    Known(Sort),
+    Parameter(usize),
+    Array(Box<[Template; 2]>),
+    Instance(usize, Vec<Template>),
+}
+
+impl Template {
+    pub fn parts(&self) -> &[Template] {
+        match self {
+            Template::Array(parts) => &**parts,
+            Template::Instance(_, parts) => parts,
+            Template::Known(_) | Template::Parameter(_) => &[],
+        }
+    }
+
+    pub fn parameters(&self) -> Vec<usize> {
+        match *self {
+            Template::Parameter(position) => vec![position],
+            _ => self.parts().iter().flat_map(Template::parameters).collect(),
+        }
+    }
+}
+
+pub struct ConstructorTemplate {
+    pub name: String,
+    pub fields: Vec<(String, Template)>,
+}
+
+#[derive(Clone)]
+pub enum Shape {
+    Free,
+    Alias(Rc<Template>),
+    Datatype(Rc<[ConstructorTemplate]>),
+}
+
+pub struct Family {
+    name: String,
+    pub arity: usize,
+    pub shape: Shape,
+}
+
+impl Family {
+    pub fn constructors(&self) -> &[ConstructorTemplate] {
+        if let Shape::Datatype(constructors) = &self.shape { constructors } else { &[] }
+    }
+
+    pub fn is_nullary(&self, constructor: usize) -> bool {
+        self.constructors()[constructor].fields.is_empty()
+    }
+}
+
+pub fn checked_width(at: Expr, width: u64) -> Result<u32> {
+    match u32::try_from(width) {
+        Ok(0) => Err(at.error("a bit-vector has at least one bit")),
+        Ok(width) if width <= WIDTH_LIMIT => Ok(width),
+        _ => Err(at.unsupported(&format!("bit-vectors of more than {WIDTH_LIMIT} bits"))),
+    }
+}
+
+impl Context {
+    pub fn add_family(&mut self, symbol: Expr, arity: usize, shape: Shape) -> Result<usize> {
+        let name = symbol.name()?;
+        let slot = self.sort_names.entry(name);
+        if slot.is_some() || symbol.text() == "Bool" {
+            return Err(symbol.error(format!("the sort `{}` is already declared", symbol.text())));
+        }
+        *slot = Some(self.families.len());
+        self.families.push(Family { name: print::symbol(&symbol.text()), arity, shape });
+        self.additions.push(Addition::Sort(name));
+        Ok(self.families.len() - 1)
+    }
+
+    pub fn sort(&mut self, expr: Expr) -> Result<Sort> {
+        let template = self.template(expr, &[])?;
+        self.fill_template(expr, &template, &[])
+    }
+
+    pub fn template(&mut self, expr: Expr, parameters: &[Name]) -> Result<Template> {
+        self.template_at_depth(expr, parameters, 0)
+    }
+
+    fn template_at_depth(&mut self, expr: Expr, parameters: &[Name], depth: usize) -> Result<Template> {
+        if depth > SORT_SIZE_LIMIT {
+            return Err(too_large(expr));
+        } else if expr.starts_with("_") {
+            return self.indexed_sort(expr);
+        }
+        let mut items = expr.items();
+        let head = if expr.kind() == Kind::List { items.next().unwrap_or(expr) } else { expr };
+        let name = head.as_name().ok_or_else(|| head.expected("a sort"))?;
+        let args = items.map(|item| deeper(|| self.template_at_depth(item, parameters, depth + 1)));
+        let args = args.collect::<Result<Vec<Template>>>()?;
+        let given = args.len();
+        let (arity, template) = if let Some(position) = parameters.iter().position(|&other| other == name) {
+            (0, Some(Template::Parameter(position)))
+        } else if let Some(&Some(family)) = self.sort_names.get(name) {
+            (self.families[family].arity, Some(Template::Instance(family, args)))
+        } else {
+            match &*head.text() {
+                "Bool" => (0, Some(Template::Known(Sort::BOOL))),
+                "Int" => (0, Some(Template::Known(Sort::INT))),
+                "Real" => (0, Some(Template::Known(Sort::REAL))),
+                "Array" if given > 2 => return Err(expr.unsupported("arrays with several indices")),
+                "Array" => (2, args.try_into().ok().map(Template::Array)),
+                _ => return Err(unknown_sort(head)),
+            }
+        };
+        let wrong_arity = || expr.error(format!("the sort `{}` takes {arity} parameters, not {given}", head.text()));
+        template.filter(|_| arity == given).ok_or_else(wrong_arity)
+    }
+
+    fn indexed_sort(&mut self, expr: Expr) -> Result<Template> {
+        if let Some(head) = expr.items().nth(1).filter(|head| head.text() != "BitVec") {
+            return Err(unknown_sort(head));
+        }
+        let [_, _, width] = expr.parts("`(_ BitVec width)`")?;
+        let width = checked_width(width, width.small_numeral()?.into())?;
+        Ok(Template::Known(self.terms.bitvec_sort(width)))
+    }
+
+    pub fn fill_template(&mut self, at: Expr, template: &Template, arguments: &[Sort]) -> Result<Sort> {
+        let parts = template.parts().iter().map(|part| deeper(|| self.fill_template(at, part, arguments)));
+        let parts = parts.collect::<Result<Vec<Sort>>>()?;
+        if parts.iter().map(|&part| self.written_size(part)).sum::<usize>() > SORT_SIZE_LIMIT {
+            return Err(too_large(at));
+        }
+        Ok(match *template {
+            Template::Known(sort) => sort,
+            Template::Parameter(position) => arguments[position],
+            Template::Array(_) => self.terms.array_sort(parts[0], parts[1]),
+            Template::Instance(family, _) => self.instance(at, family, parts)?,
+        })
+    }
+
+    fn written_size(&self, sort: Sort) -> usize {
+        match (self.terms.array_parts(sort), self.origins.get(&sort)) {
+            (Some((index, element)), _) => 1 + self.written_size(index) + self.written_size(element),
+            (_, Some((_, parts))) => 1 + parts.iter().map(|&part| self.written_size(part)).sum::<usize>(),
+            _ => 1,
+        }
+    }
+
+    /// The name of an instance is its written form.
+    pub fn instance(&mut self, at: Expr, family: usize, arguments: Vec<Sort>) -> Result<Sort> {
+        let key = (family, arguments);
+        if let Some(&sort) = self.instances.get(&key) {
+            return Ok(sort);
+        }
+        let mut name = self.families[family].name.clone();
+        if !key.1.is_empty() {
+            name = format!("({name} {})", self.show_sorts(&key.1));
+        }
+        let shape = self.families[family].shape.clone();
+        let sort = match &shape {
+            Shape::Free => self.terms.declare_sort(&name),
+            Shape::Alias(template) => deeper(|| self.fill_template(at, template, &key.1))?,
+            Shape::Datatype(_) => self.terms.declare_datatype(&name),
+        };
+        self.instances.insert(key.clone(), sort);
+        if !matches!(shape, Shape::Alias(_)) {
+            self.origins.insert(sort, key.clone());
+        }
+        if let Shape::Datatype(constructors) = shape
+            && let Err(error) = self.add_constructors(at, sort, &constructors, &key.1)
+        {
+            // Instances made since may refer to this unfinished one.
+            self.instances.retain(|_, other| *other < sort);
+            return Err(error);
+        }
+        Ok(sort)
+    }
+
+    fn add_constructors(&mut self, at: Expr, sort: Sort, all: &[ConstructorTemplate], args: &[Sort]) -> Result<()> {
+        for constructor in all {
+            let fields = constructor
+                .fields
+                .iter()
+                .map(|(name, template)| Ok((name.clone(), deeper(|| self.fill_template(at, template, args))?)));
+            let fields = fields.collect::<Result<_>>()?;
+            self.terms.add_constructor(sort, &constructor.name, fields);
+        }
+        Ok(())
+    }
+
+    /// Learns from `sort` what the parameters in `template` stand for. Whether the rest fits is checked later.
+    pub fn infer(&self, template: &Template, sort: Sort, parameters: &mut [Option<Sort>]) {
+        match (template, self.terms.array_parts(sort), self.origins.get(&sort)) {
+            // An integer may stand for a real, but not the other way round.
+            (&Template::Parameter(position), ..) if parameters[position].is_none_or(|known| known == Sort::INT) => {
+                parameters[position] = Some(sort);
+            }
+            (Template::Array(parts), Some((index, element)), _) => {
+                self.infer(&parts[0], index, parameters);
+                self.infer(&parts[1], element, parameters);
+            }
+            (Template::Instance(family, parts), _, Some((actual, arguments))) if family == actual => {
+                parts.iter().zip(arguments).for_each(|(part, &sort)| self.infer(part, sort, parameters));
+            }
+            (Template::Instance(family, parts), ..) => {
+                let Shape::Alias(body) = &self.families[*family].shape else { return };
+                let mut inner = vec![None; parts.len()];
+                deeper(|| self.infer(body, sort, &mut inner));
+                for (part, sort) in parts.iter().zip(inner) {
+                    sort.into_iter().for_each(|sort| self.infer(part, sort, parameters));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub fn show_sort(&self, sort: Sort) -> String {
+        print::Printer::for_responses(&self.terms, &self.overloaded).sort(sort)
+    }
+
+    pub fn show_sorts(&self, sorts: &[Sort]) -> String {
+        sorts.iter().map(|&sort| self.show_sort(sort)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn too_large(sort: Expr) -> Box<super::Error> {
+    sort.unsupported(&format!("sorts with more than {SORT_SIZE_LIMIT} parts"))
+}
+
+fn unknown_sort(symbol: Expr) -> Box<super::Error> {
+    match foreign_theory(&symbol.text()) {
+        Some(theory) => symbol.unsupported(theory),
+        None => symbol.error(format!("unknown sort `{}`", symbol.text())),
+    }
+}

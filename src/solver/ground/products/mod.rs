@@ -1,0 +1,229 @@
+//! Products of variables, by incremental linearisation (Cimatti et al., 2018).
+//!
+//! To the simplex a product is a variable. Where its value is not the product of its factors' values, lemmas are added
+//! that the values break, the most general first: signs, multiples of the equations and bounds in force, order between
+//! products with a common factor, squares, remainders, and last the tangent planes at the present point. Tangents alone would chase a model
+//! to infinity, so stretches of free search alternate with stretches in which the factors are kept small.
+
+mod lemmas;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::lemmas::Round;
+use super::{Check, Engine};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Number, Op, Term, Terms};
+use crate::solver::sat::{Lit, Sat};
+
+/// Multiplying equations makes new products, and those are multiplied again this many times.
+const GENERATIONS: u32 = 3;
+/// Guesses in a round, for a single product.
+const SAMPLES: u64 = 2000;
+const SAMPLED_ROUNDS: u64 = 2;
+/// Remainders are split into cases up to this divisor.
+const MODULUS_LIMIT: i64 = 64;
+/// Lemmas of one kind in one round.
+const BATCH: usize = 24;
+/// Rounds in the first stretch of the search; later ones are longer.
+const FIRST_STRETCH: u64 = 8;
+/// One operation on longer numbers than this would outlast a timeout.
+const PRODUCT_WORDS: u64 = 1 << 10;
+
+/// A formula that holds if the two literals do.
+type Lemma = (Term, [Lit; 2]);
+
+#[derive(Default)]
+pub(super) struct Products {
+    /// Each with its generation: 0 if it is part of the problem.
+    all: Vec<(Term, u32)>,
+    /// The generations of products that lemmas are about to bring in.
+    derived: FxHashMap<Term, u32>,
+    lemmas: FxHashSet<Lemma>,
+    /// Each product that stands in a division by a small numeral, with that numeral.
+    moduli: Vec<(Term, Term)>,
+    rounds: u64,
+    stretches: u64,
+    stretch_end: u64,
+    /// In a small stretch: literals that each keep all factors within a box, smallest first.
+    boxes: Vec<Lit>,
+}
+
+impl Products {
+    pub fn note_division(&mut self, terms: &Terms, dividend: Term, divisor: Term) {
+        if terms.as_numeral(divisor).is_some_and(|by| by.is_positive() && *by <= MODULUS_LIMIT.into()) {
+            for (atom, _) in terms.polynomial(dividend).monomials {
+                if terms.op(atom) == Op::Mul && !self.moduli.contains(&(atom, divisor)) {
+                    self.moduli.push((atom, divisor));
+                }
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub fn lemma_count(&self) -> u64 {
+        self.lemmas.len() as u64
+    }
+
+    pub fn boxes(&self) -> &[Lit] {
+        &self.boxes
+    }
+
+    /// The smallest box that has not been refuted, unless it is in force.
+    #[inline]
+    pub fn next_box_bound(&self, sat: &Sat) -> Option<Lit> {
+        self.boxes.iter().copied().find(|&lit| !sat.is_false(lit)).filter(|&lit| !sat.is_true(lit))
+    }
+}
+
+impl Engine {
+    pub(super) fn add_product(&mut self, terms: &mut Terms, product: Term) {
+        let factors = terms.factors(product);
+        for &part in factors.iter().chain([&product]) {
+            self.linear(terms, part);
+        }
+        self.products.all.push((product, self.products.derived.get(&product).copied().unwrap_or(0)));
+        if factors.chunks(2).all(|pair| pair.len() == 2 && pair[0] == pair[1]) {
+            let zero = terms.numeral(Number::ZERO, terms.sort(product));
+            self.assert_for(product, terms.le(zero, product));
+        }
+    }
+
+    /// Tries to make all products right by guessing their factors, before the atoms of lemmas hem those in.
+    pub(super) fn sample_products(&mut self, terms: &Terms, budget: &mut Budget) -> Result<(), Stop> {
+        if self.products.is_empty() || self.products.rounds >= SAMPLED_ROUNDS {
+            return Ok(());
+        }
+        let column = |term: &Term| self.arithmetic.leaf_column(*term);
+        let columns = |(product, _): &(Term, u32)| {
+            Some((column(product)?, terms.args(*product).iter().map(column).collect::<Option<_>>()?))
+        };
+        let Some(products) = self.products.all.iter().map(columns).collect::<Option<Vec<(_, Vec<_>)>>>() else {
+            return Ok(());
+        };
+        let solution = self.arithmetic.solution();
+        let is_right = |(product, factors): &(_, Vec<_>)| {
+            let is_short = factors.iter().all(|&factor| solution.of(factor).extra_words() == 0);
+            !is_short
+                || *solution.of(*product)
+                    == factors.iter().fold(Number::ONE, |value, &factor| &value * solution.of(factor))
+        };
+        if !products.iter().all(is_right) {
+            self.arithmetic.sample_products(&products, 1 + SAMPLES / products.len() as u64, budget)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_products(&mut self, terms: &mut Terms) -> Check {
+        if self.products.is_empty() {
+            return Check::Consistent;
+        }
+        let mut round = Round { engine: self, terms, solution: self.arithmetic.solution(), lemmas: Vec::new() };
+        let all = &self.products.all;
+        let words = |&factor: &Term| round.value(factor).map_or(0, |value| value.extra_words());
+        if all.iter().any(|product| round.terms.args(product.0).iter().map(words).sum::<u64>() > PRODUCT_WORDS) {
+            return Check::GaveUp("the numbers grew too long to multiply");
+        }
+        let wrong: Vec<(Term, u32)> =
+            all.iter().copied().filter(|&(p, _)| round.value(p) != Some(round.true_value(p))).collect();
+        if wrong.is_empty() {
+            return Check::Consistent;
+        }
+        let mut batches: Vec<(u32, Vec<Lemma>)> = Vec::new();
+        let mut finish =
+            |round: &mut Round, generation: u32| batches.push((generation, std::mem::take(&mut round.lemmas)));
+        wrong.iter().for_each(|&(product, _)| round.signs(product));
+        let has_sign_lemmas = !round.lemmas.is_empty();
+        finish(&mut round, 1);
+        let is_boxed = self.products.boxes.iter().any(|&lit| self.sat.is_true(lit));
+        let mut effort = all.len();
+        if !is_boxed {
+            let constraints = self.arithmetic.constraints(round.terms);
+            let mut allowance = BATCH;
+            let mut by_age = all.clone();
+            by_age.sort_by_key(|product| product.1);
+            for (product, generation) in by_age.into_iter().take(8 * BATCH) {
+                effort += constraints.len();
+                round.multiples(product, generation < GENERATIONS && all.len() < 8 * BATCH, &constraints);
+                allowance = allowance.saturating_sub(round.lemmas.len());
+                finish(&mut round, generation + 1);
+                if allowance == 0 {
+                    break;
+                }
+            }
+            wrong.iter().take(BATCH).for_each(|&(product, _)| round.order(product, all));
+            wrong.iter().take(BATCH).for_each(|&(product, _)| round.squares(product));
+            for &(product, modulus) in &self.products.moduli {
+                round.remainders(product, modulus);
+            }
+            effort += wrong.len().min(BATCH) * all.len();
+            finish(&mut round, 1);
+        }
+        let is_stuck = batches.iter().all(|batch| batch.1.is_empty());
+        if is_stuck || !has_sign_lemmas && self.products.rounds >= FIRST_STRETCH {
+            let oldest = wrong.iter().map(|product| product.1).min();
+            wrong.iter().filter(|product| Some(product.1) == oldest).for_each(|&(product, _)| round.tangents(product));
+            batches.push((0, std::mem::take(&mut round.lemmas)));
+        }
+        self.ticks += 40 * effort as u64;
+        let is_refined = batches.iter().any(|batch| !batch.1.is_empty());
+        for (generation, lemmas) in batches {
+            lemmas.into_iter().for_each(|(lemma, causes)| self.add_product_lemma(terms, lemma, causes, generation));
+        }
+        self.products.rounds += 1;
+        if !is_refined && self.products.stretches % 2 == 1 {
+            return Check::GaveUp("products of variables are beyond linear reasoning here");
+        }
+        if !is_refined || self.products.rounds >= self.products.stretch_end.max(FIRST_STRETCH) {
+            self.begin_stretch(terms);
+        }
+        Check::Refined
+    }
+
+    fn add_product_lemma(&mut self, terms: &mut Terms, lemma: Term, causes: [Lit; 2], generation: u32) {
+        self.products.lemmas.insert((lemma, causes));
+        terms.walk(&[lemma], |part| {
+            let is_new = self.nodes.get(part).is_none();
+            if is_new && terms.op(part) == Op::Mul {
+                self.products.derived.insert(part, generation);
+            }
+            is_new
+        });
+        if causes == [Lit::TRUE; 2] {
+            return self.tasks.push_back(super::Task::Assert(lemma));
+        }
+        for part in terms.conjuncts(lemma) {
+            let clause = [!causes[0], !causes[1], self.literal(terms, part)];
+            self.sat.add_clause(&clause);
+        }
+    }
+
+    /// Switches between free search and search within boxes of growing size.
+    fn begin_stretch(&mut self, terms: &mut Terms) {
+        let products = &mut self.products;
+        products.stretches += 1;
+        products.stretch_end = products.rounds + FIRST_STRETCH * (products.stretches + 2);
+        let mut factors: Vec<Term> =
+            products.all.iter().filter(|p| p.1 == 0).flat_map(|p| terms.factors(p.0)).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        products.boxes.clear();
+        if products.stretches % 2 == 1 {
+            for radius in [1, 2, 4, 8, 32, 256, 1 << 16, 1 << 32].map(|radius: i64| Number::from(radius)) {
+                let mut bounds = Vec::new();
+                for &factor in &factors {
+                    let [low, high] = [-&radius, radius.clone()].map(|end| terms.numeral(end, terms.sort(factor)));
+                    bounds.extend([terms.le(low, factor), terms.le(factor, high)]);
+                }
+                let inside = terms.and(&bounds);
+                let lit = self.literal(terms, inside);
+                self.products.boxes.push(lit);
+                // A clause that mentions the variable brings it back if it was eliminated.
+                self.sat.add_clause(&[lit, !lit]);
+            }
+        }
+        self.backtrack(0);
+    }
+}

@@ -1,0 +1,44 @@
+//! The SMT solver. It knows nothing of the language.
+//!
+//! [`Solver`] keeps the assertion stack. For a check it simplifies what is new (`prepare`), hands it to the
+//! [`Procedure`]s that suit the problem (`schedule`), and evaluates any model against the original assertions
+//! (`validate`) before it answers `sat`.
+
+mod answer;
+
+mod cegqi;
+mod complete;
+
+mod dequantify;
+
+mod finite;
+
+mod ground;
+
+mod options;
+
+mod prepare;
+
+mod quantifiers;
+
+mod rounds;
+
+mod sat;
+
+mod schedule;
+
+mod stack;
+
+mod stats;
+
+mod taint;
+
+mod theory;
+
+mod validate;
+
+pub use answer::{Answer, Goal, Outcome, Procedure, Query, Reason, Unknown};
+pub use options::{Cardinality, Instantiator, Method, Options, Strategy};
+pub use stack::Solver;
+pub use stats::Stats;
+pub use validate::satisfies;

@@ -1,0 +1,63 @@
+//! Simplification of whole assertions before any procedure sees them.
+//!
+//! Every step keeps the models of the problem, apart from constants that it eliminates or introduces, so it stays right
+//! whatever is asserted later.
+
+mod conditionals;
+mod diamonds;
+mod eliminate;
+mod lambdas;
+mod ranges;
+
+use self::conditionals::Conditionals;
+use self::eliminate::Elimination;
+use self::lambdas::Lambdas;
+use crate::budget::{Budget, Stop};
+use crate::logic::{Model, Term, Terms};
+
+#[derive(Default)]
+pub struct Preparation {
+    elimination: Elimination,
+    lambdas: Lambdas,
+    conditionals: Conditionals,
+    /// Constants can be eliminated only while no procedure has heard of them.
+    has_begun: bool,
+}
+
+impl Preparation {
+    /// The formulas to assert instead of these. The constants of the literals `kept` are not eliminated.
+    pub fn prepare(
+        &mut self,
+        terms: &mut Terms,
+        formulas: &[Term],
+        kept: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Stop> {
+        let mut formulas = self.elimination.apply(terms, formulas);
+        if !std::mem::replace(&mut self.has_begun, true) {
+            formulas = self.elimination.solve(terms, formulas, kept, budget)?;
+        }
+        self.elimination.restore_for_definitions(terms, &mut formulas);
+        self.lambdas.lift(terms, &mut formulas);
+        // Oldest first, which is the order in which a chain of bounds was made.
+        let mut by_age = formulas.clone();
+        by_age.sort_unstable();
+        by_age.dedup();
+        by_age.retain(|&formula| self.conditionals.learn_bound(terms, formula));
+        for formula in formulas.iter_mut().filter(|formula| by_age.binary_search(formula).is_err()) {
+            *formula = self.conditionals.simplify(terms, *formula, budget)?;
+        }
+        diamonds::add_common_equations(terms, &mut formulas);
+        super::dequantify::spell_out_small_domains(terms, &mut formulas);
+        Ok(formulas)
+    }
+
+    pub fn has_eliminated(&self, constant: Term) -> bool {
+        self.elimination.has_eliminated(constant)
+    }
+
+    /// Gives the eliminated constants their values.
+    pub fn complete_model(&self, terms: &mut Terms, model: &mut Model, budget: &mut Budget) -> Result<(), Stop> {
+        self.elimination.complete_model(terms, model, budget)
+    }
+}

@@ -1,0 +1,136 @@
+//! The problem in normal form, with all that every attempt at it can share.
+
+use rustc_hash::FxHashMap;
+
+use super::rules::Rules;
+use super::symbols::slot;
+use super::unfold::{Unfolding, unfold};
+use super::{Normaliser, Subsorts};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Label, Size, Sort, Term, Terms};
+use crate::solver::Stats;
+
+/// What the choice of tactics goes by.
+#[derive(Default)]
+pub struct Traits {
+    /// Whether any term is neither a formula nor of a free sort.
+    pub has_theories: bool,
+    variables: usize,
+    /// Those in quantifiers with written triggers.
+    triggered_variables: usize,
+    /// Those of a free or enumerated sort, in quantifiers without written triggers.
+    relational_variables: usize,
+    seen: Vec<bool>,
+}
+
+impl Traits {
+    /// Returns the ticks it took.
+    fn add(&mut self, terms: &Terms, formula: Term) -> u64 {
+        let (mut stack, mut ticks) = (vec![formula], 0);
+        while let Some(term) = stack.pop() {
+            ticks += 1;
+            if std::mem::replace(slot(&mut self.seen, term.index()), true) {
+                continue;
+            }
+            self.has_theories |= terms.sort(term) != Sort::BOOL && !terms.is_free_sort(terms.sort(term));
+            let (variables, args) = (terms.bound_variables(term), terms.args(term));
+            self.variables += variables.len();
+            if args.len() == variables.len() + 1 {
+                let is_relational = |&&variable: &&Term| terms.size(terms.sort(variable)) != Size::Infinite;
+                self.relational_variables += variables.iter().filter(is_relational).count();
+            } else {
+                self.triggered_variables += variables.len();
+            }
+            stack.extend(args);
+        }
+        ticks
+    }
+
+    /// Whether somebody has chosen most of the triggers.
+    pub fn is_triggered(&self) -> bool {
+        2 * self.triggered_variables > self.variables
+    }
+
+    /// Whether the quantifiers mostly range over elements without structure, as in models of protocols and heaps.
+    pub fn is_relational(&self) -> bool {
+        4 * self.relational_variables > 3 * self.variables
+    }
+}
+
+#[derive(Default)]
+pub struct Problem {
+    given: Vec<Term>,
+    normalised: usize,
+    normaliser: Normaliser,
+    /// What has to hold: the given formulas in normal form, and the definitions of names.
+    pub formulas: Vec<Term>,
+    pub rules: Rules,
+    subsorts: Subsorts,
+    /// How many of the formulas sort inference has seen.
+    sorted: usize,
+    unfoldings: FxHashMap<Term, Unfolding>,
+    pub stats: Stats,
+    pub traits: Traits,
+    ticks: u64,
+}
+
+impl Problem {
+    pub fn add(&mut self, formula: Term) {
+        self.given.push(formula);
+    }
+
+    pub fn given(&self) -> &[Term] {
+        &self.given
+    }
+
+    pub fn normalise(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
+        while let Some(&formula) = self.given.get(self.normalised) {
+            self.normalised += 1;
+            self.ticks += self.traits.add(terms, formula);
+            self.formulas.extend(self.normaliser.normalise(terms, formula));
+            budget.overspend(self.take_ticks())?;
+        }
+        Ok(())
+    }
+
+    pub fn opposites(&self) -> &[(Term, Term)] {
+        self.normaliser.opposites()
+    }
+
+    pub fn take_ticks(&mut self) -> u64 {
+        std::mem::take(&mut self.ticks) + std::mem::take(&mut self.rules.ticks) + self.normaliser.take_ticks()
+    }
+
+    pub fn subsorts(&mut self, terms: &Terms) -> &mut Subsorts {
+        for &formula in &self.formulas[std::mem::replace(&mut self.sorted, self.formulas.len())..] {
+            self.ticks += 6 * self.subsorts.add(terms, formula) as u64;
+        }
+        &mut self.subsorts
+    }
+
+    fn unfold(&mut self, terms: &mut Terms, call: Term) -> &Unfolding {
+        self.unfoldings.entry(call).or_insert_with(|| {
+            let count = terms.count();
+            let unfolding = unfold(terms, call).expect("a call of a defined function");
+            self.ticks += 100 + 20 * (terms.count() - count) as u64;
+            unfolding
+        })
+    }
+
+    pub fn is_computation(&mut self, terms: &mut Terms, call: Term) -> bool {
+        self.unfold(terms, call).is_computation
+    }
+
+    /// In normal form. The definitions of any names in it join the formulas.
+    pub fn unfolding(&mut self, terms: &mut Terms, call: Term) -> Term {
+        let equation = self.unfold(terms, call).equation;
+        let normal = self.normaliser.normalise(terms, equation);
+        self.formulas.extend(&normal[1..]);
+        self.stats.count("unfoldings", 1);
+        normal[0]
+    }
+
+    pub fn count_instance(&mut self, label: Label, strategy: &'static str) {
+        self.stats.count_instances(label, strategy, 1);
+    }
+}

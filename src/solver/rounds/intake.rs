@@ -1,0 +1,58 @@
+//! From assertions to what the engine is given: no patterns, no macros, and Skolem normal form.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::macros::Macros;
+use crate::budget::{Budget, Stop};
+use crate::logic::{Args, Op, Term, Terms, deeper};
+use crate::solver::quantifiers::Normaliser;
+
+#[derive(Default)]
+pub struct Intake {
+    pub asserted: Vec<Term>,
+    /// Searched for macros, but not yet expanded.
+    waiting: VecDeque<Term>,
+    pub macros: Macros,
+    normaliser: Normaliser,
+    without_patterns: FxHashMap<Term, Term>,
+}
+
+impl Intake {
+    /// The normal form of the next assertion, if there is one.
+    pub fn next(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Option<Vec<Term>>, Stop> {
+        if !self.asserted.is_empty() {
+            let asserted = std::mem::take(&mut self.asserted);
+            let mut formulas = asserted.into_iter().map(|formula| self.drop_patterns(terms, formula)).collect();
+            self.macros.extract(terms, &mut formulas);
+            self.waiting.extend(formulas);
+        }
+        budget.spend(4 + self.normaliser.take_ticks())?;
+        let Some(&formula) = self.waiting.front() else { return Ok(None) };
+        let expanded = self.macros.expand(terms, formula, budget)?;
+        self.waiting.pop_front();
+        Ok(Some(self.normaliser.normalise(terms, expanded)))
+    }
+
+    /// For a lemma. See [`Normaliser::normalise`].
+    pub fn normalise(&mut self, terms: &mut Terms, formula: Term) -> Vec<Term> {
+        let plain = self.drop_patterns(terms, formula);
+        self.normaliser.normalise(terms, plain)
+    }
+
+    /// Patterns are of no use here, and would keep nested quantifiers from being merged.
+    fn drop_patterns(&mut self, terms: &mut Terms, term: Term) -> Term {
+        if !terms.has_binder(term) {
+            return term;
+        } else if let Some(&result) = self.without_patterns.get(&term) {
+            return result;
+        }
+        let mut args: Args = terms.owned_args(term);
+        args.retain(|arg| terms.op(*arg) != Op::Pattern);
+        args.iter_mut().for_each(|arg| *arg = deeper(|| self.drop_patterns(terms, *arg)));
+        let result = terms.with_args(term, &args);
+        self.without_patterns.insert(term, result);
+        result
+    }
+}

@@ -1,0 +1,288 @@
+//! Sufficient conditions for terms not to depend on the target variables. Each term is visited once, and adds a number
+//! of terms that is linear in its arguments.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::absorption::absorptions;
+use crate::budget::{Budget, Stop};
+use crate::logic::{Args, Op, Size, Sort, Term, Terms, deeper};
+
+/// Where `condition` holds, a term equals `value` for all values of the targets. Neither mentions a target.
+#[derive(Clone, Copy)]
+struct Independence {
+    condition: Term,
+    value: Term,
+}
+
+#[derive(Default)]
+pub struct Tainter {
+    targets: FxHashSet<Term>,
+    /// Whether quantifiers over anything but arrays are kept.
+    is_partial: bool,
+    /// Whether the conditions so far are necessary too.
+    pub is_weakest: bool,
+    formulas: FxHashMap<(Term, bool), Term>,
+    terms: FxHashMap<Term, Independence>,
+    /// For each array, one of Booleans. Where that is true, the array agrees with its `Independence::value`.
+    shadows: FxHashMap<Term, Term>,
+}
+
+impl Tainter {
+    /// The targets are `variables` and every universal variable that is met.
+    pub fn for_variables(variables: &[Term]) -> Self {
+        Tainter { targets: variables.iter().copied().collect(), is_weakest: true, ..Tainter::default() }
+    }
+
+    /// The targets are the universal variables that are arrays.
+    pub fn for_arrays() -> Self {
+        Tainter { is_partial: true, ..Tainter::for_variables(&[]) }
+    }
+
+    pub fn targets_arrays_and_others(&self, terms: &Terms) -> bool {
+        let arrays = self.targets.iter().filter(|&&target| terms.array_parts(terms.sort(target)).is_some()).count();
+        0 < arrays && arrays < self.targets.len()
+    }
+
+    pub fn tainted_terms(&self) -> usize {
+        self.terms.len() + self.formulas.len()
+    }
+
+    fn is_tainted(&self, terms: &Terms, term: Term) -> bool {
+        terms.free_variables(term).iter().any(|variable| self.targets.contains(variable))
+    }
+
+    fn is_clean(&self, terms: &Terms, term: Term) -> bool {
+        !terms.has_binder(term) && !self.is_tainted(terms, term)
+    }
+
+    /// A formula without targets which implies that `formula` has the value `truth` for all their values.
+    pub fn surely(&mut self, terms: &mut Terms, formula: Term, truth: bool, budget: &mut Budget) -> Result<Term, Stop> {
+        if self.is_clean(terms, formula) {
+            return Ok(terms.signed(formula, truth));
+        } else if let Some(&known) = self.formulas.get(&(formula, truth)) {
+            return Ok(known);
+        }
+        budget.overspend(16)?;
+        let condition = deeper(|| self.surely_anew(terms, formula, truth, budget))?;
+        self.formulas.insert((formula, truth), condition);
+        Ok(condition)
+    }
+
+    fn surely_anew(
+        &mut self,
+        terms: &mut Terms,
+        formula: Term,
+        truth: bool,
+        budget: &mut Budget,
+    ) -> Result<Term, Stop> {
+        let (op, args) = (terms.op(formula), terms.owned_args(formula));
+        match op {
+            Op::Not => self.surely(terms, args[0], !truth, budget),
+            Op::And | Op::Or => {
+                let parts = args.iter().map(|&arg| self.surely(terms, arg, truth, budget));
+                let parts = parts.collect::<Result<Args, Stop>>()?;
+                if truth == (op == Op::And) {
+                    return Ok(terms.and(&parts));
+                }
+                self.is_weakest &= args.iter().filter(|&&arg| self.is_tainted(terms, arg)).count() <= 1;
+                Ok(terms.or(&parts))
+            }
+            Op::Ite => self.by_cases(terms, args[0], [(args[1], truth), (args[2], truth)], budget),
+            Op::Eq if terms.sort(args[0]) == Sort::BOOL => {
+                let (subject, other) =
+                    if self.is_tainted(terms, args[0]) { (args[1], args[0]) } else { (args[0], args[1]) };
+                self.by_cases(terms, subject, [(other, truth), (other, !truth)], budget)
+            }
+            Op::Forall(..) => self.quantifier(terms, formula, truth, budget),
+            // A target takes both truth values, and both equals and differs from any one term.
+            Op::Var(_) => Ok(Term::FALSE),
+            Op::Eq if self.compares_target(terms, &args) => Ok(Term::FALSE),
+            _ => {
+                self.is_weakest = false;
+                let Independence { condition, value } = self.application(terms, formula, budget)?;
+                let literal = terms.signed(value, truth);
+                Ok(terms.and(&[condition, literal]))
+            }
+        }
+    }
+
+    fn compares_target(&self, terms: &Terms, sides: &[Term]) -> bool {
+        let has_two_values = matches!(terms.size(terms.sort(sides[0])), Size::Infinite | Size::Finite(2..));
+        has_two_values
+            && (0..2).any(|side| self.targets.contains(&sides[side]) && self.is_clean(terms, sides[1 - side]))
+    }
+
+    /// That the first goal is met where `subject` holds, and the second elsewhere.
+    fn by_cases(
+        &mut self,
+        terms: &mut Terms,
+        subject: Term,
+        goals: [(Term, bool); 2],
+        budget: &mut Budget,
+    ) -> Result<Term, Stop> {
+        self.is_weakest &= !self.is_tainted(terms, subject);
+        let (holds, fails) = (self.surely(terms, subject, true, budget)?, self.surely(terms, subject, false, budget)?);
+        let then = self.surely(terms, goals[0].0, goals[0].1, budget)?;
+        let otherwise = self.surely(terms, goals[1].0, goals[1].1, budget)?;
+        let ways = [terms.and(&[holds, then]), terms.and(&[fails, otherwise]), terms.and(&[then, otherwise])];
+        Ok(terms.or(&ways))
+    }
+
+    /// An existential variable becomes a constant, even below universal ones: a witness that does not depend on them
+    /// keeps its uses independent, as a Skolem function would not.
+    fn quantifier(&mut self, terms: &mut Terms, formula: Term, truth: bool, budget: &mut Budget) -> Result<Term, Stop> {
+        let (mut opened, mut kept) = (Args::from_slice(terms.bound_variables(formula)), Args::new());
+        self.is_weakest &= truth || terms.is_closed(formula);
+        for variable in &mut opened {
+            let sort = terms.sort(*variable);
+            *variable = if truth || self.is_partial {
+                terms.variable_like(*variable)
+            } else {
+                terms.auxiliary_constant("witness", sort)
+            };
+            if truth && (!self.is_partial || terms.array_parts(sort).is_some()) {
+                self.targets.insert(*variable);
+            } else if self.is_partial {
+                kept.push(*variable);
+            }
+        }
+        let body = terms.instantiate(formula, &opened);
+        let condition = self.surely(terms, body, truth, budget)?;
+        Ok(if truth { terms.forall(&kept, condition) } else { terms.exists(&kept, condition) })
+    }
+
+    fn independence(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Independence, Stop> {
+        if self.is_clean(terms, term) {
+            return Ok(Independence { condition: Term::TRUE, value: term });
+        } else if let Some(&known) = self.terms.get(&term) {
+            return Ok(known);
+        }
+        budget.overspend(16)?;
+        let result = if terms.sort(term) == Sort::BOOL {
+            let cases = [self.surely(terms, term, true, budget)?, self.surely(terms, term, false, budget)?];
+            Independence { condition: terms.or(&cases), value: cases[0] }
+        } else {
+            deeper(|| self.application(terms, term, budget))?
+        };
+        self.terms.insert(term, result);
+        Ok(result)
+    }
+
+    /// `term` is not clean, and no connective.
+    fn application(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Independence, Stop> {
+        let (op, args) = (terms.op(term), terms.owned_args(term));
+        if let Op::Var(_) = op {
+            return Ok(Independence { condition: Term::FALSE, value: placeholder(terms, terms.sort(term)) });
+        }
+        let operands = args.iter().map(|&arg| self.independence(terms, arg, budget));
+        let operands = operands.collect::<Result<Vec<Independence>, Stop>>()?;
+        let (conditions, values): (Args, Args) =
+            operands.iter().map(|operand| (operand.condition, operand.value)).unzip();
+        let mut whole = Independence { condition: terms.and(&conditions), value: terms.with_args(term, &values) };
+        match op {
+            Op::Lambda if terms.free_variables(whole.condition).contains(&args[0]) => whole.condition = Term::FALSE,
+            Op::Ite => return Ok(choice(terms, operands[0], operands[1], operands[2])),
+            Op::Select if terms.op(args[0]) != Op::ConstArray && conditions[0] != Term::TRUE => {
+                let shadow = self.shadow(terms, args[0], budget)?;
+                let is_known = terms.select(shadow, values[1]);
+                whole.condition = terms.and(&[conditions[1], is_known]);
+            }
+            _ if whole.condition != Term::TRUE => return Ok(absorbed(terms, op, &operands, whole)),
+            _ => {}
+        }
+        Ok(whole)
+    }
+
+    fn shadow(&mut self, terms: &mut Terms, array: Term, budget: &mut Budget) -> Result<Term, Stop> {
+        if let Some(&known) = self.shadows.get(&array) {
+            return Ok(known);
+        }
+        let shadow = deeper(|| self.shadow_anew(terms, array, budget))?;
+        self.shadows.insert(array, shadow);
+        Ok(shadow)
+    }
+
+    fn shadow_anew(&mut self, terms: &mut Terms, array: Term, budget: &mut Budget) -> Result<Term, Stop> {
+        let (index_sort, _) = terms.array_parts(terms.sort(array)).expect("an array");
+        let sort = terms.array_sort(index_sort, Sort::BOOL);
+        let (whole, nowhere) = (self.independence(terms, array, budget)?, terms.const_array(sort, Term::FALSE));
+        Ok(match (terms.op(array), terms.args(array)) {
+            _ if whole.condition == Term::TRUE => terms.const_array(sort, Term::TRUE),
+            (Op::Store, &[below, index, element]) => {
+                let under = self.shadow(terms, below, budget)?;
+                let (index, element) =
+                    (self.independence(terms, index, budget)?, self.independence(terms, element, budget)?);
+                if index.condition != Term::FALSE {
+                    let written = terms.store(under, index.value, element.condition);
+                    return Ok(terms.ite(index.condition, written, nowhere));
+                }
+                // A write to an unknown place spares the cells that hold its element already.
+                let (place, cells) =
+                    (terms.variable("place", index_sort), self.independence(terms, below, budget)?.value);
+                let cell = terms.select(cells, place);
+                let spared = [element.condition, terms.select(under, place), terms.eq(cell, element.value)];
+                let spared = terms.and(&spared);
+                terms.lambda(place, spared)
+            }
+            (Op::Ite, &[condition, then, otherwise]) => {
+                let condition = self.independence(terms, condition, budget)?;
+                let (then, otherwise) = (self.shadow(terms, then, budget)?, self.shadow(terms, otherwise, budget)?);
+                let chosen = terms.ite(condition.value, then, otherwise);
+                terms.ite(condition.condition, chosen, nowhere)
+            }
+            (Op::Lambda, &[place, body]) => {
+                let body = self.independence(terms, body, budget)?;
+                terms.lambda(place, body.condition)
+            }
+            _ => terms.const_array(sort, whole.condition),
+        })
+    }
+}
+
+/// Stands for a value that no condition lets count. Elements of free sorts belong to models, not to formulas.
+fn placeholder(terms: &mut Terms, sort: Sort) -> Term {
+    match terms.array_parts(sort) {
+        Some((_, element)) => {
+            let element = placeholder(terms, element);
+            terms.const_array(sort, element)
+        }
+        None if terms.is_free_sort(sort) || !terms.constructors(sort).is_empty() => {
+            terms.auxiliary_constant("any", sort)
+        }
+        None => terms.first_value(sort),
+    }
+}
+
+fn choice(terms: &mut Terms, condition: Independence, then: Independence, otherwise: Independence) -> Independence {
+    let (taken, same) =
+        (terms.ite(condition.value, then.condition, otherwise.condition), terms.eq(then.value, otherwise.value));
+    let mut ways = vec![terms.and(&[condition.condition, taken])];
+    if condition.condition != Term::TRUE {
+        ways.push(terms.and(&[then.condition, otherwise.condition, same]));
+    }
+    // The shadow of an array still speaks of cells in a branch that is not independent as a whole.
+    let is_array = terms.array_parts(terms.sort(then.value)).is_some();
+    let value = match (then.condition, otherwise.condition) {
+        (Term::FALSE, _) if !is_array => otherwise.value,
+        (_, Term::FALSE) if !is_array => then.value,
+        _ => terms.ite(condition.value, then.value, otherwise.value),
+    };
+    Independence { condition: terms.or(&ways), value }
+}
+
+/// Widens `whole`, which needs every operand, by the cases in which one operand decides.
+fn absorbed(terms: &mut Terms, op: Op, operands: &[Independence], whole: Independence) -> Independence {
+    let (mut conditions, mut results) = (vec![whole.condition], Vec::new());
+    for (position, operand) in operands.iter().enumerate().filter(|entry| entry.1.condition != Term::FALSE) {
+        for (absorbs, result) in absorptions(terms, op, position, operand.value) {
+            conditions.push(terms.and(&[operand.condition, absorbs]));
+            results.push(result);
+        }
+    }
+    results.dedup();
+    let value = match results[..] {
+        [only] if whole.condition == Term::FALSE => only,
+        _ => whole.value,
+    };
+    Independence { condition: terms.or(&conditions), value }
+}
