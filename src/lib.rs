@@ -6,4 +6,6 @@ mod logic;
 mod program;
 mod smtlib;
 mod solver;
+mod symbolic;
 mod syntax;
+mod verify;

@@ -1,0 +1,219 @@
+//! Quantifiers and `map` binders, and the checks inside them.
+//!
+//! A check under a binder fails if it does for some value, which becomes a constant of its obligation. Afterwards it is
+//! known to have passed for all.
+
+use super::executor::{Duty, Step};
+use super::expressions::single;
+use super::layout::Binder;
+use super::values::SPELT_OUT;
+use super::{Executor, Leaves, Obligation};
+use crate::logic::{Args, Op, Quantifier as Formula, Sort, Term};
+use crate::program::{Bound, Expr, LocalId, Quantifier, Type, Var};
+use crate::syntax::{Span, descend};
+
+/// Nested ranges are spelt out up to this many copies of their body.
+const COPY_LIMIT: i64 = 512;
+
+/// `forall variables :: body`, not yet built, so that neighbouring variables make one quantifier.
+struct Open {
+    variables: Args,
+    body: Term,
+    patterns: Args,
+}
+
+/// What is bound, and over what.
+struct Scope<'v> {
+    variables: &'v [Term],
+    guard: Term,
+    /// The ends of the range of a single integer variable.
+    ends: Option<(Term, Term)>,
+    span: Span,
+}
+
+impl<'a> Executor<'a> {
+    pub(super) fn quantifier(&mut self, quantifier: &'a Quantifier, is_universal: bool, span: Span) -> Step<Term> {
+        let open = self.bind(quantifier, &quantifier.bounds, is_universal, span)?;
+        let universal = self.close(open, span);
+        Ok(self.encoding.terms.signed(universal, is_universal))
+    }
+
+    fn close(&mut self, Open { variables, body, patterns }: Open, span: Span) -> Term {
+        let label = self.encoding.label(span);
+        self.encoding.terms.quantify(Formula { variables, body, patterns, label })
+    }
+
+    /// That for all values of `bounds`, the body is `wanted`.
+    fn bind(&mut self, quantifier: &'a Quantifier, bounds: &'a [Bound], wanted: bool, span: Span) -> Step<Open> {
+        let Some((bound, rest)) = bounds.split_first() else {
+            let body = self.scalar(&quantifier.body)?;
+            let patterns = self.patterns(quantifier)?;
+            return Ok(Open { variables: Args::new(), body: self.encoding.terms.signed(body, wanted), patterns });
+        };
+        let ty = self.resolve(&self.local(bound.local).ty);
+        let ends = self.ends(bound)?;
+        if let Some(values) = self.few_values(&ty, ends) {
+            let outer = self.functions.copies;
+            self.functions.copies = outer.max(1) * values.len() as i64;
+            let mut instances = Vec::new();
+            for value in values {
+                self.set(Var::Local(bound.local), single(value));
+                let open = descend(|| self.bind(quantifier, rest, wanted, span))?;
+                instances.push(self.close(open, span));
+            }
+            self.functions.copies = outer;
+            return Ok(Open {
+                variables: Args::new(),
+                body: self.encoding.terms.and(&instances),
+                patterns: Args::new(),
+            });
+        }
+        let mut variables = self.bind_local(bound.local);
+        let guard = self.within_range(&ty, &variables, ends);
+        let ends = ends.filter(|&(lo, _)| self.encoding.terms.sort(lo) == Sort::INT);
+        let scope = Scope { variables: &variables, guard, ends, span };
+        let inner = self.under_binder(scope, |this| descend(|| this.bind(quantifier, rest, wanted, span)))?;
+        variables.extend(inner.variables);
+        Ok(Open { variables, body: self.encoding.terms.implies(guard, inner.body), patterns: inner.patterns })
+    }
+
+    pub(super) fn ends(&mut self, bound: &'a Bound) -> Step<Option<(Term, Term)>> {
+        bound.range.as_ref().map(|(lo, hi)| Ok((self.scalar(lo)?, self.scalar(hi)?))).transpose()
+    }
+
+    pub(super) fn within_range(&mut self, ty: &Type, value: &[Term], ends: Option<(Term, Term)>) -> Term {
+        let Some((lo, hi)) = ends else { return self.encoding.domain(ty, value) };
+        let conditions = [self.encoding.at_most(ty, lo, value[0]), self.encoding.less(ty, value[0], hi)];
+        self.encoding.terms.and(&conditions)
+    }
+
+    fn bind_local(&mut self, id: LocalId) -> Leaves {
+        let local = self.local(id);
+        let variables = self.encoding.variables(Binder::Written(local.span), 0, &local.name, &self.resolve(&local.ty));
+        self.set(Var::Local(id), variables.clone());
+        variables
+    }
+
+    /// Every value of a short constant range, of `bool`, or of a small enum without fields.
+    fn few_values(&mut self, ty: &Type, ends: Option<(Term, Term)>) -> Option<Vec<Term>> {
+        let program = self.program;
+        let limit = SPELT_OUT.min(COPY_LIMIT / self.functions.copies.max(1));
+        let values: Vec<Term> = match (ty, ends) {
+            (_, Some((lo, hi))) => {
+                let count = self.encoding.as_number(ty, hi)? - self.encoding.as_number(ty, lo)?;
+                let count = i64::try_from(count.max(0.into())).ok().filter(|&count| count <= limit)?;
+                (0..count).map(|offset| self.encoding.offset(ty, lo, offset)).collect()
+            }
+            (Type::Bool, _) => vec![Term::FALSE, Term::TRUE],
+            (Type::Data(id), _) if program[*id].constructors.iter().all(|&own| program[own].fields.is_empty()) => {
+                program[*id].constructors.iter().map(|&own| self.encoding.construct(own, Leaves::new())[0]).collect()
+            }
+            _ => return None,
+        };
+        (values.len() as i64 <= limit).then_some(values)
+    }
+
+    /// The triggers that are still applications once maps are read and functions are put in.
+    fn patterns(&mut self, quantifier: &'a Quantifier) -> Step<Args> {
+        let mut patterns = Args::new();
+        for trigger in &quantifier.triggers {
+            let path = self.state.path;
+            let values = self.with_duty(Duty::Ignore, |this| this.values(trigger))?;
+            self.state.path = path;
+            let terms = &mut self.encoding.terms;
+            let parts: Args = values.iter().map(|value| value[0]).collect();
+            let is_usable = |&part: &Term| matches!(terms.op(part), Op::Call(_) | Op::Select) && !terms.is_closed(part);
+            let is_scalar = trigger.iter().all(|part| self.program.is_flat(&part.ty));
+            if is_scalar && parts.iter().all(is_usable) {
+                patterns.push(terms.pattern(&parts));
+            }
+        }
+        Ok(patterns)
+    }
+
+    pub(super) fn map_binder(&mut self, ty: &Type, keys: &[LocalId], body: &'a Expr, span: Span) -> Step<Leaves> {
+        let (mut variables, mut domains) = (Args::new(), Args::new());
+        for &key in keys {
+            let bound = self.bind_local(key);
+            domains.push(self.encoding.domain(&self.resolve(&self.local(key).ty), &bound));
+            variables.extend(bound);
+        }
+        let guard = self.encoding.terms.and(&domains);
+        let body =
+            self.under_binder(Scope { variables: &variables, guard, ends: None, span }, |this| this.value(body))?;
+        Ok(self.encoding.tabulate(ty, &variables, &body))
+    }
+
+    fn under_binder<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let (before, first_obligation) = (self.state.path, self.execution.obligations.len());
+        self.assume(scope.guard);
+        let inside = self.state.path;
+        self.binders += 1;
+        let result = work(self)?;
+        self.binders -= 1;
+        let passed = if self.state.path == inside { Term::TRUE } else { self.learnt_since(inside) };
+        self.state.path = before;
+
+        let terms = &mut self.encoding.terms;
+        for obligation in &mut self.execution.obligations[first_obligation..] {
+            let mut parts = self.paths.facts_since(before, obligation.path);
+            parts.push(obligation.condition);
+            let witness = |&variable: &Term| {
+                let name = terms.variable_name(variable).to_owned();
+                terms.declare_constant(&name, terms.sort(variable))
+            };
+            let witnesses: Args = scope.variables.iter().map(witness).collect();
+            let failure = terms.and(&parts);
+            let condition = terms.substitute(failure, scope.variables, &witnesses);
+            *obligation = Obligation { path: before, condition, ..*obligation };
+        }
+        self.assume_for_all(&scope, passed);
+        Ok(result)
+    }
+
+    fn assume_for_all(&mut self, scope: &Scope, fact: Term) {
+        let mut quantified = Vec::new();
+        for conjunct in self.encoding.terms.conjuncts(fact) {
+            match scope.ends.filter(|_| self.is_convex(conjunct, scope.variables[0])) {
+                // What holds at both ends of a range holds between them.
+                Some((lo, hi)) => {
+                    let terms = &mut self.encoding.terms;
+                    let last = terms.add_constant(hi, -1);
+                    let ends = [lo, last].map(|end| terms.substitute(conjunct, scope.variables, &[end]));
+                    let (is_inhabited, at_ends) = (terms.lt(lo, hi), terms.and(&ends));
+                    let is_known = self.paths.knows(self.state.path, is_inhabited);
+                    let fact = if is_known { at_ends } else { terms.implies(is_inhabited, at_ends) };
+                    self.assume(fact);
+                }
+                None => quantified.push(conjunct),
+            }
+        }
+        if !self.is_sketch() && !quantified.is_empty() {
+            let (all, label) = (self.encoding.terms.and(&quantified), self.encoding.label(scope.span));
+            let body = self.encoding.terms.implies(scope.guard, all);
+            let fact = self.encoding.forall(scope.variables, body, label);
+            self.assume(fact);
+        }
+    }
+
+    /// Whether the integers at which the formula holds are seen to form an interval.
+    fn is_convex(&self, formula: Term, variable: Term) -> bool {
+        let terms = &self.encoding.terms;
+        let mentions = |term: Term| terms.free_variables(term).contains(&variable);
+        let (atom, is_positive) = terms.strip_not(formula);
+        let convex = |&part: &Term| descend(|| self.is_convex(part, variable));
+        match terms.op(atom) {
+            _ if !mentions(atom) => true,
+            Op::Le => {
+                let sum = terms.polynomial(terms.arg(atom, 0));
+                sum.monomials.iter().all(|monomial| monomial.0 == variable || !mentions(monomial.0))
+            }
+            Op::And if is_positive => terms.args(atom).iter().all(convex),
+            Op::Or if is_positive => {
+                let mut open = terms.args(atom).iter().filter(|&&part| mentions(part));
+                open.next().is_some_and(convex) && open.next().is_none()
+            }
+            _ => false,
+        }
+    }
+}

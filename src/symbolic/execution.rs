@@ -1,0 +1,117 @@
+//! What one symbolic execution of a unit yields.
+
+use std::collections::BTreeSet;
+
+use super::{Leaves, Path};
+use crate::interpreter::ChoiceKey;
+use crate::logic::{Func, Term};
+use crate::program::{AxiomId, Check, ConstId, FunctionId, GlobalId, Type};
+use crate::syntax::Span;
+
+/// What a run is sought for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Aim {
+    /// To fail this check.
+    Check(Check),
+    /// To get to the `reach` with this span.
+    Target(Span),
+}
+
+impl Aim {
+    pub fn span(self) -> Span {
+        match self {
+            Aim::Check(check) => check.span,
+            Aim::Target(span) => span,
+        }
+    }
+}
+
+/// Where in the life of a unit something happens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// From the unit's entry, in or after this many actions. All of a procedure is `Run(0)`.
+    Run(usize),
+    /// From any state of a system within its invariants, in or after this action, if any.
+    Inductive(Option<usize>),
+}
+
+/// One of the places where a run can meet its aim: it does if it takes `path` and `condition` holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Obligation {
+    pub aim: Aim,
+    pub path: Path,
+    pub condition: Term,
+    pub stage: Stage,
+}
+
+/// What an unknown value is to the interpreter.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    Argument(usize),
+    Global(GlobalId),
+    Constant(ConstId),
+    /// A function with its type arguments, as a map from its parameters.
+    Function(FunctionId, Vec<Type>),
+    /// The result of one call of a function that takes arrays or maps, with the type and value of each argument.
+    Result(FunctionId, Vec<Type>, Vec<(Type, Leaves)>),
+    Choice(ChoiceKey),
+    ActionArgument {
+        step: usize,
+        action: usize,
+        position: usize,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    pub source: Source,
+    pub ty: Type,
+    pub value: Leaves,
+    /// The symbols that it brought in.
+    pub symbols: Vec<Func>,
+    /// That its scalars are in range.
+    pub domain: Term,
+    /// In the sense of `reach`.
+    pub is_controlled: bool,
+}
+
+/// A point that some run should get past, or the proof is empty.
+#[derive(Clone, Debug)]
+pub enum Milestone {
+    Requires(Span),
+    Init(Span),
+    /// The guard of the action with this name.
+    Guard(Span, String),
+}
+
+#[derive(Debug, Default)]
+pub struct Execution {
+    /// In the order met.
+    pub obligations: Vec<Obligation>,
+    /// The unit's own checks, those that hold at a glance included.
+    pub checks: BTreeSet<Check>,
+    pub unknowns: Vec<Unknown>,
+    /// What every run assumes, besides the unknowns' domains.
+    pub axioms: Vec<Term>,
+    /// Those of the axioms that the interpreter can evaluate without failing a check that is not assumed to pass.
+    pub replayable_axioms: Vec<AxiomId>,
+    pub milestones: Vec<(Milestone, Path)>,
+    /// Whether a loop, a call or a system's state stood for more than can really happen.
+    pub is_abstract: bool,
+    /// The paths that would go deeper than the unrolling.
+    pub cuts: Vec<Path>,
+    /// Among the cuts, the one where a system would take one more action.
+    pub before_next_action: Option<Path>,
+    /// The paths before and after something that restricts a choice. What takes the first and not the second is no run.
+    pub restrictions: Vec<(Path, Path)>,
+    /// For each step of a system, a flag for every action but the last. The first that is set is taken, or the last.
+    pub picks: Vec<Vec<Term>>,
+}
+
+impl Execution {
+    /// What holds on every path.
+    pub fn background(&self) -> Vec<Term> {
+        let domains = self.unknowns.iter().map(|unknown| unknown.domain);
+        domains.chain(self.axioms.iter().copied()).filter(|&fact| fact != Term::TRUE).collect()
+    }
+}

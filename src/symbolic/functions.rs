@@ -1,0 +1,311 @@
+//! Constants and calls of functions.
+//!
+//! A plain function is put in place. A recursive one becomes a definition for the solver, and that definition always
+//! has a solution: outside its `requires` it is some constant, and unless the function is proved faultless, so is a
+//! recursive call that does not go down.
+
+use std::mem;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::executor::{Duty, Frame, Step};
+use super::{Executor, Leaves, Path, Source, Unknown};
+use crate::logic::{Args, Definition, Func, Sort, Term};
+use crate::program::{Check, CheckKind, ConstId, Expr, Function, FunctionId, Item, LocalId, Type};
+use crate::syntax::Span;
+
+/// How many calls of recursive functions on known arguments one unit unfolds itself.
+const UNFOLDING_LIMIT: usize = 2000;
+
+/// All that the value of a call depends on.
+#[derive(PartialEq, Eq, Hash)]
+struct CallKey {
+    item: Item,
+    type_arguments: Vec<Type>,
+    arguments: Leaves,
+    duty: Duty,
+    is_under_binder: bool,
+}
+
+/// The symbols of a recursive function: one for each leaf of its result.
+struct Symbols {
+    results: Vec<Func>,
+    /// That a call fails no check. Absent where that is not assumed, or goes without saying.
+    passes: Option<Func>,
+}
+
+#[derive(Default)]
+pub(super) struct Functions {
+    /// The value of each call, and what is learnt from its checks.
+    calls: FxHashMap<CallKey, (Leaves, Term)>,
+    symbols: FxHashMap<(FunctionId, Vec<Type>), Rc<Symbols>>,
+    /// The symbols of [`Executor::proper_part`], by the sorts of the part and of the whole.
+    pub parts: FxHashMap<(Sort, Sort), Func>,
+    /// The items that the unit refers to, once they are needed.
+    referred: Option<std::collections::BTreeSet<Item>>,
+    unfoldings: usize,
+    /// How many copies of this point spelling out ranges makes, or 0 outside any.
+    pub copies: i64,
+}
+
+impl<'a> Executor<'a> {
+    pub(super) fn constant(&mut self, id: ConstId) -> Step<Leaves> {
+        let constant = &self.program[id];
+        match &constant.value {
+            Some(value) => self.inline(Item::Const(id), Vec::new(), &[], &[], value),
+            None => Ok(self.fixed(Source::Constant(id), &constant.name, &constant.ty)),
+        }
+    }
+
+    fn fixed(&mut self, source: Source, name: &str, ty: &Type) -> Leaves {
+        if !self.world.contains_key(&source) {
+            let unknown = self.unknown(source.clone(), name, ty, true);
+            self.world.insert(source.clone(), unknown);
+        }
+        self.world[&source].value.clone()
+    }
+
+    /// The frame for the text of an item that the present one uses.
+    fn callee_frame(&self, item: Item, type_arguments: Vec<Type>) -> Frame<'a> {
+        let duty = if self.frame.duty == Duty::Ignore { Duty::Ignore } else { Duty::Trust };
+        Frame::new(self.program, item, type_arguments, duty)
+    }
+
+    pub(super) fn call_function(
+        &mut self,
+        id: FunctionId,
+        type_arguments: Vec<Type>,
+        arguments: &[Leaves],
+        span: Span,
+    ) -> Step<Leaves> {
+        let (function, item) = (&self.program[id], Item::Function(id));
+        let caller = (self.frame.item, self.frame.duty);
+        let is_recursive_call = self.are_partners(self.frame.item, function);
+        let mut measures = Vec::new();
+        if !function.requires.is_empty() || function.decreases.is_some() {
+            let frame = self.callee_frame(item, type_arguments.clone());
+            measures = self.within(frame, &function.parameters, arguments, |this| {
+                for clause in &function.requires {
+                    let condition = this.scalar(&clause.condition)?;
+                    this.check_for(caller, Check::new(CheckKind::Precondition, span), condition);
+                }
+                this.measures(function.decreases.as_ref())
+            })?;
+        }
+        let goes_down = if is_recursive_call { self.check_recursion(&measures, span) } else { Term::TRUE };
+        let may_unfold = goes_down == Term::TRUE && !self.frame.guards_recursion;
+        let result = function.result.substitute(&function.generics, &type_arguments);
+        let value = match &function.body {
+            Some(body)
+                if function.recursion.is_none() || may_unfold && self.unfolds(function, arguments, &measures) =>
+            {
+                return self.inline(item, type_arguments, &function.parameters, arguments, body);
+            }
+            Some(body) if !self.is_opaque(function) => {
+                let value = self.call_defined(id, type_arguments, arguments, body)?;
+                let guard = if self.frame.guards_recursion { goes_down } else { Term::TRUE };
+                let filler = self.encoding.filler(&result);
+                self.encoding.merge(guard, &value, &filler)
+            }
+            _ => self.call_unknown(id, type_arguments, arguments, &result),
+        };
+        Ok(self.admit(&result, value))
+    }
+
+    /// Whether any term so far may call a recursive definition.
+    pub fn has_definitions(&self) -> bool {
+        !self.functions.symbols.is_empty() || !self.functions.parts.is_empty()
+    }
+
+    fn are_partners(&self, caller: Item, callee: &Function) -> bool {
+        matches!(caller, Item::Function(id) if callee.recursion.is_some() && self.program[id].recursion == callee.recursion)
+    }
+
+    /// In its own and its partners' proofs, a function is not yet its definition.
+    fn is_opaque(&self, function: &Function) -> bool {
+        !self.is_real() && self.are_partners(self.unit, function)
+    }
+
+    /// Whether the recursion is seen to end. A proof keeps calls on unknown arguments, for its quantifiers to match.
+    fn unfolds(&mut self, function: &Function, arguments: &[Leaves], measures: &[(Type, Term)]) -> bool {
+        let terms = &self.encoding.terms;
+        let is_known = measures.iter().all(|measure| terms.is_value(measure.1))
+            && (self.is_real() || arguments.iter().flatten().all(|&leaf| terms.is_concrete(leaf)));
+        let may = is_known && !self.is_dead() && !self.is_opaque(function) && self.frame.duty != Duty::Ignore;
+        self.functions.unfoldings += usize::from(may);
+        may && self.functions.unfoldings <= UNFOLDING_LIMIT
+    }
+
+    fn inline(
+        &mut self,
+        item: Item,
+        type_arguments: Vec<Type>,
+        parameters: &[LocalId],
+        arguments: &[Leaves],
+        body: &'a Expr,
+    ) -> Step<Leaves> {
+        let frame = self.callee_frame(item, type_arguments.clone());
+        let leaves = arguments.iter().flatten().copied().collect();
+        let key =
+            CallKey { item, type_arguments, arguments: leaves, duty: frame.duty, is_under_binder: self.binders > 0 };
+        let (value, learnt) = match self.functions.calls.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let outcome = self.apart(frame, parameters, arguments, |this| this.function_body(body))?;
+                self.functions.calls.insert(key, outcome.clone());
+                outcome
+            }
+        };
+        self.assume(learnt);
+        Ok(value)
+    }
+
+    /// Evaluates something in another frame and on no path, and says what was learnt.
+    fn apart<T>(
+        &mut self,
+        frame: Frame<'a>,
+        parameters: &[LocalId],
+        arguments: &[Leaves],
+        work: impl FnOnce(&mut Self) -> Step<T>,
+    ) -> Step<(T, Term)> {
+        let path = mem::replace(&mut self.state.path, Path::ROOT);
+        let result = self.within(frame, parameters, arguments, work)?;
+        let learnt = self.learnt_since(Path::ROOT);
+        self.state.path = path;
+        Ok((result, learnt))
+    }
+
+    pub(super) fn function_body(&mut self, body: &'a Expr) -> Step<Leaves> {
+        if let Item::Function(id) = self.frame.item {
+            self.frame.measures = self.measures(self.program[id].decreases.as_ref())?;
+        }
+        self.value(body)
+    }
+
+    fn parameter_types(function: &Function, type_arguments: &[Type]) -> Vec<Type> {
+        let ty = |&id: &LocalId| function.locals[id].ty.substitute(&function.generics, type_arguments);
+        function.parameters.iter().map(ty).collect()
+    }
+
+    fn call_unknown(
+        &mut self,
+        id: FunctionId,
+        type_arguments: Vec<Type>,
+        arguments: &[Leaves],
+        result: &Type,
+    ) -> Leaves {
+        let function = &self.program[id];
+        self.execution.is_abstract |= function.body.is_some();
+        let parameters = Self::parameter_types(function, &type_arguments);
+        let leaves: Leaves = arguments.iter().flatten().copied().collect();
+        if parameters.iter().all(|ty| self.program.is_flat(ty)) {
+            let ty = Type::map(parameters, result.clone());
+            let table = self.fixed(Source::Function(id, type_arguments), &function.name, &ty);
+            return self.encoding.read(&ty, &table, &leaves);
+        }
+        let symbols = self.symbols(id, &type_arguments, &leaves, false).0;
+        let value: Leaves = symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect();
+        if self.binders == 0 {
+            let source = Source::Result(id, type_arguments, parameters.into_iter().zip(arguments.to_vec()).collect());
+            let (ty, value) = (result.clone(), value.clone());
+            self.execution.unknowns.push(Unknown {
+                source,
+                ty,
+                value,
+                symbols: Vec::new(),
+                domain: Term::TRUE,
+                is_controlled: true,
+            });
+        }
+        value
+    }
+
+    /// The function's symbols, and whether they are new.
+    fn symbols(&mut self, id: FunctionId, types: &[Type], leaves: &[Term], tracks_faults: bool) -> (Rc<Symbols>, bool) {
+        if let Some(symbols) = self.functions.symbols.get(&(id, types.to_vec())) {
+            return (symbols.clone(), false);
+        }
+        let function = &self.program[id];
+        let domain: Vec<Sort> = leaves.iter().map(|&leaf| self.encoding.terms.sort(leaf)).collect();
+        let mut results = Vec::new();
+        for leaf in self.encoding.layout(&function.result.substitute(&function.generics, types)).iter() {
+            let range = self.encoding.term_sort(leaf);
+            results.push(self.encoding.terms.declare(&format!("{}{}", function.name, leaf.suffix), &domain, range));
+        }
+        let name = format!("{}.passes", function.name);
+        let passes = tracks_faults.then(|| self.encoding.terms.declare(&name, &domain, Sort::BOOL));
+        let symbols = Rc::new(Symbols { results, passes });
+        self.functions.symbols.insert((id, types.to_vec()), symbols.clone());
+        (symbols, true)
+    }
+
+    fn call_defined(&mut self, id: FunctionId, types: Vec<Type>, arguments: &[Leaves], body: &'a Expr) -> Step<Leaves> {
+        let leaves: Leaves = arguments.iter().flatten().copied().collect();
+        let is_faultless = self.is_faultless(id);
+        let (symbols, are_new) = self.symbols(id, &types, &leaves, !is_faultless && !self.is_sketch());
+        if are_new {
+            self.define(id, types, arguments, body, &symbols, is_faultless)?;
+        }
+        if let Some(passes) = symbols.passes.filter(|_| self.frame.duty != Duty::Ignore) {
+            let fact = self.encoding.terms.call(passes, &leaves);
+            self.assume(fact);
+        }
+        Ok(symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect())
+    }
+
+    pub(super) fn refers_to(&mut self, item: Item) -> bool {
+        self.functions.referred.get_or_insert_with(|| self.program.references.reachable(self.unit)).contains(&item)
+    }
+
+    /// A function's first proof waits for those of the functions that it refers to and of no others, so that no two
+    /// proofs wait for each other.
+    pub(super) fn is_faultless(&mut self, id: FunctionId) -> bool {
+        let may_be_awaited = self.is_sketch() && matches!(self.unit, Item::Function(_) | Item::Const(_));
+        (!may_be_awaited || self.refers_to(Item::Function(id))) && self.proofs.is_faultless(id)
+    }
+
+    fn define(
+        &mut self,
+        id: FunctionId,
+        type_arguments: Vec<Type>,
+        samples: &[Leaves],
+        body: &'a Expr,
+        symbols: &Symbols,
+        is_faultless: bool,
+    ) -> Step {
+        let function = &self.program[id];
+        let (mut arguments, mut guards) = (Vec::new(), Args::new());
+        let types = Self::parameter_types(function, &type_arguments);
+        for ((&parameter, ty), sample) in function.parameters.iter().zip(&types).zip(samples) {
+            let layout = self.encoding.layout(ty);
+            let terms = &mut self.encoding.terms;
+            let names = layout.iter().map(|leaf| format!("{}{}", function.locals[parameter].name, leaf.suffix));
+            let variables: Leaves =
+                names.zip(sample).map(|(name, &leaf)| terms.variable(&name, terms.sort(leaf))).collect();
+            guards.push(self.encoding.domain(ty, &variables));
+            arguments.push(variables);
+        }
+        let filler = self.encoding.filler(&function.result.substitute(&function.generics, &type_arguments));
+        let duty = if symbols.passes.is_some() { Duty::Trust } else { Duty::Ignore };
+        let mut frame = Frame::new(self.program, Item::Function(id), type_arguments, duty);
+        frame.guards_recursion = !is_faultless;
+        self.binders += 1;
+        let (value, passes) = self.apart(frame, &function.parameters, &arguments, |this| {
+            for clause in &function.requires {
+                guards.push(this.with_duty(Duty::Ignore, |this| this.scalar(&clause.condition))?);
+            }
+            this.function_body(body)
+        })?;
+        self.binders -= 1;
+
+        let params: Vec<Term> = arguments.into_iter().flatten().collect();
+        let guard = self.encoding.terms.and(&guards);
+        let bodies = self.encoding.merge(guard, &value, &filler);
+        let passes = symbols.passes.map(|func| (func, self.encoding.terms.implies(guard, passes)));
+        for (func, body) in symbols.results.iter().copied().zip(bodies).chain(passes) {
+            self.encoding.terms.define(func, Definition { params: params.clone(), body });
+        }
+        Ok(())
+    }
+}

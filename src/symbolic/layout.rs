@@ -1,0 +1,228 @@
+//! How the values of each type are laid out as terms.
+//!
+//! A value is a list of *leaves*. A scalar is one leaf, a struct has those of its fields, and a map has those of its
+//! value type, each with further *keys*. An array is its length, and then a map from `int`.
+//!
+//! A key is usually a variable that is free in the leaf: an unknown map is `m(k)`, a write makes `ite(k = i, v, m(k))`
+//! and a read substitutes for `k`. The solver then sees only functions. A key's variable depends on its sort and on
+//! how many keys follow it, so a value keeps its variables when it is put inside another. A *native* key is instead
+//! the index of an array sort.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Style;
+use crate::logic::{Args, Constructor, Label, Sort, Substitution, Term, Terms};
+use crate::program::{AbstractId, ConstructorId, DataId, FieldId, Machine, Program, Type};
+use crate::syntax::{Span, descend};
+
+pub type Leaves = Args;
+
+/// The values of its sort that a leaf may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Range {
+    Whole,
+    /// Also where the leaf is a bit-vector, which is always in range.
+    Machine(Machine),
+    Length,
+}
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub variable: Term,
+    pub is_native: bool,
+}
+
+#[derive(Clone)]
+pub struct Leaf {
+    /// Outermost first.
+    pub keys: Vec<Key>,
+    /// Once all keys are given.
+    pub sort: Sort,
+    pub range: Range,
+    /// The fields that lead to it, as in `.from.x`.
+    pub suffix: String,
+}
+
+/// The terms of one unit, with the sorts and variables that stand for its types.
+pub struct Encoding<'a> {
+    pub program: &'a Program,
+    pub terms: Terms,
+    pub style: Style,
+    layouts: FxHashMap<Type, Rc<[Leaf]>>,
+    sorts: FxHashMap<Type, Sort>,
+    constructors: FxHashMap<ConstructorId, Constructor>,
+    variables: FxHashMap<(Binder, usize, Sort), Term>,
+    labels: FxHashMap<Span, Label>,
+    pub(super) fillers: FxHashMap<Sort, Term>,
+    /// For each native sort, the constant array whose value unknown arrays are taken to hold beyond their ends.
+    pub(super) backgrounds: FxHashMap<Sort, Term>,
+    /// By variables and keys. Reading the same place again after a write costs only that write.
+    pub(super) reads: FxHashMap<(Args, Args), Substitution>,
+    /// For the latest of a run of writes at constant keys: the leaf before the run, and what was written.
+    pub(super) runs_of_writes: FxHashMap<(Term, Args), (Term, FxHashMap<Args, Term>)>,
+}
+
+/// What a variable is for. The same purpose gets the same variable, so that equal formulas are the same term.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Binder {
+    /// With the number of keys that follow.
+    Key(usize),
+    /// Of the quantifier that compares two arrays or maps, inside this many others.
+    Comparison(usize),
+    Written(Span),
+}
+
+impl<'a> Encoding<'a> {
+    pub fn new(program: &'a Program, style: Style) -> Self {
+        Encoding {
+            program,
+            style,
+            terms: Terms::new(),
+            layouts: FxHashMap::default(),
+            sorts: FxHashMap::default(),
+            constructors: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            labels: FxHashMap::default(),
+            fillers: FxHashMap::default(),
+            backgrounds: FxHashMap::default(),
+            reads: FxHashMap::default(),
+            runs_of_writes: FxHashMap::default(),
+        }
+    }
+
+    pub fn layout(&mut self, ty: &Type) -> Rc<[Leaf]> {
+        if let Some(layout) = self.layouts.get(ty) {
+            return layout.clone();
+        }
+        let layout: Rc<[Leaf]> = descend(|| self.lay_out(ty)).into();
+        self.layouts.insert(ty.clone(), layout.clone());
+        layout
+    }
+
+    fn lay_out(&mut self, ty: &Type) -> Vec<Leaf> {
+        let scalar = |sort, range| Leaf { keys: Vec::new(), sort, range, suffix: String::new() };
+        let program = self.program;
+        match ty {
+            Type::Bool => vec![scalar(Sort::BOOL, Range::Whole)],
+            Type::Int => vec![scalar(Sort::INT, Range::Whole)],
+            Type::Machine(machine) => {
+                let sort = if self.style.words { self.terms.bitvec_sort(machine.bits) } else { Sort::INT };
+                vec![scalar(sort, Range::Machine(*machine))]
+            }
+            Type::Abstract(id) => vec![scalar(self.abstract_sort(*id), Range::Whole)],
+            Type::Data(id) if program[*id].is_struct => self.field_leaves(program[*id].base),
+            Type::Data(id) => vec![scalar(self.enum_sort(*id), Range::Whole)],
+            Type::Array(element) => {
+                let length = Leaf { suffix: ".len".into(), ..scalar(Sort::INT, Range::Length) };
+                let elements = self.keyed(&[Sort::INT], element, self.style.native_arrays);
+                std::iter::once(length).chain(elements).collect()
+            }
+            Type::Map(map) => {
+                let sorts = self.scalar_sorts(&map.keys);
+                self.keyed(&sorts, &map.value, self.style.native_maps)
+            }
+        }
+    }
+
+    /// The sorts of the leaves of flat types.
+    pub(super) fn scalar_sorts(&mut self, types: &[Type]) -> Vec<Sort> {
+        let mut sorts = Vec::new();
+        types.iter().for_each(|ty| sorts.extend(self.layout(ty).iter().map(|leaf| leaf.sort)));
+        sorts
+    }
+
+    fn keyed(&mut self, sorts: &[Sort], value: &Type, is_native: bool) -> Vec<Leaf> {
+        let mut leaves = self.layout(value).to_vec();
+        for leaf in &mut leaves {
+            for &sort in sorts.iter().rev() {
+                let variable = self.variable(Binder::Key(leaf.keys.len()), 0, "key", sort);
+                leaf.keys.insert(0, Key { variable, is_native });
+            }
+        }
+        leaves
+    }
+
+    fn field_leaves(&mut self, constructor: ConstructorId) -> Vec<Leaf> {
+        let mut leaves = Vec::new();
+        for field in &self.program[constructor].fields {
+            let named = |leaf: &Leaf| Leaf { suffix: format!(".{}{}", field.name, leaf.suffix), ..leaf.clone() };
+            leaves.extend(self.layout(&field.ty).iter().map(named));
+        }
+        leaves
+    }
+
+    pub fn abstract_sort(&mut self, id: AbstractId) -> Sort {
+        *self.sorts.entry(Type::Abstract(id)).or_insert_with(|| self.terms.declare_sort(&self.program[id].name))
+    }
+
+    /// The abstract types that have a sort so far, in order.
+    pub fn abstract_sorts(&self) -> Vec<(AbstractId, Sort)> {
+        let abstracts = self
+            .sorts
+            .iter()
+            .filter_map(|(ty, &sort)| if let Type::Abstract(id) = ty { Some((*id, sort)) } else { None });
+        let mut sorts: Vec<_> = abstracts.collect();
+        sorts.sort_unstable();
+        sorts
+    }
+
+    /// A constructor's fields are the leaves of the fields written, so structs need no datatype.
+    fn enum_sort(&mut self, id: DataId) -> Sort {
+        if let Some(&sort) = self.sorts.get(&Type::Data(id)) {
+            return sort;
+        }
+        let program = self.program;
+        let sort = self.terms.declare_datatype(&program[id].name);
+        self.sorts.insert(Type::Data(id), sort);
+        for &constructor in &program[id].constructors {
+            let leaves = self.field_leaves(constructor);
+            let fields = leaves.into_iter().map(|leaf| (leaf.suffix[1..].to_owned(), leaf.sort)).collect();
+            let declared = self.terms.add_constructor(sort, &program[constructor].name, fields);
+            self.constructors.insert(constructor, declared);
+        }
+        sort
+    }
+
+    /// Of an enum.
+    pub fn constructor(&mut self, id: ConstructorId) -> Constructor {
+        self.enum_sort(self.program[id].data);
+        self.constructors[&id]
+    }
+
+    /// Where a field's leaves lie among those of its constructor.
+    pub fn field_range(&mut self, field: FieldId) -> std::ops::Range<usize> {
+        let fields = &self.program[field.constructor].fields;
+        let start = fields[..field.index].iter().map(|earlier| self.layout(&earlier.ty).len()).sum();
+        start..start + self.layout(&fields[field.index].ty).len()
+    }
+
+    /// The sort of the leaf's term.
+    pub(super) fn term_sort(&mut self, leaf: &Leaf) -> Sort {
+        let native = leaf.keys.iter().rev().filter(|key| key.is_native);
+        native.fold(leaf.sort, |element, key| self.terms.array_sort(self.terms.sort(key.variable), element))
+    }
+
+    pub(super) fn variable(&mut self, binder: Binder, position: usize, name: &str, sort: Sort) -> Term {
+        *self.variables.entry((binder, position, sort)).or_insert_with(|| self.terms.variable(name, sort))
+    }
+
+    /// Variables for the leaves of a flat type.
+    pub(super) fn variables(&mut self, binder: Binder, first: usize, name: &str, ty: &Type) -> Leaves {
+        let layout = self.layout(ty);
+        let variable = |(at, leaf): (usize, &Leaf)| {
+            self.variable(binder, first + at, &format!("{name}{}", leaf.suffix), leaf.sort)
+        };
+        layout.iter().enumerate().map(variable).collect()
+    }
+
+    pub(super) fn label(&mut self, span: Span) -> Label {
+        *self.labels.entry(span).or_insert_with(|| self.terms.label(&format!("quantifier-at-byte-{}", span.start)))
+    }
+
+    /// Where a quantifier stands in the sources.
+    pub fn place_of(&self, label: Label) -> Option<Span> {
+        self.labels.iter().find(|entry| *entry.1 == label).map(|entry| *entry.0)
+    }
+}

@@ -1,0 +1,30 @@
+//! The symbolic executor: from a unit to the formulas that say when its checks fail.
+//!
+//! One executor serves both the modular proof and the unrolling of real runs. It follows all paths at once and merges
+//! their states where they meet, so what it builds is linear in the program. A value is a list of terms (`layout`),
+//! and what is known at a point of the program is a node in a tree of facts (`path`).
+
+mod binders;
+mod calls;
+mod concrete;
+mod execution;
+mod executor;
+mod expressions;
+mod functions;
+mod integers;
+mod layout;
+mod loops;
+mod path;
+mod statements;
+mod store;
+mod style;
+mod systems;
+mod termination;
+mod units;
+mod values;
+
+pub use execution::{Aim, Execution, Milestone, Obligation, Source, Stage, Unknown};
+pub use executor::{Executor, Plan, Proofs};
+pub use layout::{Encoding, Leaves, Range};
+pub use path::{Path, Paths};
+pub use style::Style;

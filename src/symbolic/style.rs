@@ -1,0 +1,164 @@
+//! The choice of encoding for one unit, read off the text that it mentions.
+
+use dashu_int::IBig;
+use rustc_hash::FxHashMap;
+
+use crate::program::{BinaryOp, Clause, DataId, Decreases, Expr, ExprKind, Item, Program, Type};
+use crate::syntax::descend;
+
+/// A struct of more scalars than this is refused. Nesting can make one exponential in its text.
+const WIDTH_LIMIT: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    /// Machine integers are bit-vectors, not bounded integers.
+    pub words: bool,
+    /// Arrays are terms of the theory of arrays, not functions, so that a recursive function can take them.
+    pub native_arrays: bool,
+    pub native_maps: bool,
+    /// The unit has machine arithmetic, and the other setting of `words` is as correct.
+    pub has_alternative: bool,
+    pub is_too_wide: bool,
+}
+
+impl Style {
+    pub fn of(program: &Program, items: &[Item]) -> Style {
+        let mut style = Style::default();
+        let mut needs_words = false;
+        let mut widths = FxHashMap::default();
+        for &item in items {
+            match item {
+                Item::Data(id) if program[id].is_struct => {
+                    style.is_too_wide |= width(program, &Type::Data(id), &mut widths) > WIDTH_LIMIT;
+                }
+                // Nothing could keep a bounded integer in range inside a datatype.
+                Item::Data(id) => needs_words |= field_types(program, id).any(|ty| holds_machine(program, ty)),
+                Item::Function(id) if program[id].recursion.is_some() => {
+                    let function = &program[id];
+                    let parameters = function.parameters.iter().map(|&parameter| &function.locals[parameter].ty);
+                    parameters.chain([&function.result]).for_each(|ty| style.make_native(program, ty));
+                }
+                _ => {}
+            }
+            for_each_expr(program, item, &mut |expr| style.allow_for(program, expr));
+        }
+        style.words |= needs_words;
+        style.has_alternative &= !needs_words;
+        style
+    }
+
+    /// The other encoding of machine integers, where there is one.
+    pub fn alternative(self) -> Option<Style> {
+        self.has_alternative.then_some(Style { words: !self.words, ..self })
+    }
+
+    /// Takes the operators in an expression into account.
+    pub fn allow_for(&mut self, program: &Program, root: &Expr) {
+        root.walk(&mut |expr| {
+            if let (ExprKind::Binary(op, left, right), Type::Machine(_)) = (&expr.kind, &expr.ty) {
+                self.has_alternative = true;
+                self.words |= is_bitwise(*op, literal(program, left), literal(program, right));
+            }
+        });
+    }
+
+    fn make_native(&mut self, program: &Program, ty: &Type) {
+        self.native_arrays |= matches!(ty, Type::Array(_));
+        self.native_maps |= matches!(ty, Type::Map(_));
+        match ty {
+            Type::Data(id) if !program[*id].flat => {
+                field_types(program, *id).for_each(|ty| descend(|| self.make_native(program, ty)));
+            }
+            _ => ty.element().into_iter().for_each(|ty| descend(|| self.make_native(program, ty))),
+        }
+    }
+}
+
+fn field_types(program: &Program, id: DataId) -> impl Iterator<Item = &Type> {
+    program[id].constructors.iter().flat_map(|&constructor| &program[constructor].fields).map(|field| &field.ty)
+}
+
+fn width(program: &Program, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u64 {
+    descend(|| match ty {
+        Type::Data(id) if program[*id].is_struct => known.get(id).copied().unwrap_or_else(|| {
+            let total = field_types(program, *id).map(|ty| width(program, ty, known)).fold(0, u64::saturating_add);
+            known.insert(*id, total);
+            total
+        }),
+        _ => ty.element().map_or(0, |element| width(program, element, known)).saturating_add(1),
+    })
+}
+
+/// Looks through structs only: every enum that is mentioned is asked itself.
+fn holds_machine(program: &Program, ty: &Type) -> bool {
+    let mut seen = Vec::new();
+    let mut pending = vec![ty];
+    while let Some(ty) = pending.pop() {
+        match ty {
+            Type::Machine(_) => return true,
+            Type::Data(id) if program[*id].is_struct && !seen.contains(id) => {
+                seen.push(*id);
+                pending.extend(field_types(program, *id));
+            }
+            _ => {}
+        }
+    }
+    false
+}
+
+fn literal<'a>(program: &'a Program, expr: &'a Expr) -> Option<&'a IBig> {
+    let expr = match expr.kind {
+        ExprKind::Const(id) => program[id].value.as_ref()?,
+        _ => expr,
+    };
+    if let ExprKind::Number(number) = &expr.kind { Some(number) } else { None }
+}
+
+/// How many low bits the number has set, if it has no others.
+pub(super) fn low_mask_width(number: &IBig) -> Option<u32> {
+    let mask = u128::try_from(number).ok()?;
+    (mask & (mask + 1) == 0).then(|| mask.count_ones())
+}
+
+/// Whether linear integer arithmetic has no good way to say this.
+fn is_bitwise(op: BinaryOp, left: Option<&IBig>, right: Option<&IBig>) -> bool {
+    match op {
+        BinaryOp::BitOr | BinaryOp::BitXor | BinaryOp::WrappingMul => true,
+        BinaryOp::BitAnd => left.or(right).and_then(low_mask_width).is_none(),
+        BinaryOp::Shl => left.is_none() || right.is_none(),
+        BinaryOp::Shr => right.is_none(),
+        _ => false,
+    }
+}
+
+/// Visits the outermost expressions in an item's text.
+fn for_each_expr<'a>(program: &'a Program, item: Item, visit: &mut dyn FnMut(&'a Expr)) {
+    let mut clauses: Vec<&Clause> = Vec::new();
+    let mut blocks = Vec::new();
+    let mut decreases: Option<&Decreases> = None;
+    match item {
+        Item::Const(id) => program[id].value.iter().for_each(&mut *visit),
+        Item::Axiom(id) => visit(&program[id].condition),
+        Item::Function(id) => {
+            program[id].body.iter().for_each(&mut *visit);
+            clauses.extend(&program[id].requires);
+            decreases = program[id].decreases.as_ref();
+        }
+        Item::Procedure(id) => {
+            blocks.extend(&program[id].body);
+            clauses.extend(program[id].requires.iter().chain(&program[id].ensures));
+            decreases = program[id].decreases.as_ref();
+        }
+        Item::System(id) => {
+            clauses.extend(program[id].invariants.iter().chain(&program[id].targets));
+            for action in program[id].init.iter().chain(&program[id].actions) {
+                clauses.extend(&action.requires);
+                blocks.push(&action.body);
+            }
+        }
+        Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
+    }
+    clauses.into_iter().for_each(|clause| visit(&clause.condition));
+    decreases.into_iter().flat_map(|clause| &clause.measures).for_each(&mut *visit);
+    blocks.into_iter().for_each(|block| block.walk(&mut |statement| statement.for_each_expr(&mut *visit)));
+}

@@ -1,0 +1,147 @@
+//! Entering a unit: its axioms, its inputs and its `requires`.
+
+use std::mem;
+
+use super::executor::{Duty, Frame, State, Step};
+use super::store::Store;
+use super::{Execution, Executor, Milestone, Path, Source, Stage};
+use crate::budget::Budget;
+use crate::interpreter::Chosen;
+use crate::program::{AxiomId, Clause, GlobalId, Item, LocalId, LocalKind, Mentions, Procedure, Var};
+
+impl<'a> Executor<'a> {
+    /// Executes the unit under the axioms that bear on it. `depth` bounds real runs.
+    pub fn execute(&mut self, mentions: &Mentions, depth: u32, budget: &mut Budget) -> Step<Execution> {
+        self.funded(budget, |this| {
+            this.reset(depth);
+            for &axiom in &mentions.axioms {
+                if !matches!(this.unit, Item::Axiom(own) if own <= axiom) {
+                    this.take_axiom(axiom)?;
+                }
+            }
+            for &item in &mentions.items {
+                if let Item::Global(id) = item {
+                    this.enter_global(id);
+                }
+            }
+            this.enter_unit()?;
+            Ok(this.finish())
+        })
+    }
+
+    /// The axioms alone, one formula for each, with no check assumed to pass.
+    pub fn execute_axioms(&mut self, axioms: &[AxiomId], budget: &mut Budget) -> Step<Execution> {
+        self.funded(budget, |this| {
+            this.reset(0);
+            axioms.iter().try_for_each(|&axiom| this.evaluate_axiom(axiom, Duty::Ignore))?;
+            Ok(this.finish())
+        })
+    }
+
+    fn reset(&mut self, depth: u32) {
+        self.depth = depth;
+        self.stage = Stage::Run(0);
+        self.state = State { path: Path::ROOT, locals: Store::default(), globals: Store::default() };
+        self.frame = Frame::new(self.program, self.unit, Vec::new(), Duty::Check);
+    }
+
+    fn finish(&mut self) -> Execution {
+        self.execution.unknowns.extend(self.world.values().cloned());
+        mem::take(&mut self.execution)
+    }
+
+    pub(super) fn enter_global(&mut self, id: GlobalId) {
+        if self.state.globals.get(id.index()).is_none() {
+            let value = self.input(Source::Global(id), &self.program[id].name, &self.program[id].ty, false);
+            self.set(Var::Global(id), value);
+        }
+    }
+
+    /// An axiom's checks are assumed to pass, but not where that would let a function's proof rest on itself, or let a
+    /// function that may not end help a unit that does not refer to it.
+    fn take_axiom(&mut self, axiom: AxiomId) -> Step {
+        let mut is_trusted = !self.is_sketch() && !matches!(self.unit, Item::Function(_) | Item::Const(_));
+        let mut is_replayable = true;
+        if !self.is_sketch() {
+            for item in self.program.references.reachable(Item::Axiom(axiom)) {
+                if let Item::Function(id) = item
+                    && self.program[id].recursion.is_some()
+                    && !self.is_faultless(id)
+                    && (!is_trusted || !self.refers_to(item))
+                {
+                    (is_trusted, is_replayable) = (false, false);
+                }
+            }
+        }
+        self.execution.replayable_axioms.extend(is_replayable.then_some(axiom));
+        self.evaluate_axiom(axiom, if is_trusted { Duty::Trust } else { Duty::Ignore })
+    }
+
+    fn evaluate_axiom(&mut self, axiom: AxiomId, duty: Duty) -> Step {
+        let frame = Frame::new(self.program, Item::Axiom(axiom), Vec::new(), duty);
+        let condition = self.within(frame, &[], &[], |this| this.scalar(&this.program[axiom].condition))?;
+        self.assume(condition);
+        let fact = self.learnt_since(Path::ROOT);
+        self.execution.axioms.push(fact);
+        self.state.path = Path::ROOT;
+        Ok(())
+    }
+
+    fn enter_unit(&mut self) -> Step {
+        let program = self.program;
+        match self.unit {
+            Item::Const(id) => program[id].value.iter().try_for_each(|value| self.value(value).map(drop)),
+            Item::Axiom(id) => self.value(&program[id].condition).map(drop),
+            Item::Function(id) => {
+                let function = &program[id];
+                self.enter_contract(&function.parameters, &function.requires)?;
+                match &function.body {
+                    Some(body) => self.function_body(body).map(drop),
+                    None => self.measures(function.decreases.as_ref()).map(drop),
+                }
+            }
+            Item::Procedure(id) => self.enter_procedure(&program[id]),
+            Item::System(id) => self.enter_system(&program[id]),
+            Item::Abstract(_) | Item::Data(_) | Item::Global(_) => Ok(()),
+        }
+    }
+
+    fn enter_contract(&mut self, parameters: &[LocalId], requires: &'a [Clause]) -> Step {
+        for (position, &id) in parameters.iter().enumerate() {
+            let local = self.local(id);
+            let is_controlled = local.kind != LocalKind::UncontrolledParameter;
+            let value = self.input(Source::Argument(position), &local.name, &local.ty, is_controlled);
+            self.set(Var::Local(id), value);
+        }
+        self.frame.entry = Some(self.state.clone());
+        for clause in requires {
+            let condition = self.scalar(&clause.condition)?;
+            self.assume(condition);
+            self.execution.milestones.push((Milestone::Requires(clause.span), self.state.path));
+        }
+        self.execution.restrictions.push((Path::ROOT, self.state.path));
+        Ok(())
+    }
+
+    fn enter_procedure(&mut self, procedure: &'a Procedure) -> Step {
+        procedure.modifies.iter().for_each(|&global| self.enter_global(global));
+        self.enter_contract(&procedure.parameters, &procedure.requires)?;
+        self.frame.measures = self.measures(procedure.decreases.as_ref())?;
+        if procedure.body.is_some() {
+            return self.procedure_body(procedure);
+        }
+        // Without a body, the `ensures` must guard themselves whatever the procedure does.
+        let mutated = procedure.parameters.iter().filter(|&&id| procedure.locals[id].kind == LocalKind::MutParameter);
+        for var in mutated.map(|&id| Var::Local(id)).chain(procedure.modifies.iter().map(|&id| Var::Global(id))) {
+            self.forget(var, procedure.span, Chosen::Var(var), matches!(var, Var::Local(_)));
+        }
+        for &result in &procedure.results {
+            self.forget(Var::Local(result), self.local(result).span, Chosen::Value, false);
+        }
+        for clause in &procedure.ensures {
+            let condition = self.scalar(&clause.condition)?;
+            self.assume(condition);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,289 @@
+//! Operations on values as lists of leaves: making, reading, writing, merging and comparing them.
+
+use super::layout::{Binder, Encoding, Key, Leaves, Range};
+use crate::logic::{Args, Label, Op, Quantifier, Sort, Substitution, Term};
+use crate::program::{ConstructorId, FieldId, Type};
+use crate::syntax::{Span, descend};
+
+/// A range of constant length is spelt out up to this many values.
+pub(super) const SPELT_OUT: i64 = 16;
+
+impl Encoding<'_> {
+    /// An unconstrained value. Its scalars may be out of range: see [`Encoding::domain`].
+    pub(super) fn fresh(&mut self, name: &str, ty: &Type) -> Leaves {
+        let mut leaves = Leaves::new();
+        for leaf in self.layout(ty).iter() {
+            let variables: Args = leaf.keys.iter().filter(|key| !key.is_native).map(|key| key.variable).collect();
+            let domain: Vec<Sort> = variables.iter().map(|&variable| self.terms.sort(variable)).collect();
+            let range = self.term_sort(leaf);
+            let func = self.terms.declare(&format!("{name}{}", leaf.suffix), &domain, range);
+            leaves.push(self.terms.call(func, &variables));
+        }
+        leaves
+    }
+
+    /// Some value, for places that no run reads.
+    pub(super) fn filler(&mut self, ty: &Type) -> Leaves {
+        let mut leaves = Leaves::new();
+        for leaf in self.layout(ty).iter() {
+            let sort = self.term_sort(leaf);
+            leaves.push(*self.fillers.entry(sort).or_insert_with(|| self.terms.declare_constant("unused", sort)));
+        }
+        leaves
+    }
+
+    /// That a scalar is within its range.
+    pub(super) fn in_range(&mut self, range: Range, scalar: Term) -> Term {
+        match range {
+            Range::Machine(machine) if !self.style.words => self.fits(machine, scalar),
+            Range::Length => {
+                let zero = self.terms.int(0);
+                self.terms.le(zero, scalar)
+            }
+            _ => Term::TRUE,
+        }
+    }
+
+    /// That the value's scalars are within their ranges, those inside arrays and maps aside.
+    pub fn domain(&mut self, ty: &Type, value: &[Term]) -> Term {
+        let layout = self.layout(ty);
+        let scalars = layout.iter().zip(value).filter(|(leaf, _)| leaf.keys.is_empty());
+        let conditions: Args = scalars.map(|(leaf, &scalar)| self.in_range(leaf.range, scalar)).collect();
+        self.terms.and(&conditions)
+    }
+
+    /// The value with 0 for each scalar that is out of range. This is what a cell of an array or map means, which
+    /// spares a quantified axiom about the ranges of all cells.
+    pub(super) fn clamp(&mut self, ty: &Type, mut value: Leaves) -> Leaves {
+        for (leaf, scalar) in self.layout(ty).iter().zip(&mut value).filter(|(leaf, _)| leaf.keys.is_empty()) {
+            let within = self.in_range(leaf.range, *scalar);
+            if within != Term::TRUE {
+                let zero = self.terms.int(0);
+                *scalar = self.terms.ite(within, *scalar, zero);
+            }
+        }
+        value
+    }
+
+    pub(super) fn merge(&mut self, condition: Term, then: &[Term], otherwise: &[Term]) -> Leaves {
+        then.iter().zip(otherwise).map(|(&then, &otherwise)| self.terms.ite(condition, then, otherwise)).collect()
+    }
+
+    /// Rebuilds each leaf of the cells of an array or map, from its position among them and the keys that select it.
+    fn for_cells(&mut self, ty: &Type, mut build: impl FnMut(&mut Self, usize, &[Key]) -> Term) -> Leaves {
+        let outer = self.layout(ty);
+        let inner = self.layout(ty.element().expect("an array or a map"));
+        let cells = outer[outer.len() - inner.len()..].iter().zip(inner.iter()).enumerate();
+        cells.map(|(at, (outer, inner))| build(self, at, &outer.keys[..outer.keys.len() - inner.keys.len()])).collect()
+    }
+
+    /// The cell at `at`, as it is stored: it may be out of range.
+    pub fn read(&mut self, ty: &Type, container: &[Term], at: &[Term]) -> Leaves {
+        let cells = &container[usize::from(matches!(ty, Type::Array(_)))..];
+        self.for_cells(ty, |this, leaf, keys| {
+            if keys.iter().all(|key| key.is_native) {
+                return at.iter().fold(cells[leaf], |array, &index| this.terms.select(array, index));
+            }
+            let variables: Args = keys.iter().map(|key| key.variable).collect();
+            let mut cell = cells[leaf];
+            if let Some((before, written)) = this.runs_of_writes.get(&(cell, variables.clone()))
+                && at.iter().all(|&key| this.terms.is_value(key))
+            {
+                match written.get(at) {
+                    Some(&value) => return value,
+                    None => cell = *before,
+                }
+            }
+            let substitution = this.reads.entry((variables, at.into())).or_insert_with_key(|(variables, at)| {
+                Substitution::new(&this.terms, variables.iter().copied().zip(at.iter().copied()))
+            });
+            substitution.apply(&mut this.terms, cell)
+        })
+    }
+
+    pub fn write(&mut self, ty: &Type, container: &[Term], at: &[Term], value: &[Term]) -> Leaves {
+        let (length, cells) = container.split_at(usize::from(matches!(ty, Type::Array(_))));
+        let written = self.for_cells(ty, |this, leaf, keys| {
+            if keys.iter().all(|key| key.is_native) {
+                return this.store_nested(cells[leaf], at, value[leaf]);
+            }
+            let equations: Args = keys.iter().zip(at).map(|(key, &at)| this.terms.eq(key.variable, at)).collect();
+            let here = this.terms.and(&equations);
+            let cell = this.terms.ite(here, value[leaf], cells[leaf]);
+            if at.iter().all(|&key| this.terms.is_value(key)) {
+                let variables: Args = keys.iter().map(|key| key.variable).collect();
+                let earlier = this.runs_of_writes.remove(&(cells[leaf], variables.clone()));
+                let mut run = earlier.unwrap_or_else(|| (cells[leaf], Default::default()));
+                run.1.insert(at.into(), value[leaf]);
+                this.runs_of_writes.insert((cell, variables), run);
+            }
+            cell
+        });
+        length.iter().copied().chain(written).collect()
+    }
+
+    fn store_nested(&mut self, array: Term, at: &[Term], value: Term) -> Term {
+        let Some((&index, rest)) = at.split_first() else { return value };
+        let row = if rest.is_empty() { value } else { self.terms.select(array, index) };
+        let row = self.store_nested(row, rest, value);
+        self.terms.store(array, index, row)
+    }
+
+    /// The cells that hold `value` everywhere. An array's length is not among them.
+    pub fn uniform(&mut self, ty: &Type, value: &[Term]) -> Leaves {
+        self.for_cells(ty, |this, leaf, keys| {
+            keys.iter().rev().filter(|key| key.is_native).fold(value[leaf], |element, key| {
+                let sort = this.terms.array_sort(this.terms.sort(key.variable), this.terms.sort(element));
+                this.terms.const_array(sort, element)
+            })
+        })
+    }
+
+    /// The cells that hold `body` at each value of `variables`. An array's length is not among them.
+    pub fn tabulate(&mut self, ty: &Type, variables: &[Term], body: &[Term]) -> Leaves {
+        self.for_cells(ty, |this, leaf, keys| {
+            if keys.iter().all(|key| key.is_native) {
+                return variables.iter().rev().fold(body[leaf], |body, &variable| this.terms.lambda(variable, body));
+            }
+            let canonical: Args = keys.iter().map(|key| key.variable).collect();
+            this.terms.substitute(body[leaf], variables, &canonical)
+        })
+    }
+
+    pub fn construct(&mut self, constructor: ConstructorId, fields: Leaves) -> Leaves {
+        if self.program[self.program[constructor].data].is_struct {
+            return fields;
+        }
+        let constructor = self.constructor(constructor);
+        Leaves::from_slice(&[self.terms.construct(constructor, &fields)])
+    }
+
+    pub fn is(&mut self, constructor: ConstructorId, value: &[Term]) -> Term {
+        if self.program[self.program[constructor].data].is_struct {
+            return Term::TRUE;
+        }
+        let constructor = self.constructor(constructor);
+        self.terms.is(constructor, value[0])
+    }
+
+    pub fn field(&mut self, field: FieldId, value: &[Term]) -> Leaves {
+        let range = self.field_range(field);
+        if self.program[self.program[field.constructor].data].is_struct {
+            return value[range].into();
+        }
+        let constructor = self.constructor(field.constructor);
+        range.map(|at| self.terms.field(constructor, at as u32, value[0])).collect()
+    }
+
+    pub(super) fn forall(&mut self, variables: &[Term], body: Term, label: Label) -> Term {
+        self.terms.quantify(Quantifier { variables: variables.into(), body, patterns: Args::new(), label })
+    }
+
+    /// `0 <= index < length`.
+    pub(super) fn in_bounds(&mut self, index: Term, length: Term) -> Term {
+        let conditions = [self.in_range(Range::Length, index), self.terms.lt(index, length)];
+        self.terms.and(&conditions)
+    }
+
+    /// The language's `==`, written at `span`.
+    pub fn equal(&mut self, ty: &Type, left: &[Term], right: &[Term], span: Span) -> Term {
+        self.equal_within(ty, left, right, span, 0)
+    }
+
+    fn equal_within(&mut self, ty: &Type, left: &[Term], right: &[Term], span: Span, depth: usize) -> Term {
+        let program = self.program;
+        let mut parts = Args::new();
+        match ty {
+            _ if left == right => {}
+            Type::Array(_) => {
+                parts.push(self.terms.eq(left[0], right[0]));
+                let known = [left[0], right[0]].into_iter().find_map(|length| self.terms.as_numeral(length)?.to_i64());
+                if let Some(length) = known.filter(|&length| length <= SPELT_OUT && depth < 2) {
+                    for index in 0..length {
+                        let index = self.terms.int(index);
+                        parts.push(self.equal_cells(ty, left, right, &[index], span, depth));
+                    }
+                } else {
+                    let index = self.variable(Binder::Comparison(depth), 0, "i", Sort::INT);
+                    let within = self.in_bounds(index, left[0]);
+                    let same = self.equal_cells(ty, left, right, &[index], span, depth);
+                    let (body, label) = (self.terms.implies(within, same), self.label(span));
+                    parts.push(self.forall(&[index], body, label));
+                }
+            }
+            Type::Map(map) => {
+                let (keys, within) = self.any_keys(&map.keys, depth);
+                let same = self.equal_cells(ty, left, right, &keys, span, depth);
+                let (body, label) = (self.terms.implies(within, same), self.label(span));
+                parts.push(self.forall(&keys, body, label));
+            }
+            Type::Data(id) if !program[*id].flat => {
+                let constructor = program[*id].base;
+                for (index, field) in program[constructor].fields.iter().enumerate() {
+                    let range = self.field_range(FieldId { constructor, index });
+                    let (left, right) = (&left[range.clone()], &right[range]);
+                    parts.push(descend(|| self.equal_within(&field.ty, left, right, span, depth)));
+                }
+            }
+            _ => parts.extend(left.iter().zip(right).map(|(&left, &right)| self.terms.eq(left, right))),
+        }
+        self.terms.and(&parts)
+    }
+
+    /// Variables for a map's keys, and that they are in range.
+    fn any_keys(&mut self, types: &[Type], depth: usize) -> (Args, Term) {
+        let (mut keys, mut conditions) = (Args::new(), Args::new());
+        for ty in types {
+            let variables = self.variables(Binder::Comparison(depth), keys.len(), "k", ty);
+            conditions.push(self.domain(ty, &variables));
+            keys.extend(variables);
+        }
+        (keys, self.terms.and(&conditions))
+    }
+
+    fn equal_cells(&mut self, ty: &Type, left: &[Term], right: &[Term], at: &[Term], span: Span, depth: usize) -> Term {
+        let element = ty.element().expect("an array or a map");
+        let [left, right] = [left, right].map(|container| {
+            let cell = self.read(ty, container, at);
+            self.clamp(element, cell)
+        });
+        descend(|| self.equal_within(element, &left, &right, span, depth + 1))
+    }
+
+    /// For two equal values, that their native arrays are the same too, so that a recursive function cannot tell them
+    /// apart. This may be assumed where both agree on the cells that mean nothing, as is so if every unknown array is
+    /// taken to hold one fixed value there, and the two are writes to unknown arrays or to arrays full of that value.
+    pub(super) fn identical(&mut self, ty: &Type, left: &[Term], right: &[Term]) -> Term {
+        let layout = self.layout(ty);
+        let is_whole = matches!(ty, Type::Map(map) if self.program.is_flat(&map.value)
+            && map.keys.iter().chain([&map.value]).all(|ty| self.layout(ty).iter().all(|leaf| leaf.range == Range::Whole)));
+        let mut equations = Args::new();
+        for (leaf, (&left, &right)) in layout.iter().zip(left.iter().zip(right)) {
+            let is_native = !leaf.keys.is_empty() && leaf.keys.iter().all(|key| key.is_native);
+            if is_native && (is_whole || leaf.keys.len() == 1 && self.agree_outside(&[left, right])) {
+                equations.push(self.terms.eq(left, right));
+            }
+        }
+        self.terms.and(&equations)
+    }
+
+    fn agree_outside(&mut self, arrays: &[Term]) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending = arrays.to_vec();
+        while let Some(array) = pending.pop() {
+            match self.terms.op(array) {
+                _ if !seen.insert(array) => {}
+                Op::Store => pending.push(self.terms.arg(array, 0)),
+                Op::Ite => pending.extend(&self.terms.args(array)[1..]),
+                Op::ConstArray if self.terms.is_value(self.terms.arg(array, 0)) => {
+                    if *self.backgrounds.entry(self.terms.sort(array)).or_insert(array) != array {
+                        return false;
+                    }
+                }
+                _ if self.terms.as_constant(array).is_some() => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,78 @@
+//! `vc`: the modular condition of each check, for people or for other solvers.
+
+use std::collections::BTreeMap;
+
+use super::notation::Notation;
+use super::session::{Knowledge, Session, Subject};
+use super::sketch::mentions_of_axioms;
+use super::workbench::Workbench;
+use super::{Condition, Settings};
+use crate::logic::Term;
+use crate::program::{Check, Item, Program};
+use crate::smtlib;
+use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
+
+/// The modular condition of every check, in the language's notation or as an SMT-LIB script.
+pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> Vec<Condition> {
+    let session = Session::new(program, settings, false);
+    session.units().into_iter().flat_map(|unit| of_unit(&session, unit, smt)).collect()
+}
+
+fn of_unit(session: &Session, unit: Item, smt: bool) -> Vec<Condition> {
+    let program = session.program;
+    let mut mentions = program.mentions(unit);
+    if session.is_vacuous(unit) {
+        let axioms = mentions_of_axioms(session);
+        mentions.axioms = axioms.axioms;
+        mentions.items.extend(axioms.items);
+    }
+    let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
+    let mut bench = Workbench::new(&subject, Plan::Modular, subject.style);
+    let Ok(execution) = bench.execute(0, &mut session.settings.budget()) else { return Vec::new() };
+    let mut checks: BTreeMap<Check, Vec<Obligation>> =
+        execution.checks.iter().map(|&check| (check, Vec::new())).collect();
+    for obligation in &execution.obligations {
+        if let Aim::Check(check) = obligation.aim {
+            checks.entry(check).or_default().push(*obligation);
+        }
+    }
+    let condition = |(check, obligations): (Check, Vec<Obligation>)| {
+        let (mut facts, claim) = sequent(&mut bench, &execution, &obligations);
+        let text = if smt {
+            facts.push(bench.terms().not(claim));
+            let (line, kind) = (program.sources.line(check.span), check.kind.name());
+            let heading =
+                format!("{}, line {line}: {kind}. Unsatisfiable exactly when the check holds.", program.name(unit));
+            smtlib::comment(&heading) + &smtlib::script(bench.terms(), &facts)
+        } else {
+            readable(&mut bench, &execution, &facts, claim)
+        };
+        Condition { unit: program.name(unit).to_owned(), check, text }
+    };
+    checks.into_iter().map(condition).collect()
+}
+
+/// What all the obligations may assume, and the claim that none is met.
+fn sequent(bench: &mut Workbench, execution: &Execution, obligations: &[Obligation]) -> (Vec<Term>, Term) {
+    if obligations.is_empty() {
+        return (Vec::new(), Term::TRUE);
+    }
+    let (trunk, failures) = bench.branches(obligations);
+    let mut facts = execution.background();
+    facts.extend(bench.executor.paths.facts_since(Path::ROOT, trunk));
+    let claims: Vec<Term> = failures.into_iter().map(|failure| bench.terms().not(failure)).collect();
+    (facts, bench.terms().and(&claims))
+}
+
+fn readable(bench: &mut Workbench, execution: &Execution, facts: &[Term], claim: Term) -> String {
+    let claims = if claim == Term::TRUE { vec![claim] } else { bench.terms().conjuncts(claim) };
+    let mut notation = Notation::new(bench.terms());
+    for unknown in execution.unknowns.iter().filter(|unknown| !matches!(unknown.source, Source::Function(..))) {
+        notation.tables.extend(unknown.symbols.iter().copied());
+    }
+    let mut text = notation.preamble(&[facts, &claims].concat());
+    for (keyword, formulas) in [("assume", facts), ("assert", &claims)] {
+        text.extend(formulas.iter().map(|&formula| format!("{keyword} {};\n", notation.show(formula))));
+    }
+    text
+}

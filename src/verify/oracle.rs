@@ -1,0 +1,87 @@
+//! Answers the interpreter's questions about closed formulas with the solver.
+
+use super::expand::Expansion;
+use super::read::Reader;
+use super::sketch::NO_UNIT;
+use crate::budget::{Budget, Stop};
+use crate::interpreter::{Answer, Oracle, Question, Rest, World};
+use crate::program::{AbstractId, Check, DataId, Expr, FunctionId, Item, Program};
+use crate::solver::{self, Options, Solver};
+use crate::symbolic::{Executor, Plan, Proofs, Style};
+use crate::syntax::Origin;
+
+/// The ticks for one question.
+const WORK: u64 = 50_000_000;
+
+pub fn oracle(program: &Program) -> impl Oracle {
+    SolverOracle { program }
+}
+
+struct SolverOracle<'a> {
+    program: &'a Program,
+}
+
+/// Nothing is taken for proved but the library's functions.
+impl Proofs for SolverOracle<'_> {
+    fn holds(&self, owner: Item, _: Check) -> bool {
+        matches!(owner, Item::Function(id) if self.is_faultless(id))
+    }
+
+    fn is_faultless(&self, function: FunctionId) -> bool {
+        self.program.sources[self.program[function].span.file].origin == Origin::Library
+    }
+}
+
+impl Oracle for SolverOracle<'_> {
+    fn ask(&mut self, world: &World, question: Question, budget: &mut Budget) -> Answer {
+        budget.slice(WORK, |budget| self.answer(world, &question, budget)).unwrap_or(Answer::Unknown)
+    }
+}
+
+impl SolverOracle<'_> {
+    fn style(&self, question: &Question) -> Style {
+        let program = self.program;
+        let mut exprs: Vec<&Expr> = Vec::new();
+        match question {
+            Question::Fault { body, .. } | Question::Witness { body, .. } => exprs.push(body),
+            Question::Difference { left, right, .. } => {
+                for map in [left, right] {
+                    if let Rest::Closure(closure) = map.rest() {
+                        exprs.push(&closure.body);
+                    }
+                }
+            }
+        }
+        // A value in scope may be of any type, and a `map` binder in it may call any function.
+        let datas = (0..program.datas.len() as u32).map(|id| Item::Data(DataId(id)));
+        let functions = (0..program.functions.len() as u32).map(|id| Item::Function(FunctionId(id)));
+        let mut style = Style::of(program, &datas.chain(functions).collect::<Vec<_>>());
+        exprs.into_iter().for_each(|expr| style.allow_for(program, expr));
+        style
+    }
+
+    fn answer(&self, world: &World, question: &Question, budget: &mut Budget) -> Result<Answer, Stop> {
+        let style = self.style(question);
+        if style.is_too_wide {
+            return Ok(Answer::Unknown);
+        }
+        let mut executor = Executor::new(self.program, NO_UNIT, Plan::Total, style, self);
+        executor.fix(world, &[]);
+        let (formula, execution) = executor.pose(question, budget)?;
+        let size = |(id, sort): (AbstractId, _)| (sort, world.size(id));
+        let sizes: Vec<_> = executor.encoding.abstract_sorts().into_iter().map(size).collect();
+        let terms = &mut executor.encoding.terms;
+        let facts = [execution.background(), vec![formula]].concat();
+        let mut solver = Solver::new(Options::default());
+        Expansion::new(terms, 0, &sizes).apply(terms, &facts, budget)?.into_iter().for_each(|fact| solver.assert(fact));
+        Ok(match solver.check(terms, &[], budget) {
+            solver::Answer::Unsat(_) => Answer::None,
+            solver::Answer::Unknown(_) => Answer::Unknown,
+            solver::Answer::Sat(model) => {
+                let mut reader = Reader::new(&mut executor.encoding, &model, budget);
+                let values = execution.unknowns.iter().map(|unknown| reader.value(&unknown.ty, &unknown.value));
+                Answer::Found(values.collect::<Result<_, _>>()?)
+            }
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! From a model to the interpreter's values and scenarios.
+
+use std::collections::BTreeMap;
+
+use dashu_int::IBig;
+
+use super::session::Subject;
+use crate::budget::{Budget, Stop};
+use crate::interpreter::{ActionCall, MapValue, Mode, Pattern, Piece, Scenario, Value, World};
+use crate::logic::{Evaluator, Model, Op, Term};
+use crate::program::{ConstructorId, FieldId, Type};
+use crate::symbolic::{Aim, Encoding, Execution, Leaves, Source, Stage};
+use crate::syntax::descend;
+
+pub struct Reader<'r, 'a> {
+    pub(super) encoding: &'r mut Encoding<'a>,
+    pub(super) model: &'r Model,
+    pub(super) budget: &'r mut Budget,
+    evaluator: Evaluator<'r>,
+}
+
+impl<'r, 'a> Reader<'r, 'a> {
+    pub fn new(encoding: &'r mut Encoding<'a>, model: &'r Model, budget: &'r mut Budget) -> Self {
+        Reader { encoding, model, budget, evaluator: Evaluator::new(model) }
+    }
+
+    pub fn evaluate(&mut self, term: Term) -> Result<Term, Stop> {
+        self.evaluator.evaluate(&mut self.encoding.terms, term, self.budget)
+    }
+
+    /// With the sizes of the abstract types, and nothing else.
+    pub(super) fn bare_world(&self) -> World {
+        let sizes = self.encoding.abstract_sorts().into_iter().map(|(id, sort)| (id, self.model.size(sort))).collect();
+        World { sizes, ..World::default() }
+    }
+
+    /// A scalar that is out of range stands for 0, as it does in the formulas.
+    pub fn value(&mut self, ty: &Type, leaves: &[Term]) -> Result<Value, Stop> {
+        let program = self.encoding.program;
+        let scalar = match ty {
+            Type::Array(_) => return descend(|| self.array(ty, leaves)).map(Value::Array),
+            Type::Map(map) => return descend(|| self.map(map, leaves)).map(Value::Map),
+            Type::Data(id) if program[*id].is_struct => return self.data(program[*id].base, leaves),
+            _ => self.evaluate(leaves[0])?,
+        };
+        Ok(match (ty, self.encoding.terms.op(scalar)) {
+            (Type::Bool, _) => Value::Bool(scalar == Term::TRUE),
+            (Type::Abstract(id), Op::Element(number)) => Value::Element(*id, number),
+            (Type::Data(id), Op::Construct(constructor)) => {
+                let own = program[*id].constructors.iter().find(|&&own| self.encoding.constructor(own) == constructor);
+                self.data(*own.expect("it is one of its type's"), &[scalar])?
+            }
+            (Type::Int | Type::Machine(_), _) => {
+                let fits = |number: &IBig| !matches!(ty, Type::Machine(machine) if !machine.holds(number));
+                Value::Int(self.encoding.as_number(ty, scalar).filter(fits).unwrap_or_default())
+            }
+            _ => Value::plain(program, ty),
+        })
+    }
+
+    fn data(&mut self, constructor: ConstructorId, leaves: &[Term]) -> Result<Value, Stop> {
+        let mut fields = Vec::new();
+        for (index, field) in self.encoding.program[constructor].fields.iter().enumerate() {
+            let leaves = self.encoding.field(FieldId { constructor, index }, leaves);
+            fields.push(descend(|| self.value(&field.ty, &leaves))?);
+        }
+        Ok(Value::data(constructor, fields))
+    }
+
+    /// The run that the model describes, as far as `stage`.
+    pub fn scenario(
+        &mut self,
+        subject: &Subject,
+        execution: &Execution,
+        aim: Aim,
+        stage: Stage,
+    ) -> Result<Scenario, Stop> {
+        let (mode, actions) = match stage {
+            Stage::Inductive(action) => (Mode::Inductive, action.into_iter().collect()),
+            Stage::Run(_) if execution.is_abstract => (Mode::Modular, Vec::new()),
+            Stage::Run(steps) => (Mode::Real, self.actions(&execution.picks[..steps])?),
+        };
+        let mut scenario = Scenario {
+            world: self.bare_world(),
+            axioms: execution.replayable_axioms.clone(),
+            actions: actions.into_iter().map(|action| ActionCall { action, arguments: Vec::new() }).collect(),
+            goal: Some(aim.span()),
+            ..Scenario::new(subject.program, subject.unit, mode)
+        };
+        let mut results: BTreeMap<_, (Vec<Piece>, Value)> = BTreeMap::new();
+        for unknown in &execution.unknowns {
+            if let Source::ActionArgument { step, action, .. } = unknown.source
+                && scenario.actions.get(step).is_none_or(|call| call.action != action)
+            {
+                continue;
+            }
+            match (&unknown.source, self.value(&unknown.ty, &unknown.value)?) {
+                (Source::Argument(_), value) => scenario.arguments.push(value),
+                (Source::ActionArgument { step, .. }, value) => scenario.actions[*step].arguments.push(value),
+                (Source::Global(id), value) => drop(scenario.globals.insert(*id, value)),
+                (Source::Constant(id), value) => drop(scenario.world.constants.insert(*id, value)),
+                (Source::Choice(key), value) => drop(scenario.choices.insert(key.clone(), value)),
+                (Source::Function(id, types), Value::Map(map)) => {
+                    scenario.world.functions.insert((*id, types.clone()), map);
+                }
+                (Source::Function(..), _) => unreachable!("a function is a map"),
+                (Source::Result(id, types, arguments), value) => {
+                    let piece = Piece { keys: self.patterns(arguments)?, value: value.clone() };
+                    results.entry((*id, types.clone())).or_insert((Vec::new(), value)).0.push(piece);
+                }
+            }
+        }
+        for (function, (pieces, default)) in results {
+            scenario.world.functions.insert(function, MapValue::from_pieces(pieces, default));
+        }
+        Ok(scenario)
+    }
+
+    fn actions(&mut self, picks: &[Vec<Term>]) -> Result<Vec<usize>, Stop> {
+        let mut actions = Vec::new();
+        for flags in picks {
+            let flags = flags.iter().map(|&flag| self.evaluate(flag)).collect::<Result<Vec<_>, _>>()?;
+            actions.push(flags.iter().take_while(|&&flag| flag != Term::TRUE).count());
+        }
+        Ok(actions)
+    }
+
+    /// The interpreter tells calls apart by their flat arguments only.
+    fn patterns(&mut self, arguments: &[(Type, Leaves)]) -> Result<Vec<Pattern>, Stop> {
+        let program = self.encoding.program;
+        let pattern = |(ty, leaves): &(Type, Leaves)| {
+            if program.is_flat(ty) { self.value(ty, leaves).map(Pattern::Is) } else { Ok(Pattern::Any) }
+        };
+        arguments.iter().map(pattern).collect()
+    }
+}

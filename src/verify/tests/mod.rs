@@ -1,0 +1,60 @@
+//! Tests of verdicts: on programs written for the purpose, on generated ones, and on mutants of the examples.
+//!
+//! `GAINSAY_PROGRAMS` sets how many programs and mutants are tried, and `GAINSAY_SEED` the first seed.
+
+mod audit;
+mod generator;
+mod mutants;
+mod random;
+mod stability;
+mod verdicts;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{Findings, Settings};
+use crate::program::{Program, load};
+
+fn try_program(source: &str) -> Result<Program, String> {
+    let loaded = load(Path::new("test.gsy"), source.as_bytes(), &mut |_| Err(std::io::ErrorKind::NotFound.into()));
+    let describe =
+        |error: &crate::syntax::Diagnostic| format!("line {}: {}", loaded.sources.line(error.span), error.message);
+    loaded.program.ok_or_else(|| loaded.diagnostics.iter().map(describe).collect::<Vec<_>>().join("\n"))
+}
+
+fn program(source: &str) -> Program {
+    try_program(source).unwrap_or_else(|errors| panic!("{errors}\n{source}"))
+}
+
+/// No verdict in these tests may depend on the speed of the machine.
+fn patient() -> Settings {
+    Settings { timeout: Some(Duration::from_secs(600)), ..Settings::default() }
+}
+
+fn verify(program: &Program, settings: &Settings) -> Findings {
+    super::verify(program, settings, &|_| {})
+}
+
+/// The seeds of a run that has `quick` of them unless more are asked for.
+fn seeds(quick: u64) -> std::ops::Range<u64> {
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
+    let first = number("GAINSAY_SEED").unwrap_or(0);
+    first..first + number("GAINSAY_PROGRAMS").unwrap_or(quick)
+}
+
+/// The examples that use no other file, or those in the folder `GAINSAY_EXAMPLES`, in order of their paths.
+fn examples() -> Vec<(PathBuf, String)> {
+    let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
+    let mut pending = vec![std::env::var_os("GAINSAY_EXAMPLES").map_or(own, PathBuf::from)];
+    let mut found = Vec::new();
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|extension| extension == "gsy") {
+            let source = std::fs::read_to_string(&path).unwrap();
+            found.extend(try_program(&source).is_ok().then_some((path, source)));
+        }
+    }
+    found.sort();
+    found
+}

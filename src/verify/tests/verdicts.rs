@@ -1,0 +1,88 @@
+//! Programs that say what is expected of them: `//~ bug bounds depth=1 length=2` on the line of each result.
+
+use super::{patient, program, verify};
+use crate::interpreter::Run;
+use crate::verify::{Counterexample, reach};
+
+/// Each result as its line and the words that a mark may use.
+fn results(source: &str) -> Vec<(u32, Vec<String>)> {
+    let program = program(source);
+    let words = |what: &str, subject: &str, counterexample: Option<&Counterexample>| {
+        let figures = |Run { depth, domains, length, .. }: &Run| {
+            let elements: u32 = domains.iter().map(|domain| domain.1).sum();
+            [format!("depth={depth}"), format!("elements={elements}"), format!("length={length}")]
+        };
+        let figures = counterexample.filter(|own| own.minimal).into_iter().flat_map(|own| figures(&own.run));
+        [what.to_owned(), subject.to_owned()].into_iter().chain(figures).collect()
+    };
+    let findings = verify(&program, &patient());
+    let mut results = Vec::new();
+    for failure in findings.units.iter().flat_map(|unit| &unit.failures) {
+        results.push((
+            failure.check.span,
+            words(failure.verdict().name(), failure.check.kind.name(), failure.counterexample()),
+        ));
+    }
+    results.extend(findings.warnings.iter().map(|warning| (warning.span, words("warning", warning.code.name(), None))));
+    for target in reach(&program, &patient(), &|_| {}).targets {
+        results.push((target.span, words("target", target.status.name(), target.status.witness())));
+    }
+    results.sort();
+    results.into_iter().map(|(span, words)| (program.sources.line(span), words)).collect()
+}
+
+fn check(source: &str) {
+    let mut marks = Vec::new();
+    for (line, text) in (1..).zip(source.lines()) {
+        marks.extend(text.split_once("//~").into_iter().flat_map(|parts| parts.1.split(';')).map(|mark| (line, mark)));
+    }
+    let results = results(source);
+    let fits = |((line, mark), result): (&(u32, &str), &(u32, Vec<String>))| {
+        *line == result.0 && mark.split_whitespace().all(|word| result.1.iter().any(|own| own == word))
+    };
+    assert!(
+        marks.len() == results.len() && marks.iter().zip(&results).all(fits),
+        "expected {marks:?}\nfound {results:?}"
+    );
+}
+
+macro_rules! marked_programs {
+    ($($name:ident),* $(,)?) => {$(
+        #[test]
+        fn $name() {
+            check(include_str!(concat!("programs/", stringify!($name), ".gsy")));
+        }
+    )*};
+}
+
+marked_programs!(assumed_checks, containers, control_flow, machine_integers, recursion, systems, targets, vacuity);
+
+#[test]
+fn a_long_chain_of_branches_takes_linear_work() {
+    let work = |count: usize| {
+        let branches: String =
+            (0..count).map(|at| format!("if c[{at}] {{ x += 1; }} assert a[{at}] >= n;\n")).collect();
+        let source = format!(
+            "proc p(c: map[int]bool, n: int, k: int) requires k > n {{ var x = n; let a = [k; {count}]; {branches} assert x >= n; }}"
+        );
+        let unit = verify(&program(&source), &patient()).units.remove(0);
+        assert!(unit.failures.is_empty());
+        unit.stats.counters.iter().find(|counter| counter.0 == "work").expect("the solver was asked").1
+    };
+    assert!(work(600) < 15 * work(60));
+}
+
+#[test]
+fn repeated_squaring_ends_the_search_and_not_the_process() {
+    let source = "proc p(n: int) { var x = 3; for i in 0..n { x = x * x * x * x; } assert x > 0; }";
+    let unit = verify(&program(source), &patient()).units.remove(0);
+    assert!(matches!(unit.failures[0].finding, crate::verify::Finding::Unproved { searched: Some(5..10), .. }));
+}
+
+#[test]
+fn a_cancelled_run_leaves_its_units_unknown() {
+    let settings = patient();
+    settings.cancel.cancel();
+    let findings = verify(&program("proc p(x: int) { assert x * x >= 0; }"), &settings);
+    assert_eq!(findings.units[0].verdict(), crate::verify::Verdict::Unknown);
+}
