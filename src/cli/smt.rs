@@ -1,0 +1,47 @@
+//! `gainsay smt`.
+
+use std::fs::File;
+use std::io;
+
+use super::arguments::{Smt, threads};
+use super::output::{Output, tell};
+use super::{Ending, cancel_on_interrupt, files};
+use crate::report::Outcome;
+use crate::smtlib;
+use crate::solver::Options;
+
+pub fn command(arguments: &Smt, output: &Output) -> Ending {
+    let settings = smtlib::Settings {
+        solver: Options { has_spare_thread: threads(arguments.jobs) > 1, ..arguments.solver.options() },
+        timeout: arguments.limits.timeout,
+        memory: arguments.limits.settings(&output.cancel).memory,
+        cancel: output.cancel.clone(),
+    };
+    let path = arguments.file.as_deref().filter(|path| path.as_os_str() != "-");
+    let finished = match path {
+        Some(path) => {
+            let file = File::open(path).map_err(|error| files::cannot_read(path, &error))?;
+            cancel_on_interrupt(&output.cancel);
+            smtlib::run(file, io::stdout().lock(), &settings)
+        }
+        // A conversation waits for input, and so could not see the flag.
+        None => smtlib::run(io::stdin().lock(), io::stdout().lock(), &settings),
+    };
+    let finished = match finished {
+        Ok(finished) => finished,
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(Outcome::Passed),
+        Err(error) => {
+            let name = path.map_or("the script".into(), |path| format!("`{}`", path.display()));
+            return Err(format!("cannot run {name}: {}", super::output::cause(&error)));
+        }
+    };
+    if arguments.solver.stats {
+        let answered = finished.answered_by().map(|method| format!("answered by {method}\n"));
+        let counters = finished.stats().into_iter().map(|(counter, number)| format!("{number:>12}  {counter}\n"));
+        tell(&answered.into_iter().chain(counters).collect::<String>());
+    }
+    let outcome = if finished.had_error() { Outcome::Invalid } else { Outcome::Passed };
+    // The process is about to end, and need not free the solver.
+    std::mem::forget(finished);
+    Ok(outcome)
+}

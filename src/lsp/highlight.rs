@@ -1,0 +1,97 @@
+//! Semantic tokens. They cover keywords and comments too, so an editor needs no grammar of its own.
+
+use lsp_types::{SemanticToken, SemanticTokens};
+
+use super::document::Analysis;
+use super::places::utf16_length;
+use crate::program::SymbolKind;
+use crate::syntax::{self, FileId, Lexeme, Token};
+
+/// The legend: a token's type is an index into this.
+pub const TOKEN_TYPES: [&str; 15] = [
+    "keyword",
+    "comment",
+    "number",
+    "string",
+    "operator",
+    "type",
+    "typeParameter",
+    "struct",
+    "enum",
+    "enumMember",
+    "property",
+    "function",
+    "namespace",
+    "parameter",
+    "variable",
+];
+pub const TOKEN_MODIFIERS: [&str; 2] = ["declaration", "readonly"];
+const DECLARATION: u32 = 1;
+const READONLY: u32 = 2;
+
+impl Analysis {
+    pub fn semantic_tokens(&self) -> SemanticTokens {
+        let text = self.main().text();
+        let mut data = Vec::new();
+        // Where the last token began. The protocol counts from there.
+        let mut last = 0;
+        for lexeme in syntax::lexemes(FileId::MAIN, text).flatten() {
+            let Some((name, token_modifiers_bitset)) = self.classify(lexeme) else { continue };
+            let token_type = TOKEN_TYPES.iter().take_while(|&&known| known != name).count() as u32;
+            let mut start = lexeme.span.start as usize;
+            // Not every client takes a token of several lines.
+            for line in text[lexeme.span.range()].split('\n') {
+                if !line.is_empty() {
+                    let passed = &text[last..start];
+                    let delta_line = passed.matches('\n').count() as u32;
+                    let delta_start = utf16_length(passed.rsplit('\n').next().unwrap_or(passed));
+                    data.push(SemanticToken {
+                        delta_line,
+                        delta_start,
+                        length: utf16_length(line),
+                        token_type,
+                        token_modifiers_bitset,
+                    });
+                    last = start;
+                }
+                start += line.len() + 1;
+            }
+        }
+        SemanticTokens { result_id: None, data }
+    }
+
+    /// The type and the modifiers, for all but brackets and separators.
+    fn classify(&self, Lexeme { token, span }: Lexeme) -> Option<(&'static str, u32)> {
+        let name = match token {
+            Token::Name => return Some(self.classify_name(span.start).unwrap_or(("variable", 0))),
+            Token::Comment => "comment",
+            Token::Number => "number",
+            Token::Quoted => "string",
+            Token::Bool | Token::Int | Token::Machine => "type",
+            Token::Comma | Token::Semicolon | Token::Colon | Token::Dot => return None,
+            _ if token.opens() || token.closes() => return None,
+            _ if token.is_reserved_word() => "keyword",
+            _ => "operator",
+        };
+        Some((name, 0))
+    }
+
+    fn classify_name(&self, offset: u32) -> Option<(&'static str, u32)> {
+        let (name, declaration) = self.symbols.at(offset)?;
+        let kind = self.symbols.definitions.get(&declaration)?.kind;
+        let token_type = match kind {
+            SymbolKind::Type => "type",
+            SymbolKind::TypeParameter => "typeParameter",
+            SymbolKind::Struct => "struct",
+            SymbolKind::Enum => "enum",
+            SymbolKind::Constructor => "enumMember",
+            SymbolKind::Field | SymbolKind::Label => "property",
+            SymbolKind::Function | SymbolKind::Procedure => "function",
+            SymbolKind::System => "namespace",
+            SymbolKind::Parameter => "parameter",
+            SymbolKind::Const | SymbolKind::Variable => "variable",
+        };
+        let declares = if name == declaration { DECLARATION } else { 0 };
+        Some((token_type, declares | if kind == SymbolKind::Const { READONLY } else { 0 }))
+    }
+}

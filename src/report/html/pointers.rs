@@ -1,0 +1,141 @@
+//! Which integer variables to draw as pointing into which array.
+//!
+//! A variable points into the arrays that it indexes. One that indexes none, such as a bound of a search, points where
+//! the variables do that it is compared with, assigned to or a bound of.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::program::{Block, Expr, ExprKind, Item, Locals, Program, StepKind, StmtKind, Type, Var};
+use crate::syntax::descend;
+
+/// Links longer than this are more often chance than meaning.
+const ROUNDS: usize = 3;
+
+/// For each variable's name, the names of the arrays. `len(a)` is entered as a variable that points into `a`.
+type Pointers = BTreeMap<String, BTreeSet<String>>;
+
+struct Finder<'p> {
+    program: &'p Program,
+    locals: &'p Locals,
+    pointers: Pointers,
+    /// The second points where the first does.
+    links: Vec<(String, String)>,
+}
+
+pub fn of_unit(program: &Program, unit: Item) -> Pointers {
+    let mut finder = Finder { program, locals: program.locals(unit), pointers: Pointers::new(), links: Vec::new() };
+    for item in program.references.reachable(unit) {
+        finder.locals = program.locals(item);
+        match item {
+            Item::Procedure(id) => {
+                program[id]
+                    .requires
+                    .iter()
+                    .chain(&program[id].ensures)
+                    .for_each(|clause| finder.expr(&clause.condition));
+                program[id].body.iter().for_each(|body| finder.block(body));
+            }
+            Item::System(id) => {
+                program[id].invariants.iter().for_each(|clause| finder.expr(&clause.condition));
+                program[id].actions.iter().for_each(|action| finder.block(&action.body));
+            }
+            Item::Function(id) if item == unit => program[id].body.iter().for_each(|body| finder.expr(body)),
+            _ => {}
+        }
+    }
+    let Finder { mut pointers, links, .. } = finder;
+    for _ in 0..ROUNDS {
+        let known = pointers.clone();
+        for (from, to) in links.iter().filter(|(_, to)| !known.contains_key(to)) {
+            if let Some(arrays) = known.get(from) {
+                pointers.entry(to.clone()).or_default().extend(arrays.iter().cloned());
+            }
+        }
+    }
+    pointers
+}
+
+impl Finder<'_> {
+    fn name(&self, var: Var) -> String {
+        match var {
+            Var::Local(local) => self.locals[local].name.clone(),
+            Var::Global(global) => self.program[global].name.clone(),
+        }
+    }
+
+    fn array_name(&self, expr: &Expr) -> Option<String> {
+        match (&expr.kind, &expr.ty) {
+            (ExprKind::Var(var), Type::Array(_)) => Some(self.name(*var)),
+            (ExprKind::Old(inner), _) => self.array_name(inner),
+            _ => None,
+        }
+    }
+
+    /// The integer variables and lengths that an expression is computed from by arithmetic alone.
+    fn operands(&mut self, expr: &Expr) -> Vec<String> {
+        let mut names = Vec::new();
+        match &expr.kind {
+            _ if !expr.ty.is_integer() => {}
+            ExprKind::Var(var) => names.push(self.name(*var)),
+            ExprKind::Len(array) => {
+                if let Some(array) = self.array_name(array) {
+                    names.push(format!("len({array})"));
+                    self.pointers.insert(format!("len({array})"), BTreeSet::from([array]));
+                }
+            }
+            ExprKind::Binary(..) | ExprKind::Cast(_) => {
+                descend(|| expr.for_each_child(|operand| names.extend(self.operands(operand))));
+            }
+            _ => {}
+        }
+        names
+    }
+
+    fn index(&mut self, array: String, key: &Expr) {
+        for name in self.operands(key) {
+            self.pointers.entry(name).or_default().insert(array.clone());
+        }
+    }
+
+    fn link(&mut self, from: &str, to: &Expr) {
+        let names = self.operands(to);
+        self.links.extend(names.into_iter().map(|name| (from.to_owned(), name)));
+    }
+
+    fn expr(&mut self, root: &Expr) {
+        root.walk(&mut |expr| match &expr.kind {
+            ExprKind::Index { base, keys } => {
+                self.array_name(base).into_iter().for_each(|array| self.index(array, &keys[0]))
+            }
+            ExprKind::Binary(operator, left, right) if operator.is_comparison() => {
+                for (one, other) in [(left, right), (right, left)] {
+                    if let [name] = &self.operands(one)[..] {
+                        self.link(name, other);
+                    }
+                }
+            }
+            ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
+                for bound in &quantifier.bounds {
+                    let name = self.name(Var::Local(bound.local));
+                    bound.range.iter().flat_map(|(lo, hi)| [lo, hi]).for_each(|end| self.link(&name, end));
+                }
+            }
+            _ => {}
+        });
+    }
+
+    fn block(&mut self, block: &Block) {
+        block.walk(&mut |statement| {
+            statement.for_each_expr(|expr| self.expr(expr));
+            let StmtKind::Assign { targets, values } = &statement.kind else { return };
+            for (target, value) in targets.iter().zip(values) {
+                let name = self.name(target.var);
+                match target.steps.first().map(|step| &step.kind) {
+                    None => self.link(&name, value),
+                    Some(StepKind::Index(keys)) => self.index(name, &keys[0]),
+                    Some(StepKind::Field(_)) => {}
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,242 @@
+//! Runs as a JSON report records them, turned back into scenarios.
+//!
+//! Everything is found by name, so that a run can be tried again on a file that has since been mended.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::json::{MODES, VERSION};
+use crate::interpreter::{
+    ActionCall, Mode, Scenario, UniqueNames, Value, instance_name, meaning_type, read_value, signature, state,
+};
+use crate::program::{AbstractId, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
+use crate::syntax::{FileId, Span};
+
+#[derive(Deserialize)]
+pub struct Report {
+    version: u64,
+    pub files: Vec<File>,
+}
+
+#[derive(Deserialize)]
+pub struct File {
+    pub path: String,
+    #[serde(default)]
+    pub units: Vec<Unit>,
+    #[serde(default)]
+    pub targets: Vec<Target>,
+}
+
+#[derive(Deserialize)]
+pub struct Unit {
+    pub name: String,
+    #[serde(default)]
+    pub failures: Vec<Failure>,
+}
+
+#[derive(Deserialize)]
+pub struct Failure {
+    pub kind: String,
+    pub line: u32,
+    #[serde(default)]
+    column: u32,
+    #[serde(default)]
+    end_line: u32,
+    #[serde(default)]
+    end_column: u32,
+    pub counterexample: Option<Recording>,
+}
+
+#[derive(Deserialize)]
+pub struct Target {
+    pub name: String,
+    pub unit: String,
+    pub line: u32,
+    pub witness: Option<Recording>,
+}
+
+/// A scenario by names and texts.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Recording {
+    pub mode: Option<String>,
+    pub domains: BTreeMap<String, u32>,
+    pub constants: BTreeMap<String, String>,
+    pub inputs: BTreeMap<String, String>,
+    pub actions: Vec<Action>,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Deserialize)]
+pub struct Action {
+    pub name: String,
+    pub arguments: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Choice {
+    pub name: String,
+    pub value: String,
+}
+
+/// Elements are listed one by one, so a type cannot have more.
+const MOST_ELEMENTS: u32 = 1 << 16;
+
+impl Report {
+    pub fn parse(bytes: &[u8]) -> Result<Report, String> {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let report: Report =
+            serde_json::from_slice(bytes).map_err(|error| format!("it is not a JSON report: {error}"))?;
+        match report.version {
+            1..=VERSION => Ok(report),
+            other => Err(format!("it has version {other}, and this release reads up to version {VERSION}")),
+        }
+    }
+}
+
+impl Failure {
+    /// Where the check stood, if the file still has such a place.
+    pub fn span(&self, program: &Program) -> Option<Span> {
+        let file = &program.sources[FileId::MAIN];
+        let offset = |line: u32, column: u32| {
+            let range = (1..=file.line_count()).contains(&line).then(|| file.line_range(line))?;
+            let starts = file.line_text(line).char_indices().map(|(at, _)| range.start + at);
+            starts.chain([range.end]).nth((column as usize).checked_sub(1)?)
+        };
+        Some(Span::new(FileId::MAIN, offset(self.line, self.column)?, offset(self.end_line, self.end_column)?))
+    }
+}
+
+impl Target {
+    /// The target of this name in the unit; of several, the one nearest to where it stood.
+    pub fn span(&self, program: &Program, unit: Item) -> Option<Span> {
+        let mut spans = Vec::new();
+        let blocks: Vec<_> = match unit {
+            Item::Procedure(id) => program[id].body.iter().collect(),
+            Item::System(id) => {
+                let members = program[id].targets.iter().filter(|member| member.name.as_ref() == Some(&self.name));
+                spans.extend(members.map(|member| member.span));
+                program[id].init.iter().chain(&program[id].actions).map(|action| &action.body).collect()
+            }
+            _ => Vec::new(),
+        };
+        for block in blocks {
+            block.walk(&mut |statement| {
+                spans.extend(
+                    matches!(&statement.kind, StmtKind::Reach(name) if *name == self.name).then_some(statement.span),
+                );
+            });
+        }
+        spans.into_iter().min_by_key(|span| program.sources.line(*span).abs_diff(self.line))
+    }
+}
+
+impl Recording {
+    /// Whatever the recording does not name has its plainest value.
+    pub fn scenario(&self, program: &Program, unit: Item, type_arguments: Vec<Type>) -> Result<Scenario, String> {
+        let named =
+            |name: &String| MODES.iter().find(|(_, known)| known == name).ok_or(format!("`{name}` is not a mode"));
+        let mode = self.mode.as_ref().map(named).transpose()?.map_or(Mode::Real, |(mode, _)| *mode);
+        let mut scenario = Scenario { type_arguments, ..Scenario::new(program, unit, mode) };
+        let mentions = program.mentions(unit);
+        for &id in &mentions.abstracts {
+            let name = &program[id].name;
+            match self.domains.get(name).copied().unwrap_or(1) {
+                size @ 1..=MOST_ELEMENTS => scenario.world.sizes.insert(id, size),
+                _ => return Err(format!("`{name}` must have from 1 to {MOST_ELEMENTS} elements")),
+            };
+        }
+        self.read_constants(program, &mentions.items, &mentions.abstracts, &mut scenario)?;
+        let world = scenario.world.clone();
+        let read = |name: &str, text: Option<&String>, ty: &Type| match text {
+            Some(text) => read_value(program, &world, text, ty).map_err(|why| unreadable(program, name, ty, &why)),
+            None => Ok(Value::plain(program, ty)),
+        };
+        let (locals, (generics, parameters)) = (program.locals(unit), signature(program, unit));
+        let mut names = UniqueNames::default();
+        for local in parameters.iter().map(|&parameter| &locals[parameter]) {
+            let ty = local.ty.substitute(&generics[..scenario.type_arguments.len()], &scenario.type_arguments);
+            scenario.arguments.push(read(&local.name, self.inputs.get(&names.take(&local.name)), &ty)?);
+        }
+        for id in state(program, unit, &mentions) {
+            let global = &program[id];
+            scenario.globals.insert(id, read(&global.name, self.inputs.get(&names.take(&global.name)), &global.ty)?);
+        }
+        let actions = if let Item::System(id) = unit { &program[id].actions[..] } else { &[] };
+        for call in &self.actions {
+            let action = actions.iter().position(|action| action.name == call.name);
+            let action = action.ok_or_else(|| format!("`{}` has no action `{}`", program.name(unit), call.name))?;
+            let parameters = &actions[action].parameters;
+            if parameters.len() != call.arguments.len() {
+                return Err(format!("`{}` takes {}", call.name, super::count(parameters.len(), "value")));
+            }
+            let arguments = parameters.iter().zip(&call.arguments);
+            let arguments = arguments.map(|(&local, text)| read(&locals[local].name, Some(text), &locals[local].ty));
+            scenario.actions.push(ActionCall { action, arguments: arguments.collect::<Result<_, _>>()? });
+        }
+        scenario.recorded = self.choices.iter().map(|choice| (choice.name.clone(), choice.value.clone())).collect();
+        Ok(scenario)
+    }
+
+    fn read_constants(
+        &self,
+        program: &Program,
+        items: &[Item],
+        abstracts: &[AbstractId],
+        scenario: &mut Scenario,
+    ) -> Result<(), String> {
+        let mut names = UniqueNames::default();
+        for &item in items {
+            let instances = match item {
+                Item::Const(id) if program[id].value.is_none() => vec![(program[id].name.clone(), Vec::new())],
+                Item::Function(id) => self.instances(program, id, abstracts),
+                _ => continue,
+            };
+            for (name, types) in instances {
+                let Some(text) = self.constants.get(&names.take(&name)) else { continue };
+                let world = &mut scenario.world;
+                let read = |ty: &Type| {
+                    read_value(program, world, text, ty).map_err(|why| unreadable(program, &name, ty, &why))
+                };
+                match item {
+                    Item::Const(id) => drop(world.constants.insert(id, read(&program[id].ty)?)),
+                    Item::Function(id) => {
+                        if let Value::Map(meaning) = read(&meaning_type(program, id, &types))? {
+                            world.functions.insert((id, types), meaning);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The instances of a function that the recording names.
+    fn instances(&self, program: &Program, id: FunctionId, abstracts: &[AbstractId]) -> Vec<(String, Vec<Type>)> {
+        let function = &program[id];
+        if function.generics.is_empty() {
+            let is_open = function.body.is_none() || function.recursion.is_some();
+            return Vec::from_iter(is_open.then(|| (function.name.clone(), Vec::new())));
+        }
+        let words = [8, 16, 32, 64].into_iter().flat_map(|bits| [true, false].map(|signed| Machine { signed, bits }));
+        let flat: Vec<Type> = [Type::Bool, Type::Int]
+            .into_iter()
+            .chain(words.map(Type::Machine))
+            .chain(abstracts.iter().copied().map(Type::Abstract))
+            .chain((0..program.datas.len() as u32).map(|index| Type::Data(DataId(index))))
+            .collect();
+        let instance = |key: &String| {
+            let list = key.strip_prefix(&function.name)?.strip_prefix('<')?.strip_suffix('>')?;
+            let named = |name: &str| flat.iter().find(|ty| program.type_name(ty) == name.trim()).cloned();
+            let types: Vec<Type> = list.split(',').map(named).collect::<Option<_>>()?;
+            (types.len() == function.generics.len()).then(|| (instance_name(program, id, &types), types))
+        };
+        self.constants.keys().filter_map(instance).collect()
+    }
+}
+
+fn unreadable(program: &Program, name: &str, ty: &Type, why: &str) -> String {
+    format!("cannot read the value of `{name}` as `{}`: {why}", program.type_name(ty))
+}

@@ -1,0 +1,138 @@
+//! SARIF 2.1.0: a result for each finding, with its run as a code flow.
+
+use serde_json::{Value, json};
+
+use super::json::{join, list};
+use super::{FileReport, Request, story};
+use crate::interpreter::{Binding, Run};
+use crate::syntax::{Origin, Sources, Span};
+use crate::verify::{Status, Verdict, claim};
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+#[derive(Default)]
+struct Log {
+    /// Each rule's identifier and description, in order of first use.
+    rules: Vec<(&'static str, String)>,
+    results: Vec<Value>,
+}
+
+pub fn render(files: &[FileReport], request: Request) -> String {
+    let mut log = Log::default();
+    files.iter().for_each(|file| log.add_file(file, request));
+    let rules = list(&log.rules, |(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
+    let run = json!({
+        "tool": {"driver": {"name": "gainsay", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
+        "columnKind": "unicodeCodePoints",
+        "results": log.results,
+    });
+    format!("{:#}\n", json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}))
+}
+
+impl Log {
+    fn add(&mut self, rule: &'static str, description: String, fields: impl IntoIterator<Item = Value>) {
+        let index = self.rules.iter().position(|(id, _)| *id == rule).unwrap_or(self.rules.len());
+        if index == self.rules.len() {
+            self.rules.push((rule, description));
+        }
+        self.results.push(join(std::iter::once(json!({"ruleId": rule, "ruleIndex": index})).chain(fields)));
+    }
+
+    fn add_file(&mut self, file: &FileReport, request: Request) {
+        let sources = &*file.sources;
+        for remark in file.remarks(request) {
+            let text = [remark.message.clone()].into_iter().chain(remark.help.clone()).collect::<Vec<_>>().join("\n");
+            let related = remark.labels.iter().enumerate();
+            let related =
+                related.map(|(id, label)| join([json!({"id": id}), labelled(sources, label.span, &label.message)]));
+            let fields = json!({
+                "level": remark.severity.name(),
+                "message": message(&text),
+                "locations": [location(sources, remark.span)],
+                "relatedLocations": related.collect::<Value>(),
+            });
+            self.add(remark.code, format!("A `{}` {}", remark.code, remark.severity.name()), [fields]);
+        }
+        for unit in &file.findings.units {
+            for failure in &unit.failures {
+                let (verdict, check) = (failure.verdict(), failure.check);
+                let mut text = vec![format!("{}: {}", verdict.name(), failure.message())];
+                text.extend(story::preface(failure, sources).into_iter().take(1));
+                text.extend(story::advice(failure, sources).into_iter().take(1));
+                let fields = json!({
+                    "level": if verdict == Verdict::Unknown { "warning" } else { "error" },
+                    "message": message(&text.join("\n")),
+                    "locations": [location(sources, check.span)],
+                    "properties": {"verdict": verdict.name(), "unit": unit.name},
+                });
+                let flow = failure.counterexample().map(|found| code_flow(sources, &found.run, unit.span, check.span));
+                self.add(check.kind.name(), format!("Checks that {}", claim(check.kind)), [fields, json!(flow)]);
+            }
+        }
+        for target in &file.findings.targets {
+            let level = match target.status {
+                Status::Unreachable | Status::NotFound(_) => "error",
+                Status::Unknown(_) => "warning",
+                _ => "note",
+            };
+            let fields = json!({
+                "level": level,
+                "message": message(&format!("{}: {}", target.status.name(), story::target_message(target))),
+                "locations": [location(sources, target.span)],
+                "properties": {"status": target.status.name(), "unit": target.unit},
+            });
+            let flow =
+                target.status.witness().map(|witness| code_flow(sources, &witness.run, target.span, target.span));
+            self.add("target", "Whether a `reach` target can be reached".into(), [fields, json!(flow)]);
+        }
+    }
+}
+
+fn code_flow(sources: &Sources, run: &Run, start: Span, end: Span) -> Value {
+    let entry =
+        |span, text: &str, nesting: u32| json!({"location": labelled(sources, span, text), "nestingLevel": nesting});
+    let inputs = run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(story::equation);
+    let inputs: Vec<String> = story::sizes(run).into_iter().chain(inputs).collect();
+    let mut entries = Vec::from_iter((!inputs.is_empty()).then(|| entry(start, &inputs.join(", "), 0)));
+    entries.extend(story::main_steps(run).iter().map(|step| entry(step.span, &story::event(step), step.nesting)));
+    let conclusion = run.fault().and_then(|fault| story::conclusion(fault.causes.last()?));
+    let ending = story::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();
+    entries.push(entry(end, &ending, 0));
+    json!({"codeFlows": [{"threadFlows": [{"locations": entries}]}]})
+}
+
+/// In a SARIF message, braces mark placeholders, and `[text](target)` is a link.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}").replace("](", "] (")})
+}
+
+fn labelled(sources: &Sources, span: Span, text: &str) -> Value {
+    join([location(sources, span), json!({"message": message(text)})])
+}
+
+fn location(sources: &Sources, span: Span) -> Value {
+    let file = &sources[span.file];
+    let (start, end) = (file.position(span.start), file.position(span.end));
+    let uri = match file.origin {
+        Origin::File => uri(&file.name),
+        Origin::Library => format!("gainsay:{}", uri(&file.name.replace("::", "/"))),
+    };
+    let region =
+        json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column});
+    json!({"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}})
+}
+
+fn uri(path: &str) -> String {
+    let encode = |byte: u8| match byte {
+        b'\\' if cfg!(windows) => "/".into(),
+        b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let encoded: String = path.bytes().map(encode).collect();
+    if std::path::Path::new(path).is_absolute() {
+        format!("file:///{}", encoded.trim_start_matches('/'))
+    } else {
+        encoded
+    }
+}
