@@ -1,0 +1,105 @@
+//! The ground engine and the simplifications before it, on problems that need one technique each.
+
+use std::fmt::Write as _;
+use std::time::Duration;
+
+use gainsay::{Options, run_script};
+
+fn answers(script: &str) -> String {
+    let output = run_script(script, &Options::default().timeout(Duration::from_secs(60)));
+    output.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn over_integers(formula: &str) -> String {
+    let constants: String = ["a", "b", "c", "d"].map(|name| format!("(declare-const {name} Int)")).concat();
+    answers(&format!("{constants}(assert {formula})(check-sat)"))
+}
+
+fn repeat(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+#[test]
+fn unbounded_integer_problems_end() {
+    assert_eq!(over_integers("(<= 1 (- (* 3 a) (* 3 b) (* 6 c)) 2)"), "unsat");
+    assert_eq!(over_integers("(and (= (* 2 a) (+ (* 3 d) 1)) (= (* 3 d) (+ (* 4 b) (* 6 c))))"), "unsat");
+    assert_eq!(over_integers("(and (= (mod a 97) 5) (= (mod a 101) 7) (= (mod a 103) 9) (< a 0))"), "sat");
+}
+
+#[test]
+fn classroom_facts_about_products_are_proved() {
+    for fact in [
+        "(= (mod (* a (+ a 1)) 2) 0)",
+        "(=> (= (mod a 2) 1) (= (mod (* a a) 8) 1))",
+        "(>= (+ (* a a) (* b b)) (* 2 a b))",
+        "(=> (and (<= 0 c) (< c d)) (= (div (+ (* a d) c) d) a))",
+        "(=> (and (> d 0) (= (mod a d) 0) (= (mod b d) 0)) (= (mod (- a b) d) 0))",
+    ] {
+        assert_eq!(over_integers(&format!("(not {fact})")), "unsat", "{fact}");
+    }
+    assert_eq!(over_integers("(and (> a 0) (> b 0) (= (+ (* a a) (* b b)) (* c c)))"), "sat");
+}
+
+#[test]
+fn long_chains_keep_their_exact_bounds() {
+    let links = repeat(300, |i| {
+        format!("(declare-const c{i} Bool)(define-fun x{} () Int (ite c{i} (+ x{i} 2) (- x{i} 1)))", i + 1)
+    });
+    let checks = ["(> x300 (+ x0 600))", "(>= x300 (+ x0 600))", "(< x300 (- x0 300))", "(<= x300 (- x0 300))"]
+        .map(|claim| format!("(push)(assert {claim})(check-sat)(pop)"));
+    assert_eq!(answers(&format!("(declare-const x0 Int){links}{}", checks.concat())), "unsat sat unsat sat");
+
+    let bounds = repeat(300, |i| format!("(declare-const y{} Int)(assert (> y{} y{i}))", i + 1, i + 1));
+    let checks = "(push)(assert (< y300 (+ y0 300)))(check-sat)(pop)(assert (<= y300 (+ y0 300)))(check-sat)";
+    assert_eq!(answers(&format!("(declare-const y0 Int){bounds}{checks}")), "unsat sat");
+}
+
+#[test]
+fn a_chain_of_diamonds_is_not_split() {
+    let diamonds = repeat(80, |i| {
+        let next = i + 1;
+        format!(
+            "(declare-const x{next} U)(declare-const y{i} U)(declare-const z{i} U)
+             (assert (or (and (= x{i} y{i}) (= y{i} x{next})) (and (= x{i} z{i}) (= z{i} x{next}))))"
+        )
+    });
+    let script = format!("(declare-sort U 0)(declare-const x0 U){diamonds}(assert (distinct x0 x80))(check-sat)");
+    assert_eq!(answers(&script), "unsat");
+}
+
+#[test]
+fn broken_symmetry_does_not_outlive_its_check() {
+    let pigeonhole = |pigeons: usize, escape: &str| {
+        let mut script = "(declare-sort U 0)(declare-const free Bool)".to_owned();
+        script += &repeat(11, |hole| format!("(declare-const h{hole} U)"));
+        for pigeon in 0..pigeons {
+            let holes = repeat(11, |hole| format!("(= p{pigeon} h{hole})"));
+            write!(script, "(declare-const p{pigeon} U)(assert (or {holes}))").unwrap();
+            script += &repeat(pigeon, |other| format!("(assert (or {escape} (distinct p{pigeon} p{other})))"));
+        }
+        script + &format!("(assert (distinct {}))(check-sat)", repeat(11, |hole| format!(" h{hole}")))
+    };
+    assert_eq!(answers(&pigeonhole(12, "false")), "unsat");
+    assert_eq!(answers(&(pigeonhole(12, "free") + "(assert (= p0 h10))(check-sat)")), "sat sat");
+}
+
+#[test]
+fn an_eliminated_constant_keeps_its_meaning() {
+    let script = "(declare-const k Int)(declare-const p Bool)(assert (= k 3))(assert p)(check-sat)
+        (check-sat-assuming ((not p)))
+        (define-fun-rec times ((n Int)) Int (ite (<= n 0) 0 (+ k (times (- n 1)))))
+        (assert (distinct (times 2) 6))(check-sat)";
+    assert_eq!(answers(script), "sat unsat unsat");
+    assert_eq!(over_integers("(and (= a (+ b 1)) (= b (+ c 1)) (= c (+ a 1)))"), "unsat");
+    let lambda = "(declare-const a (Array Int Int))(assert (= a (lambda ((i Int)) (+ i 1))))(check-sat)";
+    assert_eq!(answers(lambda), "sat");
+}
+
+#[test]
+fn a_long_distinct_can_be_false() {
+    let constants = repeat(40, |i| format!("(declare-const x{i} Int)"));
+    let claim = format!("(assert (not (distinct {})))(check-sat)", repeat(40, |i| format!(" x{i}")));
+    let rising = repeat(39, |i| format!("(assert (= x{} {}))", i + 1, i + 1));
+    let script = format!("{constants}{claim}{rising}(check-sat)(assert (= x0 0))(check-sat)");
+    assert_eq!(answers(&script), "sat sat unsat");
+}
