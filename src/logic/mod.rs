@@ -13,6 +13,7 @@ mod show;
 mod sort;
 mod substitute;
 mod symbol;
+mod table;
 mod term;
 
 pub use model::{Evaluator, Interpretation, Model};
@@ -22,6 +23,7 @@ pub use rewrite::bitvec::{BvOp, WordRange, WordSum};
 pub use sort::{Constructor, Size, Sort, SortKind};
 pub use substitute::Substitution;
 pub use symbol::{Definition, Func, Label};
+pub use table::TermTable;
 pub use term::{Args, Op, Quantifier, Term, Terms};
 
 /// Runs one level of a recursion over terms, which may be a million deep.

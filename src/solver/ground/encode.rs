@@ -11,6 +11,8 @@ use crate::solver::sat::Lit;
 /// equations anyway once their values coincide.
 const NATIVE_DISTINCT_FROM: usize = 6;
 const NATIVE_INTERPRETED_DISTINCT_FROM: usize = 17;
+/// A longer one is never spelt out, which takes quadratic space.
+const MOST_PAIRED: usize = 200;
 
 /// Among more terms than this, a formula may be so deep that encoding it in one go would outlast a timeout.
 const LARGE_STORE: usize = 200_000;
@@ -53,8 +55,7 @@ impl Engine {
     fn encode_depths(&mut self, terms: &mut Terms, formula: Term, budget: &mut Budget) -> Result<(), Stop> {
         let (mut stack, mut landings) = (vec![(formula, 1)], Vec::new());
         while let Some((term, depth)) = stack.pop() {
-            if terms.bound_variables(term).is_empty() && self.measured.get(term).is_none() {
-                self.measured.insert(term, ());
+            if terms.bound_variables(term).is_empty() && !std::mem::replace(&mut self.measured[term], true) {
                 landings.extend((depth % DEPTH_STRIDE == 0).then_some(term));
                 stack.extend(terms.args(term).iter().map(|&arg| (arg, depth + 1)));
             }
@@ -216,6 +217,9 @@ impl Engine {
         let is_native = members.len() >= least && terms.array_parts(sort).is_none();
         let nodes: Vec<_> = members.iter().filter(|_| is_native).map(|&member| self.node(terms, member)).collect();
         if !is_native || !self.graph.has_room_for_distinct() {
+            if members.len() > MOST_PAIRED {
+                return self.numbered_distinct(terms, formula, members);
+            }
             let pairs = terms.pairwise_distinct(members);
             self.relevancy.add_dependent(formula, pairs);
             return self.literal(terms, pairs);
@@ -224,6 +228,18 @@ impl Engine {
         let distinct = self.graph.add_distinct(lit, nodes);
         self.set_meaning(lit, Meaning::Distinct(distinct, formula));
         lit
+    }
+
+    /// The members differ if some function gives each another number.
+    fn numbered_distinct(&mut self, terms: &mut Terms, formula: Term, members: &[Term]) -> Lit {
+        let numbering = terms.declare_auxiliary("number", &[terms.sort(members[0])], Sort::INT);
+        for (&member, position) in members.iter().zip(0i64..) {
+            let (number, position) = (terms.call(numbering, &[member]), terms.int(position));
+            let is_numbered = terms.eq(number, position);
+            self.assert_for(formula, terms.implies(formula, is_numbered));
+        }
+        self.tasks.push_back(Task::Unfold(formula, false));
+        self.sat.new_lit()
     }
 
     pub(super) fn set_meaning(&mut self, lit: Lit, meaning: Meaning) {

@@ -33,7 +33,7 @@ use super::sat::{Lit, Sat};
 use super::theory::arithmetic::Arithmetic;
 use super::theory::bitvec::Blaster;
 use super::theory::equality::{EGraph, Node};
-use crate::logic::{Term, Terms};
+use crate::logic::{Term, TermTable, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -42,23 +42,6 @@ pub enum Mode {
     /// The classes are read from outside: every equation is a node, relevancy is available, and after a consistent final
     /// check, different classes that are arguments of anything have different values.
     Quantified,
-}
-
-/// A map from terms, as dense as their handles.
-struct TermMap<T>(Vec<Option<T>>);
-
-impl<T: Copy> TermMap<T> {
-    #[inline]
-    fn get(&self, term: Term) -> Option<T> {
-        self.0.get(term.index()).copied().flatten()
-    }
-
-    fn insert(&mut self, term: Term, value: T) {
-        if self.0.len() <= term.index() {
-            self.0.resize(term.index() + 1, None);
-        }
-        self.0[term.index()] = Some(value);
-    }
 }
 
 /// What the engine does when a variable is assigned, beyond telling arithmetic.
@@ -92,10 +75,10 @@ pub struct Engine {
     graph: EGraph,
     arithmetic: Arithmetic,
     blaster: Blaster,
-    lits: TermMap<Lit>,
-    nodes: TermMap<Node>,
+    lits: TermTable<Option<Lit>>,
+    nodes: TermTable<Option<Node>>,
     /// The terms whose depth has been looked at.
-    measured: TermMap<()>,
+    measured: TermTable<bool>,
     /// By variable.
     meanings: Vec<Meaning>,
     tasks: VecDeque<Task>,
@@ -128,9 +111,9 @@ impl Engine {
             graph: EGraph::new(terms),
             arithmetic: Arithmetic::default(),
             blaster: Blaster::default(),
-            lits: TermMap(vec![Some(Lit::TRUE), Some(Lit::FALSE)]),
-            nodes: TermMap(vec![Some(Node::TRUE), Some(Node::FALSE)]),
-            measured: TermMap(Vec::new()),
+            lits: TermTable::of([(Term::TRUE, Lit::TRUE), (Term::FALSE, Lit::FALSE)]),
+            nodes: TermTable::of([(Term::TRUE, Node::TRUE), (Term::FALSE, Node::FALSE)]),
+            measured: TermTable::default(),
             meanings: Vec::new(),
             tasks: VecDeque::new(),
             asserted: FxHashSet::default(),

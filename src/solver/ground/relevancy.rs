@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Engine, Task};
-use crate::logic::{Op, Term, Terms};
+use crate::logic::{Op, Term, TermTable, Terms};
 use crate::solver::sat::{Lit, Var};
 use crate::solver::theory::equality::Node;
 
@@ -20,7 +20,7 @@ pub(super) struct Relevancy {
     log: Vec<(Term, Term)>,
     /// By term: whether it has dependents, and the last pass that found it relevant.
     is_anchor: Vec<bool>,
-    passes: Vec<u32>,
+    passes: TermTable<u32>,
     pass: u32,
     nodes: Vec<Node>,
     quantifiers: Vec<(Term, bool)>,
@@ -66,11 +66,10 @@ impl Engine {
     }
 
     /// Makes `is_relevant` true of exactly these terms, for a caller that follows relevancy by itself.
-    pub fn adopt_relevant(&mut self, terms: &Terms, relevant: impl Iterator<Item = Term>) {
+    pub fn adopt_relevant(&mut self, relevant: impl Iterator<Item = Term>) {
         self.relevancy.pass += 1;
-        self.relevancy.passes.resize(terms.count(), 0);
         for term in relevant {
-            self.relevancy.passes[term.index()] = self.relevancy.pass;
+            self.relevancy.passes[term] = self.relevancy.pass;
             self.ticks += 1;
         }
     }
@@ -90,7 +89,6 @@ impl Engine {
     pub fn mark_relevant(&mut self, terms: &Terms, assumptions: &[Term]) {
         let relevancy = &mut self.relevancy;
         relevancy.pass += 1;
-        relevancy.passes.resize(terms.count(), 0);
         relevancy.nodes.clear();
         relevancy.quantifiers.clear();
         let mut stack: Vec<Term> = assumptions.iter().copied().chain([Term::TRUE, Term::FALSE]).collect();
@@ -98,9 +96,7 @@ impl Engine {
         let mut choices = std::collections::VecDeque::new();
         loop {
             while let Some(term) = stack.pop() {
-                if std::mem::replace(&mut self.relevancy.passes[term.index()], self.relevancy.pass)
-                    == self.relevancy.pass
-                {
+                if std::mem::replace(&mut self.relevancy.passes[term], self.relevancy.pass) == self.relevancy.pass {
                     continue;
                 }
                 self.ticks += 2;
@@ -165,7 +161,7 @@ impl Engine {
     /// As of the last `mark_relevant`.
     #[inline]
     pub fn is_relevant(&self, term: Term) -> bool {
-        self.relevancy.passes.get(term.index()) == Some(&self.relevancy.pass)
+        self.relevancy.pass > 0 && self.relevancy.passes[term] == self.relevancy.pass
     }
 
     #[inline]

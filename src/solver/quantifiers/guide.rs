@@ -243,7 +243,7 @@ impl Guide {
 }
 
 fn saturate_arrays(context: &mut Context) -> bool {
-    context.engine.adopt_relevant(context.terms, context.branch.relevance.terms());
+    context.engine.adopt_relevant(context.branch.relevance.terms());
     context.engine.saturate_arrays(context.terms)
 }
 

@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::rules::Rules;
-use super::symbols::slot;
 use super::unfold::{Unfolding, unfold};
 use super::{Normaliser, Subsorts};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Label, Size, Sort, Term, Terms};
+use crate::logic::{Label, Size, Sort, Term, TermTable, Terms};
 use crate::solver::Stats;
 
 /// What the choice of tactics goes by.
@@ -20,7 +19,7 @@ pub struct Traits {
     triggered_variables: usize,
     /// Those of a free or enumerated sort, in quantifiers without written triggers.
     relational_variables: usize,
-    seen: Vec<bool>,
+    seen: TermTable<bool>,
 }
 
 impl Traits {
@@ -29,7 +28,7 @@ impl Traits {
         let (mut stack, mut ticks) = (vec![formula], 0);
         while let Some(term) = stack.pop() {
             ticks += 1;
-            if std::mem::replace(slot(&mut self.seen, term.index()), true) {
+            if std::mem::replace(&mut self.seen[term], true) {
                 continue;
             }
             self.has_theories |= terms.sort(term) != Sort::BOOL && !terms.is_free_sort(terms.sort(term));

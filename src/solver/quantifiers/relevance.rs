@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::symbols::{is_application, slot};
-use crate::logic::{Op, Sort, Term, Terms, deeper};
+use crate::logic::{Op, Sort, Term, TermTable, Terms, deeper};
 use crate::solver::ground::Engine;
 use crate::solver::sat::{Lit, Var};
 use crate::solver::theory::equality::Node;
@@ -58,10 +58,10 @@ pub struct Mark {
 #[derive(Default)]
 pub struct Relevance {
     assumptions: Vec<Term>,
-    flags: Vec<u8>,
+    flags: TermTable<u8>,
     marked: Vec<(Term, u8)>,
     /// By term: the least generation it has had in any branch.
-    generations: Vec<Option<Generation>>,
+    generations: TermTable<Option<Generation>>,
     needs: Vec<Need>,
     options: Vec<(Term, Lit)>,
     /// By literal: the needs that it meets.
@@ -95,18 +95,18 @@ pub struct Relevance {
 impl Relevance {
     #[inline]
     pub fn contains(&self, term: Term) -> bool {
-        self.flags.get(term.index()).is_some_and(|flags| flags & RELEVANT != 0)
+        self.flags[term] & RELEVANT != 0
     }
 
     /// Whether an asserted formula has been taken in.
     pub fn is_required(&self, terms: &Terms, formula: Term) -> bool {
         let (core, positive) = terms.strip_not(formula);
-        self.flags.get(core.index()).is_some_and(|flags| flags & (RELEVANT | REQUIRED[usize::from(positive)]) != 0)
+        self.flags[core] & (RELEVANT | REQUIRED[usize::from(positive)]) != 0
     }
 
     #[inline]
     pub fn generation(&self, term: Term) -> Generation {
-        self.generations.get(term.index()).copied().flatten().unwrap_or(0)
+        self.generations[term].unwrap_or(0)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
@@ -118,7 +118,7 @@ impl Relevance {
         let mut stack = vec![formula];
         while let Some(term) = stack.pop() {
             self.ticks += 1;
-            if slot(&mut self.generations, term.index()).replace(0) != Some(0) {
+            if self.generations[term].replace(0) != Some(0) {
                 stack.extend(terms.args(term));
             }
         }
@@ -157,7 +157,7 @@ impl Relevance {
     pub fn undo(&mut self, mark: Mark) {
         self.ticks += (self.marked.len() - mark.marked + self.options.len() - mark.options) as u64;
         for (term, flag) in self.marked.drain(mark.marked..) {
-            self.flags[term.index()] &= !flag;
+            self.flags[term] &= !flag;
         }
         for need in self.met.drain(mark.met..) {
             self.needs[need as usize].is_open = true;
@@ -181,8 +181,6 @@ impl Relevance {
             self.dependencies = engine.dependencies().len();
             self.stack.extend([Term::TRUE, Term::FALSE].iter().chain(&self.assumptions).map(|&root| (root, 0)));
         }
-        self.flags.resize(terms.count(), 0);
-        self.generations.resize(terms.count(), None);
         for &(anchor, dependent) in &engine.dependencies()[self.dependencies..] {
             if self.contains(anchor) {
                 self.add(dependent, self.generation(anchor));
@@ -239,9 +237,9 @@ impl Relevance {
     /// False if `term` had the flag.
     #[inline]
     fn raise(&mut self, term: Term, flag: u8) -> bool {
-        let is_new = self.flags[term.index()] & flag == 0;
+        let is_new = self.flags[term] & flag == 0;
         if is_new {
-            self.flags[term.index()] |= flag;
+            self.flags[term] |= flag;
             self.marked.push((term, flag));
         }
         is_new
@@ -256,8 +254,8 @@ impl Relevance {
         if !self.raise(term, RELEVANT) {
             return;
         }
-        let generation = self.generations[term.index()].map_or(generation, |known| known.min(generation));
-        self.generations[term.index()] = Some(generation);
+        let generation = self.generations[term].map_or(generation, |known| known.min(generation));
+        self.generations[term] = Some(generation);
         match lit {
             Some(lit) if engine.sat().value(lit).is_none() && terms.op(term) != Op::Not => {
                 self.wait(Want::Value, term, generation, &[(term, lit), (term, !lit)]);
