@@ -103,3 +103,47 @@ fn a_long_distinct_can_be_false() {
     let script = format!("{constants}{claim}{rising}(check-sat)(assert (= x0 0))(check-sat)");
     assert_eq!(answers(&script), "sat sat unsat");
 }
+
+/// One sum among the assertions turns the shortest paths off, so the simplex is the oracle.
+#[test]
+fn difference_constraints_get_the_answers_of_the_simplex() {
+    let mut state = 1u64;
+    let mut below = |count: u64| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) % count
+    };
+    let mut refuted = 0;
+    for round in 0..200 {
+        let sort = ["Int", "Real"][round % 2];
+        let mut script = repeat(10, |at| format!("(declare-const x{at} {sort})"));
+        for _ in 0..30 + below(25) {
+            script += "(assert (or";
+            for _ in 0..2 {
+                let (relation, left, right) = (["<", "<=", ">"][below(3) as usize], below(8), below(10));
+                let right = if right < 8 { format!("x{right}") } else { "0".into() };
+                write!(script, " ({relation} (- x{left} {right}) (- {} 5))", below(11)).unwrap();
+            }
+            script += "))";
+        }
+        let answer = answers(&format!("{script}(check-sat)"));
+        assert_ne!(answer, "unknown", "{script}");
+        assert_eq!(
+            answer,
+            answers(&format!("(declare-const s {sort}){script}(assert (< s (+ x8 x9)))(check-sat)")),
+            "{script}"
+        );
+        refuted += usize::from(answer == "unsat");
+    }
+    assert!((20..180).contains(&refuted), "{refuted}");
+}
+
+#[test]
+fn a_long_distinct_over_arrays_means_the_same_as_its_pairs() {
+    let declarations = repeat(210, |at| format!("(declare-const a{at} (Array Int Int))"));
+    let distinct = format!("(distinct{})", repeat(210, |at| format!(" a{at}")));
+    let same = "(or (= a7 (store a9 0 (select a9 0))) (= a1 a200))";
+    assert_eq!(answers(&format!("{declarations}(assert {distinct})(assert {same})(check-sat)")), "unsat");
+    let differing = repeat(210, |at| format!("(assert (= (select a{at} 0) {at}))"));
+    assert_eq!(answers(&format!("{declarations}{differing}(assert {distinct})(check-sat)")), "sat");
+    assert_eq!(answers(&format!("{declarations}{differing}(assert (not {distinct}))(check-sat)")), "unsat");
+}

@@ -52,6 +52,7 @@ impl Arithmetic {
         }
         let is_integer = monomials.iter().all(|monomial| self.is_integer(monomial.0));
         let column = self.add_column(Origin::Slack(monomials.clone()), is_integer);
+        self.differences.has_other_rows |= !self.is_difference(&monomials);
         self.tableau.add_row(column, &monomials);
         self.values[column.index()] = self.value_of(&monomials);
         self.slacks.insert(monomials, column);

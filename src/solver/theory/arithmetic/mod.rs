@@ -7,6 +7,7 @@
 mod atoms;
 mod bounds;
 mod cuts;
+mod differences;
 mod diophantine;
 mod integer;
 mod linear;
@@ -77,6 +78,7 @@ pub struct Arithmetic {
     /// Basic columns that may be out of bounds, least first.
     suspects: BinaryHeap<Reverse<Column>>,
     propagation: bounds::Propagation,
+    differences: differences::Differences,
     integer_rounds: u64,
     /// Whether solving the equations found a conflict last time, which makes it worth doing again at once.
     equations_refuted: bool,

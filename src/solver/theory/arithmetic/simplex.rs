@@ -63,6 +63,13 @@ impl Arithmetic {
                 self.states[basic.index()].is_suspect = false;
                 continue;
             };
+            if !self.differences.has_other_rows {
+                if !self.repair_difference(row, is_above, conflict) {
+                    return Ok(false);
+                }
+                budget.spend(std::mem::take(&mut self.ticks))?;
+                continue;
+            }
             if pivots < FREE_PIVOTS && self.tableau.row(row).entries.len() > LONG_ROW {
                 self.flip_bounds(row, is_above);
             }

@@ -23,6 +23,10 @@ impl Value {
         }
     }
 
+    pub fn plus(&self, other: &Value) -> Value {
+        Value { number: &self.number + &other.number, epsilons: &self.epsilons + &other.epsilons }
+    }
+
     pub fn minus(&self, other: &Value) -> Value {
         Value { number: &self.number - &other.number, epsilons: &self.epsilons - &other.epsilons }
     }
