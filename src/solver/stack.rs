@@ -15,6 +15,8 @@ use crate::logic::{Sort, Term, Terms};
 
 /// Retired formulas may outnumber the live ones by this many before the procedures start afresh.
 const GARBAGE_ALLOWANCE: usize = 200;
+/// Nor do they before they have done this many times the work of their first check, which they would have to repeat.
+const AMORTISATION: u64 = 4;
 
 struct Scope {
     first_assertion: usize,
@@ -34,6 +36,9 @@ struct Session {
     /// Whether an assertion inside a scope was taken in without a guard.
     has_unguarded_scopes: bool,
     retired: usize,
+    /// The ticks of the first check, and of all.
+    first_work: Option<u64>,
+    work: u64,
 }
 
 impl Session {
@@ -46,6 +51,8 @@ impl Session {
             proxies: IndexMap::default(),
             has_unguarded_scopes: false,
             retired: 0,
+            first_work: None,
+            work: 0,
         }
     }
 }
@@ -120,7 +127,11 @@ impl Solver {
     }
 
     pub fn ask(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Answer {
-        let reason = match self.settle(terms, query, budget) {
+        let before = budget.spent();
+        let outcome = self.settle(terms, query, budget);
+        self.session.work += budget.spent() - before;
+        self.session.first_work.get_or_insert(self.session.work);
+        let reason = match outcome {
             Ok(Outcome::Sat(model)) => return Answer::Sat(model),
             Ok(Outcome::Unsat(core)) => return Answer::Unsat(core),
             Ok(Outcome::GaveUp(why)) => Reason::Incomplete(why),
@@ -130,7 +141,9 @@ impl Solver {
     }
 
     fn settle(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
-        if self.session.retired > self.assertions.len() + query.assumptions.len() + GARBAGE_ALLOWANCE {
+        if self.session.retired > self.assertions.len() + query.assumptions.len() + GARBAGE_ALLOWANCE
+            && self.session.first_work.is_some_and(|first| self.session.work >= AMORTISATION * first)
+        {
             self.start_afresh();
         }
         self.take_assertions(terms);

@@ -93,7 +93,13 @@ impl Paths {
         fact == Term::TRUE || self.universal.contains(&fact) || self.learnt.get(&fact).is_some_and(is_above)
     }
 
-    fn ancestor(&self, mut path: Path, depth: u32) -> Path {
+    /// How many facts the path has.
+    pub fn depth(&self, path: Path) -> u32 {
+        self.node(path).depth
+    }
+
+    /// The path of the first `depth` facts, or of all if there are fewer.
+    pub fn ancestor(&self, mut path: Path, depth: u32) -> Path {
         while self.node(path).depth > depth {
             let node = self.node(path);
             path = if self.node(node.jump).depth >= depth { node.jump } else { node.parent };

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ranges::Ranges;
+use super::selections::Selections;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Number, Op, Sort, Term, Terms, deeper};
 
@@ -26,6 +27,7 @@ pub(super) struct Conditionals {
     /// By conditional: how many conditional updates lead up to it.
     chain_lengths: FxHashMap<Term, u32>,
     ranges: Ranges,
+    selections: Selections,
     /// Sorted.
     leaves: FxHashMap<Term, Option<Arc<[Term]>>>,
     equations: FxHashMap<(Term, Term), Term>,
@@ -48,14 +50,17 @@ impl Conditionals {
         if let Some(&known) = self.simplified.get(&term) {
             return Ok(known);
         }
-        budget.overspend(4)?;
-        if let Some(truth) = self.ranges.decide(terms, term) {
+        let truth = self.ranges.decide(terms, term);
+        budget.overspend(4 + std::mem::take(&mut self.ranges.ticks))?;
+        if let Some(truth) = truth {
             return Ok(Term::from_bool(truth));
         }
         let mut args = terms.owned_args(term);
         for arg in &mut args {
             *arg = deeper(|| self.simplify(terms, *arg, budget))?;
         }
+        // The way back from a deep term takes time too.
+        budget.overspend(args.len() as u64)?;
         let mut result = match self.increment(terms, term) {
             Some(increment) => {
                 let zero = terms.numeral(Number::ZERO, terms.sort(term));
@@ -68,7 +73,10 @@ impl Conditionals {
         let (atom, positive) = terms.strip_not(result);
         if matches!(terms.op(term), Op::Eq | Op::Le | Op::Ge)
             && matches!(terms.op(atom), Op::Eq | Op::Le | Op::Ge)
-            && let Some(lifted) = self.lift(terms, atom, budget)?
+            && let Some(lifted) = match self.lift(terms, atom, budget)? {
+                None => self.selections.lift(terms, atom, budget)?,
+                tabulated => tabulated,
+            }
         {
             result = terms.signed(lifted, positive);
         }

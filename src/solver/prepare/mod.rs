@@ -8,6 +8,7 @@ mod diamonds;
 mod eliminate;
 mod lambdas;
 mod ranges;
+mod selections;
 
 use self::conditionals::Conditionals;
 use self::eliminate::Elimination;

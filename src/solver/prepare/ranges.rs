@@ -51,6 +51,7 @@ struct Range {
 pub(super) struct Ranges {
     /// By atom. All of it follows from assertions that are kept.
     known: FxHashMap<Term, Range>,
+    pub ticks: u64,
 }
 
 /// The sum that an integer comparison bounds, and the interval that `literal` gives it.
@@ -60,6 +61,18 @@ fn as_bound(terms: &Terms, literal: Term) -> Option<(Term, Interval)> {
     let limit = terms.as_numeral(limit).filter(|_| terms.sort(sum) == crate::logic::Sort::INT)?;
     let (low, high) = if positive { (None, Some(limit.clone())) } else { (Some(limit + &Number::ONE), None) };
     Some((sum, Interval { low, high }))
+}
+
+/// The interval of `left - right`, if that is the bounded sum or its negation, but for a constant.
+fn gap_under(terms: &Terms, left: Term, right: Term, (sum, interval): &(Term, Interval)) -> Option<Interval> {
+    let (gap, mut bounded) = (terms.difference(left, right), terms.polynomial(*sum));
+    let sign = if gap.monomials.first()?.1.is_negative() { Number::MINUS_ONE } else { Number::ONE };
+    bounded.scale(&sign);
+    (bounded.monomials == gap.monomials).then(|| {
+        let mut result = Interval::point(&gap.constant);
+        result.add_scaled(&sign, interval);
+        result
+    })
 }
 
 impl Ranges {
@@ -109,6 +122,7 @@ impl Ranges {
     /// `given` narrows one atom.
     fn of_sum(&mut self, terms: &Terms, sum: Term, given: Option<&(Term, Interval)>) -> Range {
         let Polynomial { constant, monomials } = terms.polynomial(sum);
+        self.ticks += 4 + 4 * monomials.len() as u64;
         let (mut value, mut offset) = (Interval::point(&constant), Interval::point(&constant));
         let (mut bases, mut links) = (Polynomial::default(), 0);
         for (atom, coefficient) in monomials {
@@ -129,6 +143,34 @@ impl Ranges {
         }
     }
 
+    fn of_choice(&mut self, terms: &Terms, condition: Term, then: Term, otherwise: Term) -> Range {
+        let when_true = as_bound(terms, condition);
+        let when_false = when_true.as_ref().map(|(sum, interval)| {
+            (*sum, Interval { low: interval.high.as_ref().map(|high| high + &Number::ONE), high: None })
+        });
+        let mut ranges = [(then, &when_true), (otherwise, &when_false)]
+            .map(|(branch, given)| self.of_sum(terms, branch, given.as_ref()));
+        // A condition that compares the branches, as that of a maximum does, ties the younger chain to the older.
+        let (young, old, given) = if (ranges[0].links, otherwise) < (ranges[1].links, then) {
+            (0, otherwise, when_true)
+        } else {
+            (1, then, when_false)
+        };
+        if let Some(gap) = given.and_then(|given| gap_under(terms, [then, otherwise][young], old, &given)) {
+            let mut tied = self.of_sum(terms, old, None);
+            tied.value.add_scaled(&Number::ONE, &gap);
+            tied.distance.iter_mut().for_each(|distance| distance.1.add_scaled(&Number::ONE, &gap));
+            ranges[young] = Range { value: tied.value.meet(ranges[young].value.clone()), ..tied };
+        }
+        let [then, otherwise] = ranges;
+        let distance = then.distance.zip(otherwise.distance).filter(|(a, b)| a.0 == b.0);
+        Range {
+            value: then.value.hull(otherwise.value),
+            distance: distance.map(|(a, b)| (a.0, a.1.hull(b.1))),
+            links: 1 + then.links.max(otherwise.links),
+        }
+    }
+
     fn of_atom(&mut self, terms: &Terms, atom: Term) -> Range {
         if let Some(range) = self.known.get(&atom) {
             return range.clone();
@@ -137,18 +179,9 @@ impl Ranges {
         let range = match (terms.op(atom), terms.args(atom)) {
             (Op::Add, _) => deeper(|| self.of_sum(terms, atom, None)),
             (Op::Ite, &[condition, then, otherwise]) => {
-                let when_true = as_bound(terms, condition);
-                let when_false = when_true.as_ref().map(|(sum, interval)| {
-                    (*sum, Interval { low: interval.high.as_ref().map(|high| high + &Number::ONE), high: None })
-                });
-                let then = deeper(|| self.of_sum(terms, then, when_true.as_ref()));
-                let otherwise = deeper(|| self.of_sum(terms, otherwise, when_false.as_ref()));
-                let distance = then.distance.zip(otherwise.distance).filter(|(a, b)| a.0 == b.0);
-                Range {
-                    value: then.value.hull(otherwise.value),
-                    distance: distance.map(|(a, b)| (a.0, a.1.hull(b.1))).or(itself),
-                    links: 1 + then.links.max(otherwise.links),
-                }
+                let mut range = deeper(|| self.of_choice(terms, condition, then, otherwise));
+                range.distance = range.distance.or(itself);
+                range
             }
             _ => return Range { distance: itself, ..Range::default() },
         };
