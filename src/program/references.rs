@@ -19,9 +19,11 @@ pub struct References {
 
 /// Longer lists would themselves take quadratic space.
 const LONGEST_SHORTCUT: usize = 32;
+/// How many references lead from a unit to the horizon of its neighbourhood.
+const HORIZON: usize = 16;
 
 /// All that bears on one unit. Each list is in order of its identifiers.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Mentions {
     /// The unit, what it refers to, and the axioms below with what they refer to. A callee may be missing if it is a
     /// procedure without recursion or machine arithmetic; what it refers to is not.
@@ -31,6 +33,14 @@ pub struct Mentions {
     /// The types whose elements a counterexample counts and shows: those among the items, and the unit's own
     /// type parameters.
     pub abstracts: Vec<AbstractId>,
+    /// Functions and constants whose text is left out, so that they stand for any value of their type.
+    pub horizon: Vec<Item>,
+}
+
+impl Mentions {
+    pub fn is_on_horizon(&self, item: Item) -> bool {
+        self.horizon.binary_search(&item).is_ok()
+    }
 }
 
 impl References {
@@ -58,7 +68,7 @@ impl References {
 
     /// The item and all that it refers to, directly or not.
     pub fn reachable(&self, item: Item) -> BTreeSet<Item> {
-        closure(item, |item| self.direct(item).iter().copied())
+        closure([item], |item| self.direct(item).iter().copied())
     }
 
     /// The items named in this item's text, with each shortcut taken.
@@ -67,15 +77,22 @@ impl References {
         self.direct(item).iter().flat_map(beyond).copied()
     }
 
-    fn mentioned(&self, unit: Item) -> BTreeSet<Item> {
-        let axioms = |item| self.axioms_about.get(&item).into_iter().flatten().copied().map(Item::Axiom);
-        closure(unit, |item| self.skipping(item).chain(axioms(item)))
+    /// What bears on any unit on which this item bears.
+    fn neighbours(&self, item: Item) -> impl Iterator<Item = Item> {
+        self.skipping(item).chain(self.axioms_about.get(&item).into_iter().flatten().copied().map(Item::Axiom))
     }
 }
 
-fn closure<Next: Iterator<Item = Item>>(start: Item, next: impl Fn(Item) -> Next) -> BTreeSet<Item> {
-    let mut seen = BTreeSet::from([start]);
-    let mut pending = vec![start];
+fn is_type(item: &Item) -> bool {
+    matches!(item, Item::Data(_) | Item::Abstract(_))
+}
+
+fn closure<Next: Iterator<Item = Item>>(
+    starts: impl IntoIterator<Item = Item>,
+    next: impl Fn(Item) -> Next,
+) -> BTreeSet<Item> {
+    let mut pending: Vec<Item> = starts.into_iter().collect();
+    let mut seen: BTreeSet<Item> = pending.iter().copied().collect();
     while let Some(item) = pending.pop() {
         pending.extend(next(item).filter(|&next| seen.insert(next)));
     }
@@ -84,7 +101,32 @@ fn closure<Next: Iterator<Item = Item>>(start: Item, next: impl Fn(Item) -> Next
 
 impl Program {
     pub fn mentions(&self, unit: Item) -> Mentions {
-        let items: Vec<Item> = self.references.mentioned(unit).into_iter().collect();
+        self.mentions_among(unit, closure([unit], |item| self.references.neighbours(item)))
+    }
+
+    /// Where a long chain of references leads away from the unit, the mentions of its neighbourhood alone. What is proved
+    /// from these is proved, and the units of such a chain do not each take in all of it.
+    pub fn near_mentions(&self, unit: Item) -> Option<Mentions> {
+        let references = &self.references;
+        let (mut items, mut rim) = (BTreeSet::from([unit]), vec![unit]);
+        for _ in 0..HORIZON {
+            rim = rim.iter().flat_map(|&item| references.neighbours(item)).filter(|&next| items.insert(next)).collect();
+            if rim.is_empty() {
+                return None;
+            }
+        }
+        let types = closure(rim.iter().copied(), |item| references.direct(item).iter().copied().filter(is_type));
+        items.extend(types);
+        for axiom in rim.iter().filter(|item| matches!(item, Item::Axiom(_))) {
+            items.remove(axiom);
+        }
+        rim.retain(|item| matches!(item, Item::Function(_) | Item::Const(_)));
+        rim.sort_unstable();
+        Some(Mentions { horizon: rim, ..self.mentions_among(unit, items) })
+    }
+
+    fn mentions_among(&self, unit: Item, items: BTreeSet<Item>) -> Mentions {
+        let items: Vec<Item> = items.into_iter().collect();
         let mut abstracts = match unit {
             Item::Function(id) => self[id].generics.clone(),
             Item::Procedure(id) => self[id].generics.clone(),
@@ -99,6 +141,6 @@ impl Program {
             }
         }
         abstracts.sort();
-        Mentions { items, axioms, abstracts }
+        Mentions { items, axioms, abstracts, horizon: Vec::new() }
     }
 }

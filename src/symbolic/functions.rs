@@ -44,6 +44,8 @@ pub(super) struct Functions {
     pub parts: FxHashMap<(Sort, Sort), Func>,
     /// The items that the unit refers to, once they are needed.
     referred: Option<std::collections::BTreeSet<Item>>,
+    /// See [`Mentions::horizon`](crate::program::Mentions::horizon).
+    pub horizon: Vec<Item>,
     unfoldings: usize,
     /// How many copies of this point spelling out ranges makes, or 0 outside any.
     pub copies: i64,
@@ -52,10 +54,14 @@ pub(super) struct Functions {
 impl<'a> Executor<'a> {
     pub(super) fn constant(&mut self, id: ConstId) -> Step<Leaves> {
         let constant = &self.program[id];
-        match &constant.value {
+        match constant.value.as_ref().filter(|_| !self.is_beyond_sight(Item::Const(id))) {
             Some(value) => self.inline(Item::Const(id), Vec::new(), &[], &[], value),
             None => Ok(self.fixed(Source::Constant(id), &constant.name, &constant.ty)),
         }
+    }
+
+    fn is_beyond_sight(&self, item: Item) -> bool {
+        self.functions.horizon.binary_search(&item).is_ok()
     }
 
     fn fixed(&mut self, source: Source, name: &str, ty: &Type) -> Leaves {
@@ -80,6 +86,11 @@ impl<'a> Executor<'a> {
         span: Span,
     ) -> Step<Leaves> {
         let (function, item) = (&self.program[id], Item::Function(id));
+        let result = function.result.substitute(&function.generics, &type_arguments);
+        if self.is_beyond_sight(item) {
+            let value = self.call_unknown(id, type_arguments, arguments, &result);
+            return Ok(self.admit(&result, value));
+        }
         let caller = (self.frame.item, self.frame.duty);
         let is_recursive_call = self.are_partners(self.frame.item, function);
         let mut measures = Vec::new();
@@ -95,7 +106,6 @@ impl<'a> Executor<'a> {
         }
         let goes_down = if is_recursive_call { self.check_recursion(&measures, span) } else { Term::TRUE };
         let may_unfold = goes_down == Term::TRUE && !self.frame.guards_recursion;
-        let result = function.result.substitute(&function.generics, &type_arguments);
         let value = match &function.body {
             Some(body)
                 if function.recursion.is_none() || may_unfold && self.unfolds(function, arguments, &measures) =>

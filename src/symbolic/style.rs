@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use crate::program::{BinaryOp, Clause, DataId, Decreases, Expr, ExprKind, Item, Program, Type};
+use crate::program::{BinaryOp, Clause, DataId, Decreases, Expr, ExprKind, Item, Mentions, Program, Type};
 use crate::syntax::descend;
 
 /// A struct of more scalars than this is refused. Nesting can make one exponential in its text.
@@ -13,7 +13,7 @@ const WIDTH_LIMIT: u64 = 100_000;
 pub struct Style {
     /// Machine integers are bit-vectors, not bounded integers.
     pub words: bool,
-    /// Arrays are terms of the theory of arrays, not functions, so that a recursive function can take them.
+    /// Arrays are terms of the theory of arrays, not functions, so that a function that is not put in place can take them.
     pub native_arrays: bool,
     pub native_maps: bool,
     /// The unit has machine arithmetic, and the other setting of `words` is as correct.
@@ -22,18 +22,18 @@ pub struct Style {
 }
 
 impl Style {
-    pub fn of(program: &Program, items: &[Item]) -> Style {
+    pub fn of(program: &Program, mentions: &Mentions) -> Style {
         let mut style = Style::default();
         let mut needs_words = false;
         let mut widths = FxHashMap::default();
-        for &item in items {
+        for &item in &mentions.items {
             match item {
                 Item::Data(id) if program[id].is_struct => {
                     style.is_too_wide |= width(program, &Type::Data(id), &mut widths) > WIDTH_LIMIT;
                 }
                 // Nothing could keep a bounded integer in range inside a datatype.
                 Item::Data(id) => needs_words |= field_types(program, id).any(|ty| holds_machine(program, ty)),
-                Item::Function(id) if program[id].recursion.is_some() => {
+                Item::Function(id) if program[id].recursion.is_some() || mentions.is_on_horizon(item) => {
                     let function = &program[id];
                     let parameters = function.parameters.iter().map(|&parameter| &function.locals[parameter].ty);
                     parameters.chain([&function.result]).for_each(|ty| style.make_native(program, ty));

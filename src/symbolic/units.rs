@@ -14,6 +14,7 @@ impl<'a> Executor<'a> {
     pub fn execute(&mut self, mentions: &Mentions, depth: u32, budget: &mut Budget) -> Step<Execution> {
         self.funded(budget, |this| {
             this.reset(depth);
+            this.functions.horizon.clone_from(&mentions.horizon);
             for &axiom in &mentions.axioms {
                 if !matches!(this.unit, Item::Axiom(own) if own <= axiom) {
                     this.take_axiom(axiom)?;

@@ -5,7 +5,7 @@ use super::read::Reader;
 use super::sketch::NO_UNIT;
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{Answer, Oracle, Question, Rest, World};
-use crate::program::{AbstractId, Check, DataId, Expr, FunctionId, Item, Program};
+use crate::program::{AbstractId, Check, DataId, Expr, FunctionId, Item, Mentions, Program};
 use crate::solver::{self, Options, Solver};
 use crate::symbolic::{Executor, Plan, Proofs, Style};
 use crate::syntax::Origin;
@@ -55,7 +55,8 @@ impl SolverOracle<'_> {
         // A value in scope may be of any type, and a `map` binder in it may call any function.
         let datas = (0..program.datas.len() as u32).map(|id| Item::Data(DataId(id)));
         let functions = (0..program.functions.len() as u32).map(|id| Item::Function(FunctionId(id)));
-        let mut style = Style::of(program, &datas.chain(functions).collect::<Vec<_>>());
+        let mut style =
+            Style::of(program, &Mentions { items: datas.chain(functions).collect(), ..Mentions::default() });
         exprs.into_iter().for_each(|expr| style.allow_for(program, expr));
         style
     }

@@ -107,7 +107,7 @@ impl<'a> Subject<'a> {
 
     pub fn mentioning(session: &'a Session<'a>, unit: Item, mentions: Mentions, knowledge: Knowledge) -> Self {
         let (program, proved_later) = (session.program, RefCell::default());
-        let style = Style::of(program, &mentions.items);
+        let style = Style::of(program, &mentions);
         Subject { session, program, unit, mentions, style, knowledge, proved_later }
     }
 }

@@ -43,7 +43,12 @@ impl Sketch {
 }
 
 pub fn sketch(session: &Session, unit: Item) -> Sketch {
-    if let Some(sketch) = without_axioms(session, unit) {
+    let from_part = |mentions: Mentions| {
+        let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
+        Some(attempt(&subject, subject.style, None)).filter(|sketch| sketch.proves_all() || sketch.halted.is_some())
+    };
+    let near = || session.program.near_mentions(unit).and_then(from_part);
+    if let Some(sketch) = without_axioms(session, unit).and_then(from_part).or_else(near) {
         return sketch;
     }
     let subject = Subject::new(session, unit, Knowledge::Library);
@@ -59,12 +64,9 @@ pub fn sketch(session: &Session, unit: Item) -> Sketch {
 }
 
 /// An axiom seldom has anything to prove, and each of many would otherwise take in all the others to find that out.
-fn without_axioms(session: &Session, unit: Item) -> Option<Sketch> {
+fn without_axioms(session: &Session, unit: Item) -> Option<Mentions> {
     let Item::Axiom(_) = unit else { return None };
-    let items = session.program.references.reachable(unit).into_iter().collect();
-    let mentions = Mentions { items, axioms: Vec::new(), abstracts: Vec::new() };
-    let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
-    Some(attempt(&subject, subject.style, None)).filter(Sketch::proves_all)
+    Some(Mentions { items: session.program.references.reachable(unit).into_iter().collect(), ..Mentions::default() })
 }
 
 /// Tries every check, or those that an `earlier` attempt left unfinished.
@@ -149,7 +151,7 @@ pub fn mentions_of_axioms(session: &Session) -> Mentions {
         axioms.iter().flat_map(|&axiom| session.program.references.reachable(Item::Axiom(axiom))).collect();
     items.sort_unstable();
     items.dedup();
-    Mentions { items, axioms, abstracts: Vec::new() }
+    Mentions { items, axioms, ..Mentions::default() }
 }
 
 /// Stands for the unit where there is none.
