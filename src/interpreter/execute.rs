@@ -175,6 +175,10 @@ impl Machine<'_> {
         values: Vec<Value>,
     ) -> Eval<()> {
         let is_recorded = !(targets.is_empty() && written.is_empty()) && self.recorder.wants(span);
+        if is_recorded {
+            // Showing a value costs no ticks, but a large one takes time.
+            self.budget.poll()?;
+        }
         let mut changes: Vec<Change> =
             written.iter().filter(|_| is_recorded).map(|&var| self.change(frame, var)).collect();
         let mut result = Ok(());

@@ -14,7 +14,7 @@ use crate::syntax::Span;
 pub type Eval<T> = Result<T, Outcome>;
 
 /// Calls may nest this deep. The stack grows on the heap, and has to be given back within the timeout.
-const DEEPEST_CALLS: u32 = 250_000;
+const DEEPEST_CALLS: u32 = 120_000;
 /// Evaluating one node takes about this many ticks.
 const NODE_TICKS: u64 = 2;
 

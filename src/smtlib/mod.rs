@@ -12,6 +12,7 @@ mod inspect;
 mod names;
 mod operators;
 mod print;
+mod punctual;
 mod reader;
 mod session;
 mod sorts;

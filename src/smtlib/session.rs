@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use super::context::Context;
 use super::elaborate::attribute_values;
+use super::punctual::{Check, Overdue};
 use super::tree::{Expr, Kind};
 use super::{Result, Settings};
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term};
 use crate::solver::{Answer, Goal, Method, Query, Reason, Solver, Unknown};
 
@@ -77,6 +78,8 @@ pub struct Session {
     pub timeout: Option<Duration>,
     pub verdict: Option<Verdict>,
     pub has_exited: bool,
+    /// While this is set, it has the solver and the terms.
+    overdue: Option<Overdue>,
     has_logic: bool,
     scopes: Vec<Scope>,
     formulas: Vec<Term>,
@@ -100,6 +103,7 @@ impl Session {
             timeout: None,
             verdict: None,
             has_exited: false,
+            overdue: None,
             has_logic: false,
             scopes: Vec::new(),
             formulas: Vec::new(),
@@ -111,6 +115,9 @@ impl Session {
     }
 
     pub fn execute(&mut self, command: Expr) -> Result<Reply> {
+        if let Some(overdue) = self.overdue.take_if(|_| needs_solver(command)) {
+            self.take_back(overdue.wait().0);
+        }
         let additions = self.context.additions.len();
         self.context.budget = (!self.context.macros.is_empty()).then(|| self.budget());
         self.dispatch(command).inspect_err(|error| {
@@ -280,10 +287,13 @@ impl Session {
         Ok(Reply::Success)
     }
 
+    fn time_for_a_check(&self) -> Option<Duration> {
+        self.settings.timeout.into_iter().chain(self.timeout).min()
+    }
+
     pub fn budget(&self) -> Budget {
-        let timeout = self.settings.timeout.into_iter().chain(self.timeout).min();
         Budget::unlimited()
-            .with_timeout(timeout)
+            .with_timeout(self.time_for_a_check())
             .with_memory(self.settings.memory)
             .with_cancel(self.settings.cancel.clone())
     }
@@ -298,15 +308,14 @@ impl Session {
             Goal::Any
         };
         let assumptions = self.tracked.iter().map(|entry| entry.0).chain(assumed.iter().copied()).collect();
-        let (query, mut budget) = (Query { assumptions, goal }, self.budget());
-        let (verdict, response) = match self.solver.ask(&mut self.context.terms, &query, &mut budget) {
+        let (verdict, response) = match self.ask(Query { assumptions, goal: goal.clone() }) {
             Answer::Sat(_) if self.has_lost_assertion => {
                 let reason = Reason::Incomplete("an assertion is not supported");
                 (Verdict::Unknown(Unknown { reason, busiest: None }), "unknown".to_owned())
             }
             Answer::Sat(model) => {
                 let mut lines = vec!["sat".to_owned()];
-                if let Goal::SmallestModel { sorts, .. } = &query.goal {
+                if let Goal::SmallestModel { sorts, .. } = &goal {
                     lines.extend(sorts.iter().map(|&sort| self.cardinality_line(&model, sort)));
                 }
                 (Verdict::Sat(model), lines.join("\n"))
@@ -324,6 +333,25 @@ impl Session {
         Ok(Reply::Text(response))
     }
 
+    fn ask(&mut self, query: Query) -> Answer {
+        let solver = std::mem::replace(&mut self.solver, Solver::new(self.settings.solver.clone()));
+        let check = Check { solver, terms: std::mem::take(&mut self.context.terms), query, budget: self.budget() };
+        match check.run(self.time_for_a_check()) {
+            Ok((check, answer)) => {
+                self.take_back(check);
+                answer
+            }
+            Err(overdue) => {
+                self.overdue = Some(overdue);
+                Answer::Unknown(Unknown { reason: Reason::Stopped(Stop::Timeout), busiest: None })
+            }
+        }
+    }
+
+    fn take_back(&mut self, check: Check) {
+        (self.solver, self.context.terms) = (check.solver, check.terms);
+    }
+
     /// Those that are declared without parameters, and the instances that the problem uses.
     pub fn free_sorts(&self, assumed: &[Term]) -> Vec<Sort> {
         let terms = &self.context.terms;
@@ -339,6 +367,12 @@ impl Session {
         let name = self.context.show_sort(sort).replace(['\n', '\r'], " ");
         format!("; cardinality of {name} is {}", model.size(sort))
     }
+}
+
+/// False for the commands that usually follow an `unknown`.
+fn needs_solver(command: Expr) -> bool {
+    let asks_why = command.starts_with("get-info") && command.items().any(|item| item.bytes() == b":reason-unknown");
+    !(asks_why || ["exit", "echo", "get-model"].into_iter().any(|name| command.starts_with(name)))
 }
 
 fn level_count(command: Expr) -> Result<u64> {

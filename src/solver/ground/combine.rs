@@ -42,7 +42,7 @@ impl Engine {
             return Ok(Check::Refined);
         }
         self.sample_products(terms, budget)?;
-        match self.check_products(terms) {
+        match self.check_products(terms, budget)? {
             Check::Consistent => {}
             check => return Ok(check),
         }

@@ -116,20 +116,20 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn check_products(&mut self, terms: &mut Terms) -> Check {
+    pub(super) fn check_products(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Check, Stop> {
         if self.products.is_empty() {
-            return Check::Consistent;
+            return Ok(Check::Consistent);
         }
         let mut round = Round { engine: self, terms, solution: self.arithmetic.solution(), lemmas: Vec::new() };
         let all = &self.products.all;
         let words = |&factor: &Term| round.value(factor).map_or(0, |value| value.extra_words());
         if all.iter().any(|product| round.terms.args(product.0).iter().map(words).sum::<u64>() > PRODUCT_WORDS) {
-            return Check::GaveUp("the numbers grew too long to multiply");
+            return Ok(Check::GaveUp("the numbers grew too long to multiply"));
         }
         let wrong: Vec<(Term, u32)> =
             all.iter().copied().filter(|&(p, _)| round.value(p) != Some(round.true_value(p))).collect();
         if wrong.is_empty() {
-            return Check::Consistent;
+            return Ok(Check::Consistent);
         }
         let mut batches: Vec<(u32, Vec<Lemma>)> = Vec::new();
         let mut finish =
@@ -146,6 +146,7 @@ impl Engine {
             by_age.sort_by_key(|product| product.1);
             for (product, generation) in by_age.into_iter().take(8 * BATCH) {
                 effort += constraints.len();
+                budget.poll()?;
                 round.multiples(product, generation < GENERATIONS && all.len() < 8 * BATCH, &constraints);
                 allowance = allowance.saturating_sub(round.lemmas.len());
                 finish(&mut round, generation + 1);
@@ -153,7 +154,10 @@ impl Engine {
                     break;
                 }
             }
-            wrong.iter().take(BATCH).for_each(|&(product, _)| round.order(product, all));
+            for &(product, _) in wrong.iter().take(BATCH) {
+                budget.poll()?;
+                round.order(product, all);
+            }
             wrong.iter().take(BATCH).for_each(|&(product, _)| round.squares(product));
             for &(product, modulus) in &self.products.moduli {
                 round.remainders(product, modulus);
@@ -174,12 +178,12 @@ impl Engine {
         }
         self.products.rounds += 1;
         if !is_refined && self.products.stretches % 2 == 1 {
-            return Check::GaveUp("products of variables are beyond linear reasoning here");
+            return Ok(Check::GaveUp("products of variables are beyond linear reasoning here"));
         }
         if !is_refined || self.products.rounds >= self.products.stretch_end.max(FIRST_STRETCH) {
             self.begin_stretch(terms);
         }
-        Check::Refined
+        Ok(Check::Refined)
     }
 
     fn add_product_lemma(&mut self, terms: &mut Terms, lemma: Term, causes: [Lit; 2], generation: u32) {

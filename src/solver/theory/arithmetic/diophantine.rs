@@ -27,10 +27,12 @@ struct System {
     first_parameter: usize,
     parameters: Vec<Linear>,
     ticks: u64,
+    tick_limit: u64,
 }
 
 impl System {
-    fn substitute(&mut self, form: Linear) -> Derived {
+    /// Nothing, once the ticks are spent.
+    fn substitute(&mut self, form: Linear) -> Option<Derived> {
         let mut result = Derived { form, sources: Vec::new() };
         while let Some(&position) = result.form.monomials.iter().filter_map(|m| self.position_of.get(&m.0)).min() {
             let (column, solution) = &self.solved[position];
@@ -39,10 +41,13 @@ impl System {
             result.sources.extend(&solution.sources);
             self.ticks += (4 + result.form.monomials.len() as u64) * (2 + 20 * result.form.extra_words());
             self.ticks += solution.sources.len() as u64;
+            if self.ticks > self.tick_limit {
+                return None;
+            }
         }
         result.sources.sort_unstable();
         result.sources.dedup();
-        result
+        Some(result)
     }
 
     fn over_leaves(&self, form: &Linear) -> Linear {
@@ -61,9 +66,9 @@ impl System {
         self.solved.push((column, solution));
     }
 
-    /// Adds `form == 0`. The error is a consequence with integer coefficients and a fractional constant.
+    /// Adds `form == 0`, if the ticks last. The error is a consequence with integer coefficients and a fractional constant.
     fn add(&mut self, form: Linear, source: Column) -> Result<(), Derived> {
-        let mut equation = self.substitute(form);
+        let Some(mut equation) = self.substitute(form) else { return Ok(()) };
         equation.sources.push(source);
         if equation.form.monomials.is_empty() {
             return Ok(());
@@ -72,7 +77,7 @@ impl System {
         if !equation.form.constant.is_integer() {
             return Err(equation);
         }
-        loop {
+        while self.ticks <= self.tick_limit {
             let form = &mut equation.form;
             self.ticks += form.monomials.len() as u64 * (8 + 40 * form.extra_words());
             let (column, least) =
@@ -96,23 +101,22 @@ impl System {
             form.add_scaled(&least, &solution);
             self.eliminate(column, Derived { form: solution, sources: Vec::new() });
         }
+        Ok(())
     }
 }
 
 impl Arithmetic {
-    fn tick_limit(&self) -> u64 {
-        TICK_LIMIT + TICKS_PER_COLUMN * self.values.len() as u64
-    }
-
     /// Solves the equations that hold each of `columns` at its value, as far as the limit allows.
     fn solve_at_values(&mut self, columns: Vec<Column>) -> (System, Option<Derived>) {
         let (solved, position_of, parameters) = Default::default();
-        let mut system = System { solved, position_of, first_parameter: self.values.len(), parameters, ticks: 0 };
+        let (first_parameter, tick_limit) =
+            (self.values.len(), TICK_LIMIT + TICKS_PER_COLUMN * self.values.len() as u64);
+        let mut system = System { solved, position_of, first_parameter, parameters, ticks: 0, tick_limit };
         let mut unsolvable = None;
         for column in columns {
             let form = Linear { constant: -&self.value(column).number, ..self.definition(column) };
             unsolvable = system.add(form, column).err();
-            if unsolvable.is_some() || system.ticks > self.tick_limit() {
+            if unsolvable.is_some() || system.ticks > system.tick_limit {
                 break;
             }
         }
@@ -169,14 +173,14 @@ impl Arithmetic {
         let mut cuts = Vec::new();
         for column in self.columns() {
             let is_bounded = self.states[column.index()].bounds != [None, None];
-            if system.ticks > self.tick_limit()
+            if system.ticks > system.tick_limit
                 || !self.is_integer(column)
                 || !is_bounded
                 || self.fixing(column).is_some()
             {
                 continue;
             }
-            let Derived { form, sources } = system.substitute(self.definition(column));
+            let Some(Derived { form, sources }) = system.substitute(self.definition(column)) else { break };
             let stride = form.content();
             if stride <= Number::ONE {
                 continue;
