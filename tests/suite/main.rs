@@ -1,21 +1,15 @@
 //! The integration tests, as one binary.
 
+mod book;
+mod browser;
+mod commands;
 mod finite;
-
 mod formulas;
-
 mod ground;
+mod limits;
 mod lsp;
+mod reports;
 mod smtlib;
 mod stability;
 mod stdlib;
-
-mod book;
-
-mod browser;
-
-mod commands;
-
-mod reports;
-
 mod workspace;

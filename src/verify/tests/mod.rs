@@ -6,6 +6,7 @@ mod audit;
 mod generator;
 mod mutants;
 mod random;
+mod robustness;
 mod stability;
 mod verdicts;
 
