@@ -4,6 +4,8 @@ use super::branch::Branch;
 use super::context::{Context, Memory};
 use super::guide::Guide;
 use super::problem::Problem;
+use super::relevance::Generation;
+use super::remoteness::remoteness;
 use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::Terms;
@@ -24,6 +26,7 @@ struct Follower {
     /// How many of the problem's formulas and opposites the engine has.
     formulas: usize,
     opposites: usize,
+    focus: Generation,
 }
 
 struct Hook<'a>(&'a mut Follower, &'a mut Problem);
@@ -40,9 +43,12 @@ impl Follower {
 
     /// Gives the engine what is new in the problem. True if there was anything.
     fn catch_up(&mut self, terms: &mut Terms, engine: &mut Engine, problem: &Problem) -> bool {
-        let formulas = &problem.formulas[std::mem::replace(&mut self.formulas, problem.formulas.len())..];
-        for &formula in formulas {
-            self.branch.relevance.note_input(terms, formula);
+        let start = std::mem::replace(&mut self.formulas, problem.formulas.len());
+        let formulas = &problem.formulas[start..];
+        let steps = (start == 0 && self.focus > 0)
+            .then(|| remoteness(terms, formulas, problem.goal.clone(), self.focus, &mut self.memory.ticks));
+        for (position, &formula) in formulas.iter().enumerate() {
+            self.branch.relevance.note_input(terms, formula, steps.as_ref().map_or(0, |steps| steps[position]));
             engine.assert(formula);
         }
         let opposites = &problem.opposites()[std::mem::replace(&mut self.opposites, problem.opposites().len())..];
@@ -74,7 +80,8 @@ impl Attempt {
         let mut engine = Engine::new(terms, Mode::Quantified);
         engine.graph_mut().record_events();
         let (branch, memory) = Default::default();
-        let follower = Follower { guide: Guide::new(tactic), branch, memory, formulas: 0, opposites: 0 };
+        let follower =
+            Follower { focus: tactic.focus, guide: Guide::new(tactic), branch, memory, formulas: 0, opposites: 0 };
         Attempt { engine, follower, is_begun: false }
     }
 

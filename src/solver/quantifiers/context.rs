@@ -34,6 +34,7 @@ pub struct Memory {
     /// The cost up to which joins are carried out at once.
     pub horizon: Generation,
     pub crowd: u32,
+    pub is_focused: bool,
     /// How many instances and unfoldings have come from the queues.
     pub served: usize,
     pub ticks: u64,
@@ -45,7 +46,7 @@ impl Memory {
     }
 
     pub fn begin_query(&mut self, tactic: &Tactic) {
-        (self.horizon, self.crowd) = (tactic.eager_cost, tactic.crowd);
+        (self.horizon, self.crowd, self.is_focused) = (tactic.eager_cost, tactic.crowd, tactic.focus > 0);
         (self.watches, self.run_doublings, self.has_lost_matches, self.free_unfoldings) = Default::default();
     }
 

@@ -56,7 +56,13 @@ impl Enumerator {
         let mut result = Yield::default();
         for width in widths.into_iter().skip(narrowest) {
             for position in 0..context.branch.quantifiers.len() {
-                let rule = context.problem.rules.whole(context.terms, context.branch.quantifiers[position]);
+                let quantifier = context.branch.quantifiers[position];
+                // Guesses at a quantifier far from the goal wait for later rounds.
+                if context.memory.is_focused && usize::from(context.branch.relevance.generation(quantifier)) > effort {
+                    result.is_partial = true;
+                    continue;
+                }
+                let rule = context.problem.rules.whole(context.terms, quantifier);
                 let domains = self.domains.of_rule(context, rule, width, FIRST_TERM_LIMIT * effort);
                 let is_cut = domains.iter().any(|domain| domain.len() == FIRST_TERM_LIMIT * effort);
                 let binding = Binding::from_elem(None, domains.len());

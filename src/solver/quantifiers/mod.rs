@@ -30,6 +30,7 @@ mod program;
 mod prover;
 mod queue;
 mod relevance;
+mod remoteness;
 mod rules;
 mod scope;
 mod strategies;

@@ -63,6 +63,8 @@ pub struct Problem {
     normaliser: Normaliser,
     /// What has to hold: the given formulas in normal form, and the definitions of names.
     pub formulas: Vec<Term>,
+    /// Where the normal form of the last given formula stands among them. By custom that is the negated goal.
+    pub goal: std::ops::Range<usize>,
     pub rules: Rules,
     subsorts: Subsorts,
     /// How many of the formulas sort inference has seen.
@@ -86,7 +88,9 @@ impl Problem {
         while let Some(&formula) = self.given.get(self.normalised) {
             self.normalised += 1;
             self.ticks += self.traits.add(terms, formula);
+            let start = self.formulas.len();
             self.formulas.extend(self.normaliser.normalise(terms, formula));
+            self.goal = start..self.formulas.len();
             budget.overspend(self.take_ticks())?;
         }
         Ok(())

@@ -62,6 +62,8 @@ pub struct Relevance {
     marked: Vec<(Term, u8)>,
     /// By term: the least generation it has had in any branch.
     generations: TermTable<Option<Generation>>,
+    /// By term of the input: the generation that it has for good.
+    inputs: TermTable<Option<Generation>>,
     needs: Vec<Need>,
     options: Vec<(Term, Lit)>,
     /// By literal: the needs that it meets.
@@ -113,12 +115,13 @@ impl Relevance {
         self.marked.iter().filter(|entry| entry.1 == RELEVANT).map(|entry| entry.0)
     }
 
-    /// The terms of the input have generation 0, also those that only an instance brings out.
-    pub fn note_input(&mut self, terms: &Terms, formula: Term) {
+    /// A term of the input has the least generation of its formulas, also where only an instance brings it out.
+    pub fn note_input(&mut self, terms: &Terms, formula: Term, generation: Generation) {
         let mut stack = vec![formula];
         while let Some(term) = stack.pop() {
             self.ticks += 1;
-            if self.generations[term].replace(0) != Some(0) {
+            if self.inputs[term].is_none_or(|known| known > generation) {
+                (self.inputs[term], self.generations[term]) = (Some(generation), Some(generation));
                 stack.extend(terms.args(term));
             }
         }
@@ -254,7 +257,8 @@ impl Relevance {
         if !self.raise(term, RELEVANT) {
             return;
         }
-        let generation = self.generations[term].map_or(generation, |known| known.min(generation));
+        let generation = self.inputs[term]
+            .unwrap_or_else(|| self.generations[term].map_or(generation, |known| known.min(generation)));
         self.generations[term] = Some(generation);
         match lit {
             Some(lit) if engine.sat().value(lit).is_none() && terms.op(term) != Op::Not => {

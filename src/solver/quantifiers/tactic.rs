@@ -17,6 +17,8 @@ pub struct Tactic {
     pub crowd: u32,
     /// Whether quantifiers with written triggers get inferred ones in reserve.
     pub overrules_triggers: bool,
+    /// The terms of the input start at a generation up to this, by their distance from the goal.
+    pub focus: Generation,
 }
 
 /// A tactic's part in a portfolio.
@@ -31,7 +33,8 @@ pub struct Turn {
 impl Tactic {
     /// Written triggers are meant to be followed a long way, and the least model grows slowly. Inferred triggers may loop.
     fn new(stages: Vec<Vec<Instantiator>>, traits: &Traits) -> Tactic {
-        let tactic = Tactic { stages, eager_cost: 3, first_ceiling: 6, crowd: 512, overrules_triggers: false };
+        let tactic =
+            Tactic { stages, eager_cost: 3, first_ceiling: 6, crowd: 512, overrules_triggers: false, focus: 0 };
         if !tactic.leads_with(Matching) {
             Tactic { first_ceiling: 12, crowd: 64, ..tactic }
         } else if traits.is_triggered() {
@@ -61,13 +64,18 @@ pub fn portfolio(strategy: Option<&Strategy>, traits: &Traits) -> Vec<Turn> {
     }
     let deep = Tactic::new(vec![vec![Matching], vec![Enumeration]], traits);
     let models = Tactic::new(vec![vec![ModelBased], vec![Enumeration]], traits);
-    let stages = vec![vec![Conflicts], vec![Matching, Enumeration]];
-    let broad = Tactic { stages, eager_cost: 1, first_ceiling: 2, crowd: 32, overrules_triggers: true };
-    if traits.is_relational() {
-        vec![turn(deep, 3, 0), turn(models, 4, 30_000), turn(broad, 1, 300_000)]
+    let focused = Tactic { eager_cost: 3, first_ceiling: 6, crowd: 32, focus: 3, ..deep.clone() };
+    let mixed = Tactic::new(vec![vec![Conflicts], vec![Matching, Enumeration]], traits);
+    let broad = Tactic { eager_cost: 1, first_ceiling: 2, crowd: 32, overrules_triggers: true, ..mixed.clone() };
+    if traits.is_relational() && !traits.has_theories {
+        vec![turn(deep, 2, 0), turn(models, 5, 20_000), turn(broad, 1, 600_000)]
+    } else if traits.is_relational() {
+        let late = [turn(broad, 1, 300_000), turn(mixed, 1, 400_000)];
+        [turn(deep, 3, 0), turn(focused, 3, 20_000), turn(models, 3, 30_000)].into_iter().chain(late).collect()
     } else if traits.is_triggered() {
-        vec![turn(deep, 8, 0), turn(broad, 2, 500_000), turn(models, 1, 1_000_000)]
+        vec![turn(deep, 8, 0), turn(focused, 3, 100_000), turn(broad, 2, 500_000), turn(models, 1, 1_000_000)]
     } else {
-        vec![turn(deep, 4, 0), turn(broad, 2, 200_000), turn(models, 1, 400_000)]
+        let late = [turn(mixed, 1, 200_000), turn(broad, 1, 300_000), turn(models, 1, 600_000)];
+        [turn(focused, 4, 0), turn(deep, 3, 30_000)].into_iter().chain(late).collect()
     }
 }

@@ -6,6 +6,9 @@ use crate::solver::{
     Goal, Method, Options, Procedure, cegqi, complete, dequantify, finite, ground, quantifiers, taint,
 };
 
+/// More quantifiers than this, some over infinite sorts, are a library of axioms. A model of one is seldom found.
+const MANY_QUANTIFIERS: usize = 24;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Ground,
@@ -69,6 +72,7 @@ fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
         profile.int_variables + profile.real_variables + profile.bitvec_variables + profile.array_variables;
     let (proving, finding) = match theory_variables {
         0 => (12, 8),
+        _ if profile.quantifiers > MANY_QUANTIFIERS => (24, 3),
         _ if profile.triggered == 0 => (8, 4),
         _ => (8, 2),
     };
@@ -87,7 +91,7 @@ fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
         turns.push((Kind::Finite, finding));
     }
     if profile.int_variables + profile.real_variables > 0 && (!is_pure || profile.variables_in_indices) {
-        turns.push((Kind::Complete, 3));
+        turns.push((Kind::Complete, if profile.quantifiers > MANY_QUANTIFIERS { 1 } else { 3 }));
     }
     if is_pure && theory_variables > 0 {
         turns.insert(0, (Kind::Taint, 8));
