@@ -26,6 +26,18 @@ fn unbounded_integer_problems_end() {
     assert_eq!(over_integers("(and (= (mod a 97) 5) (= (mod a 101) 7) (= (mod a 103) 9) (< a 0))"), "sat");
 }
 
+/// The quantifier keeps the equations from being substituted beforehand.
+#[test]
+fn products_are_reduced_by_the_equations_in_force() {
+    let setting = "(declare-fun f (Int) Int) (assert (forall ((x Int)) (= (f x) (* x x x x x))))
+        (declare-const a Int) (declare-const b Int) (assert (= b (+ a 1)))";
+    let claim = |middle| format!("(= (f b) (+ (f a) (* 5 a a a a) (* {middle} a a a) (* 10 a a) (* 5 a) 1))");
+    assert_eq!(answers(&format!("{setting}(assert (not {}))(check-sat)", claim(10))), "unsat");
+    let ground = setting.replace("(assert (forall ((x Int)) (= (f x) (* x x x x x))))", "");
+    let values = "(assert (= (f a) (* a a a a a))) (assert (= (f b) (* b b b b b)))";
+    assert_eq!(answers(&format!("{ground}(push)(check-sat){values}(assert (not {}))(check-sat)", claim(9))), "sat sat");
+}
+
 #[test]
 fn classroom_facts_about_products_are_proved() {
     for fact in [

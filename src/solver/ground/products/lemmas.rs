@@ -6,7 +6,7 @@ use crate::solver::ground::Engine;
 use crate::solver::sat::Lit;
 use crate::solver::theory::arithmetic::{Constraint, Solution};
 
-const DEGREE_LIMIT: usize = 6;
+pub(super) const DEGREE_LIMIT: usize = 6;
 const FEW_RIVALS: usize = 6;
 /// Tangents at longer numbers than this, in words, lead nowhere.
 const POINT_WORDS: u64 = 8;
@@ -74,7 +74,7 @@ impl Round<'_> {
         }
     }
 
-    fn add_implication(&mut self, premises: &[Term], conclusion: Term) {
+    pub fn add_implication(&mut self, premises: &[Term], conclusion: Term) {
         let premise = self.terms.and(premises);
         let lemma = self.terms.implies(premise, conclusion);
         self.add(lemma, [Lit::TRUE; 2]);
@@ -83,6 +83,13 @@ impl Round<'_> {
     fn is_at_least_zero(&mut self, term: Term) -> Term {
         let zero = self.terms.numeral(Number::ZERO, self.terms.sort(term));
         self.terms.le(zero, term)
+    }
+
+    /// As two bounds, which the simplex reads without a new node.
+    pub fn is_zero(&mut self, term: Term) -> Term {
+        let negated = self.terms.neg(term);
+        let bounds = [term, negated].map(|side| self.is_at_least_zero(side));
+        self.terms.and(&bounds)
     }
 
     /// `term` or its negation, whichever is positive now, less 1 for integers: at least 0 for as long as the sign stays.
@@ -143,9 +150,7 @@ impl Round<'_> {
                         .iter()
                         .all(|m| self.terms.factors(m.0).len() <= DEGREE_LIMIT);
                     if self.value(multiple).map_or(may_grow && is_small, |value| !value.is_zero()) {
-                        let negated = self.terms.neg(multiple);
-                        let bounds = [multiple, negated].map(|side| self.is_at_least_zero(side));
-                        let lemma = self.terms.and(&bounds);
+                        let lemma = self.is_zero(multiple);
                         self.add(lemma, constraint.causes);
                     }
                 } else if let Some(value) = self.value(rest) {

@@ -1,11 +1,12 @@
 //! Products of variables, by incremental linearisation (Cimatti et al., 2018).
 //!
 //! To the simplex a product is a variable. Where its value is not the product of its factors' values, lemmas are added
-//! that the values break, the most general first: signs, multiples of the equations and bounds in force, order between
+//! that the values break, the most general first: signs, normal forms, multiples of the equations and bounds in force, order between
 //! products with a common factor, squares, remainders, and last the tangent planes at the present point. Tangents alone would chase a model
 //! to infinity, so stretches of free search alternate with stretches in which the factors are kept small.
 
 mod lemmas;
+mod reduce;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,6 +21,8 @@ const GENERATIONS: u32 = 3;
 /// Guesses in a round, for a single product.
 const SAMPLES: u64 = 2000;
 const SAMPLED_ROUNDS: u64 = 2;
+/// Later on, most equations in force are the search's own guesses.
+const REDUCING_ROUNDS: u64 = 4;
 /// Remainders are split into cases up to this divisor.
 const MODULUS_LIMIT: i64 = 64;
 /// Lemmas of one kind in one round.
@@ -139,8 +142,14 @@ impl Engine {
         finish(&mut round, 1);
         let is_boxed = self.products.boxes.iter().any(|&lit| self.sat.is_true(lit));
         let mut effort = all.len();
-        if !is_boxed {
-            let constraints = self.arithmetic.constraints(round.terms);
+        let constraints = if is_boxed { Vec::new() } else { self.arithmetic.constraints(round.terms) };
+        if self.products.rounds < REDUCING_ROUNDS {
+            round.reductions(all.iter().filter(|product| product.1 == 0).map(|product| product.0), &constraints);
+            effort += constraints.len();
+        }
+        let is_reduced = round.lemmas.is_empty();
+        finish(&mut round, 1);
+        if !is_boxed && is_reduced {
             let mut allowance = BATCH;
             let mut by_age = all.clone();
             by_age.sort_by_key(|product| product.1);
