@@ -44,6 +44,12 @@ fn classroom_facts_about_products_are_proved() {
         "(= (mod (* a (+ a 1)) 2) 0)",
         "(=> (= (mod a 2) 1) (= (mod (* a a) 8) 1))",
         "(>= (+ (* a a) (* b b)) (* 2 a b))",
+        "(=> (and (>= b 0) (> a b)) (> (* a a a) (* b b b)))",
+        "(=> (and (>= a b 0) (>= c d 0)) (>= (* a c) (* b d)))",
+        "(=> (and (> b 0) (>= c b) (>= a 0)) (<= (div a c) (div a b)))",
+        "(=> (and (<= 0 a b) (<= 0 c 100)) (<= (+ a (div (* (- b a) c) 100)) b))",
+        "(=> (and (> a 0) (> b 0) (= c (div (+ b (div a b)) 2))) (< a (* (+ c 1) (+ c 1))))",
+        "(=> (> d 0) (= (mod (* (mod a d) (mod b d)) d) (mod (* a b) d)))",
         "(=> (and (<= 0 c) (< c d)) (= (div (+ (* a d) c) d) a))",
         "(=> (and (> d 0) (= (mod a d) 0) (= (mod b d) 0)) (= (mod (- a b) d) 0))",
     ] {
@@ -158,4 +164,14 @@ fn a_long_distinct_over_arrays_means_the_same_as_its_pairs() {
     let differing = repeat(210, |at| format!("(assert (= (select a{at} 0) {at}))"));
     assert_eq!(answers(&format!("{declarations}{differing}(assert {distinct})(check-sat)")), "sat");
     assert_eq!(answers(&format!("{declarations}{differing}(assert (not {distinct}))(check-sat)")), "unsat");
+}
+
+#[test]
+fn conversions_of_wide_words_keep_their_order_and_their_values() {
+    let words = "(declare-const x (_ BitVec 64)) (declare-const y (_ BitVec 64)) (declare-const n Int)";
+    let with = |formula| answers(&format!("{words}(assert {formula})(check-sat)"));
+    assert_eq!(with("(and (< (bv2nat x) n) (>= (bv2nat (bvand x y)) n))"), "unsat");
+    assert_eq!(with("(and (<= 0 n 1000) (bvugt ((_ int2bv 64) n) (_ bv1000 64)))"), "unsat");
+    assert_eq!(with("(and (= (bv2nat (bvxor x y)) (+ n 7)) (> n 5000000000) (= (bv2nat x) (* 3 n)))"), "sat");
+    assert_eq!(with("(and (= (bv2nat x) (* 2 n)) (= ((_ extract 0 0) x) #b1))"), "unsat");
 }

@@ -1,7 +1,7 @@
 //! The axioms that give meaning to a term when it first appears, or to an atom when it is first assigned.
 
 use super::{Engine, Mode, Task};
-use crate::logic::{Args, BvOp, Number, Op, Sort, Term, Terms};
+use crate::logic::{Number, Op, Sort, Term, Terms};
 use crate::solver::theory::equality::Node;
 
 impl Engine {
@@ -22,12 +22,11 @@ impl Engine {
                 let bounds = [terms.le(floor, args[0]), terms.lt(args[0], next)];
                 self.assert_for(term, terms.and(&bounds));
             }
-            Op::BvToNat => self.word_to_integer(terms, term, args[0]),
+            Op::BvToNat => self.add_bridge(terms, term, args[0], term),
             Op::IntToBv(width) => {
                 let modulus = terms.int(Number::power_of_two(width));
                 let wrapped = terms.modulo(args[0], modulus);
-                let value = sum_of_bits(terms, term);
-                self.assert_for(term, terms.eq(value, wrapped));
+                self.add_bridge(terms, term, term, wrapped);
             }
             // Only the unfolding of a definition brings one this far.
             Op::Lambda => {
@@ -101,13 +100,6 @@ impl Engine {
         }
     }
 
-    fn word_to_integer(&mut self, terms: &mut Terms, term: Term, word: Term) {
-        let width = terms.width(terms.sort(word)).expect("a word");
-        let (zero, modulus, value) = (terms.int(0), terms.int(Number::power_of_two(width)), sum_of_bits(terms, word));
-        let facts = [terms.le(zero, term), terms.lt(term, modulus), terms.eq(term, value)];
-        self.assert_for(term, terms.and(&facts));
-    }
-
     pub(super) fn request_unfolding(&mut self, node: Node, value: bool) {
         // A tester has its axiom when true, an equation between arrays when false.
         if value != self.graph.is_equation(node) {
@@ -144,19 +136,4 @@ impl Engine {
         let premise = terms.signed(atom, value);
         self.assert_for(atom, terms.implies(premise, consequence));
     }
-}
-
-/// The unsigned value of `word`.
-fn sum_of_bits(terms: &mut Terms, word: Term) -> Term {
-    let width = terms.width(terms.sort(word)).expect("a word");
-    let bit_sort = terms.bitvec_sort(1);
-    let (set, zero, one) = (terms.numeral(Number::ONE, bit_sort), terms.int(0), terms.int(1));
-    let weigh = |position| {
-        let bit = terms.bv(BvOp::Extract(position, position), &[word]);
-        let is_set = terms.eq(bit, set);
-        let digit = terms.ite(is_set, one, zero);
-        terms.scale(&Number::power_of_two(position), digit)
-    };
-    let weights: Args = (0..width).map(weigh).collect();
-    terms.add(&weights)
 }

@@ -46,7 +46,10 @@ impl Engine {
             Check::Consistent => {}
             check => return Ok(check),
         }
-        let mut shakes = if self.products.is_empty() { SHAKES } else { 0 };
+        if self.refine_bridges(terms) {
+            return Ok(Check::Refined);
+        }
+        let mut shakes = if self.products.is_empty() && self.bridges.is_empty() { SHAKES } else { 0 };
         loop {
             self.assign_values(terms);
             let coincidences = self.coincidences(terms);

@@ -8,6 +8,7 @@
 
 mod arrays;
 mod axioms;
+mod bridges;
 mod combine;
 mod datatypes;
 mod encode;
@@ -93,6 +94,7 @@ pub struct Engine {
     sums: FxHashMap<Term, super::theory::arithmetic::Linear>,
     quantifiers: Vec<(Term, Lit)>,
     arrays: arrays::Arrays,
+    bridges: Vec<bridges::Bridge>,
     datatypes: datatypes::Datatypes,
     products: products::Products,
     relevancy: relevancy::Relevancy,
@@ -125,6 +127,7 @@ impl Engine {
             sums: FxHashMap::default(),
             quantifiers: Vec::new(),
             arrays: Default::default(),
+            bridges: Vec::new(),
             datatypes: Default::default(),
             products: Default::default(),
             relevancy: Default::default(),

@@ -8,8 +8,12 @@ use crate::solver::theory::arithmetic::{Constraint, Solution};
 
 pub(super) const DEGREE_LIMIT: usize = 6;
 const FEW_RIVALS: usize = 6;
+const SHORT_BOUND: usize = 3;
 /// Tangents at longer numbers than this, in words, lead nowhere.
 const POINT_WORDS: u64 = 8;
+
+/// The absolute value of each factor of a product, with a term that has it, smallest first.
+type Sizes = Vec<(Number, Term)>;
 
 /// `whole` without the factors of `part`, if it has them all.
 fn cofactors(terms: &Terms, whole: Term, part: Term) -> Option<Args> {
@@ -161,6 +165,45 @@ impl Round<'_> {
         }
     }
 
+    /// Multiplies the short bounds on one of two factors by those on the other.
+    pub fn crosses(&mut self, product: Term, constraints: &[Constraint]) {
+        let [x, y] = self.terms.factors(product)[..] else { return };
+        let [on_x, on_y] = [x, y].map(|factor| {
+            let is_on_factor = |own: &&Constraint| self.short_bound(own).is_some_and(|atoms| atoms.contains(&factor));
+            constraints.iter().filter(is_on_factor).take(FEW_RIVALS).map(|own| own.slack).collect::<Args>()
+        });
+        for first in on_x {
+            on_y.iter().for_each(|&second| self.multiply_bounds(first, second));
+        }
+    }
+
+    /// The atoms of an inequality that has few, and no product.
+    fn short_bound(&self, constraint: &Constraint) -> Option<Args> {
+        let atoms: Args = self.terms.polynomial(constraint.slack).monomials.iter().map(|monomial| monomial.0).collect();
+        let is_linear = atoms.iter().all(|&atom| self.terms.op(atom) != Op::Mul);
+        (!constraint.is_equation && is_linear && atoms.len() <= SHORT_BOUND).then_some(atoms)
+    }
+
+    /// Multiplies short bounds on a factor of `product` by the rest of it, although that makes new products.
+    pub fn widen(&mut self, product: Term, constraints: &[Constraint]) {
+        for constraint in constraints {
+            for atom in self.short_bound(constraint).unwrap_or_default() {
+                let Some([rest]) =
+                    cofactors(self.terms, product, atom).and_then(|rest| <[Term; 1]>::try_from(&rest[..]).ok())
+                else {
+                    continue;
+                };
+                let margin = self.margin(rest, &self.value(rest).unwrap_or_default());
+                let multiple = self.terms.mul(&[constraint.slack, margin]);
+                if self.value(multiple).is_none() && self.lemmas.len() < BATCH {
+                    let [first, second, both] =
+                        [constraint.slack, margin, multiple].map(|term| self.is_at_least_zero(term));
+                    self.add_implication(&[first, second], both);
+                }
+            }
+        }
+    }
+
     /// Products with a common factor are ordered as their other factors are; so are a product and its own factor.
     pub fn order(&mut self, product: Term, others: &[(Term, u32)]) {
         for (common, rest) in splits(self.terms, product) {
@@ -193,16 +236,71 @@ impl Round<'_> {
         }
     }
 
-    /// The square of a sum or difference of the two factors is not negative.
+    /// Of two products of as many factors, the one whose factors are each larger in size is larger in size.
+    pub fn monotonicity(&mut self, product: Term, other: Term) {
+        if self.terms.args(product).len() != self.terms.args(other).len()
+            || self.terms.sort(product) != self.terms.sort(other)
+        {
+            return;
+        }
+        let [own, others] = [product, other].map(|term| self.sizes(term));
+        let is_below = |small: &Sizes, large: &Sizes| small.iter().zip(large).all(|(small, large)| small.0 <= large.0);
+        if is_below(&own, &others) {
+            self.dominate(&own, &others);
+        }
+        if is_below(&others, &own) {
+            self.dominate(&others, &own);
+        }
+    }
+
+    fn sizes(&mut self, product: Term) -> Sizes {
+        let factors = self.terms.factors(product);
+        let size = |factor: Term| {
+            let value = self.value(factor).unwrap_or_default();
+            (value.abs(), if value.is_negative() { self.terms.neg(factor) } else { factor })
+        };
+        let mut sizes: Sizes = factors.into_iter().map(size).collect();
+        sizes.sort();
+        sizes
+    }
+
+    /// An integer that is smaller than another is so by at least 1, which is tried first.
+    fn dominate(&mut self, small: &Sizes, large: &Sizes) {
+        let larger: Args = large.iter().map(|size| size.1).collect();
+        let (upper, is_integer) = (self.terms.mul(&larger), self.terms.sort(larger[0]) == Sort::INT);
+        for steps in [true, false].into_iter().skip(usize::from(!is_integer)) {
+            let raise = |(small, large): (&(Number, Term), &(Number, Term))| {
+                self.terms.add_constant(small.1, i64::from(steps && small.0 < large.0))
+            };
+            let smaller: Args = small.iter().zip(large).map(raise).collect();
+            let lower = self.terms.mul(&smaller);
+            let gap = self.terms.sub(upper, lower);
+            let is_strict = !steps && small.iter().zip(large).all(|(small, large)| small.0 < large.0);
+            if self.value(gap).is_some_and(|gap| gap.is_negative() || is_strict && gap.is_zero()) {
+                let mut premises: Args = smaller.iter().map(|&low| self.is_at_least_zero(low)).collect();
+                let mut is_below =
+                    |low, high| if is_strict { self.terms.lt(low, high) } else { self.terms.le(low, high) };
+                premises.extend(smaller.iter().zip(&larger).map(|(&low, &high)| is_below(low, high)));
+                let conclusion = is_below(lower, upper);
+                return self.add_implication(&premises, conclusion);
+            }
+        }
+    }
+
+    /// The square of a sum or difference of the two factors is not negative, and no integer lies between two neighbours.
     pub fn squares(&mut self, product: Term) {
         let [x, y] = self.terms.factors(product)[..] else { return };
         for (a, b) in [(1, -1), (1, 1), (2, -1), (1, -2), (2, 1), (1, 2)] {
             let parts = [self.terms.scale(&a.into(), x), self.terms.scale(&b.into(), y)];
             let sum = self.terms.add(&parts);
-            let square = self.terms.mul(&[sum, sum]);
-            if self.value(square).is_some_and(|value| value.is_negative()) {
-                let lemma = self.is_at_least_zero(square);
-                self.add(lemma, [Lit::TRUE; 2]);
+            let offsets: &[i64] = if self.terms.sort(sum) == Sort::INT { &[1, -1] } else { &[0] };
+            for &offset in offsets {
+                let neighbour = self.terms.add_constant(sum, offset);
+                let square = self.terms.mul(&[sum, neighbour]);
+                if self.value(square).is_some_and(|value| value.is_negative()) {
+                    let lemma = self.is_at_least_zero(square);
+                    self.add(lemma, [Lit::TRUE; 2]);
+                }
             }
         }
     }

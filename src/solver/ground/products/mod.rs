@@ -2,13 +2,14 @@
 //!
 //! To the simplex a product is a variable. Where its value is not the product of its factors' values, lemmas are added
 //! that the values break, the most general first: signs, normal forms, multiples of the equations and bounds in force, order between
-//! products with a common factor, squares, remainders, and last the tangent planes at the present point. Tangents alone would chase a model
+//! products with a common factor, monotonicity, squares, remainders, and last the tangent planes at the present point. Tangents alone would chase a model
 //! to infinity, so stretches of free search alternate with stretches in which the factors are kept small.
 
 mod lemmas;
 mod reduce;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::lemmas::Round;
 use super::{Check, Engine};
@@ -21,10 +22,12 @@ const GENERATIONS: u32 = 3;
 /// Guesses in a round, for a single product.
 const SAMPLES: u64 = 2000;
 const SAMPLED_ROUNDS: u64 = 2;
-/// Later on, most equations in force are the search's own guesses.
-const REDUCING_ROUNDS: u64 = 4;
+/// After this many rounds, most equations in force are the search's own guesses, and only one round in as many uses them.
+const REDUCING_PERIOD: u64 = 4;
 /// Remainders are split into cases up to this divisor.
 const MODULUS_LIMIT: i64 = 64;
+/// Congruences are sought modulo this many divisors.
+const DIVISOR_LIMIT: usize = 4;
 /// Lemmas of one kind in one round.
 const BATCH: usize = 24;
 /// Rounds in the first stretch of the search; later ones are longer.
@@ -44,6 +47,8 @@ pub(super) struct Products {
     lemmas: FxHashSet<Lemma>,
     /// Each product that stands in a division by a small numeral, with that numeral.
     moduli: Vec<(Term, Term)>,
+    /// The dividends of each divisor.
+    divisions: IndexMap<Term, Vec<Term>, FxBuildHasher>,
     rounds: u64,
     stretches: u64,
     stretch_end: u64,
@@ -53,6 +58,10 @@ pub(super) struct Products {
 
 impl Products {
     pub fn note_division(&mut self, terms: &Terms, dividend: Term, divisor: Term) {
+        let dividends = self.divisions.entry(divisor).or_default();
+        if dividends.len() < BATCH && !dividends.contains(&dividend) {
+            dividends.push(dividend);
+        }
         if terms.as_numeral(divisor).is_some_and(|by| by.is_positive() && *by <= MODULUS_LIMIT.into()) {
             for (atom, _) in terms.polynomial(dividend).monomials {
                 if terms.op(atom) == Op::Mul && !self.moduli.contains(&(atom, divisor)) {
@@ -143,9 +152,12 @@ impl Engine {
         let is_boxed = self.products.boxes.iter().any(|&lit| self.sat.is_true(lit));
         let mut effort = all.len();
         let constraints = if is_boxed { Vec::new() } else { self.arithmetic.constraints(round.terms) };
-        if self.products.rounds < REDUCING_ROUNDS {
+        if self.products.rounds < REDUCING_PERIOD || self.products.rounds.is_multiple_of(REDUCING_PERIOD) {
             round.reductions(all.iter().filter(|product| product.1 == 0).map(|product| product.0), &constraints);
-            effort += constraints.len();
+            for (&divisor, dividends) in self.products.divisions.iter().take(DIVISOR_LIMIT) {
+                round.congruences(divisor, dividends, &constraints);
+            }
+            effort += constraints.len() * (1 + self.products.divisions.len().min(DIVISOR_LIMIT));
         }
         let is_reduced = round.lemmas.is_empty();
         finish(&mut round, 1);
@@ -167,12 +179,22 @@ impl Engine {
                 budget.poll()?;
                 round.order(product, all);
             }
+            let originals = || all.iter().filter(|product| product.1 == 0).take(BATCH).map(|product| product.0);
+            for &(product, _) in wrong.iter().filter(|product| product.1 == 0).take(BATCH) {
+                effort += constraints.len();
+                round.crosses(product, &constraints);
+                originals().filter(|&other| other != product).for_each(|other| round.monotonicity(product, other));
+            }
             wrong.iter().take(BATCH).for_each(|&(product, _)| round.squares(product));
             for &(product, modulus) in &self.products.moduli {
                 round.remainders(product, modulus);
             }
             effort += wrong.len().min(BATCH) * all.len();
             finish(&mut round, 1);
+            if self.products.stretches > 0 && all.len() < BATCH {
+                originals().for_each(|product| round.widen(product, &constraints));
+                finish(&mut round, GENERATIONS);
+            }
         }
         let is_stuck = batches.iter().all(|batch| batch.1.is_empty());
         if is_stuck || !has_sign_lemmas && self.products.rounds >= FIRST_STRETCH {

@@ -1,7 +1,8 @@
 //! Products in normal form under the equations in force.
 //!
 //! Each equation that can be is solved for a variable, and the solutions are put into the products. An identity such as
-//! `(b + 1)³ = b³ + 3b² + 3b + 1` then takes one round, where multiplying equations takes one for each degree.
+//! `(b + 1)³ = b³ + 3b² + 3b + 1` then takes one round, where multiplying equations takes one for each degree. With a
+//! divisor set to 0, the same normal forms decide congruences.
 
 use super::lemmas::{DEGREE_LIMIT, Round};
 use crate::logic::{Number, Op, Sort, Term};
@@ -21,15 +22,7 @@ type Solutions = Vec<(Term, Reduced)>;
 
 impl Round<'_> {
     pub fn reductions(&mut self, products: impl Iterator<Item = Term>, constraints: &[Constraint]) {
-        let mut solutions = Solutions::new();
-        for equation in constraints.iter().filter(|constraint| constraint.is_equation).take(EQUATION_LIMIT) {
-            if let Some(mut reduced) = self.reduce(equation.slack, &solutions)
-                && let Some((variable, sum)) = self.solve(reduced.sum)
-            {
-                reduced.equations.push(equation.slack);
-                solutions.push((variable, Reduced { sum, ..reduced }));
-            }
-        }
+        let solutions = self.solve_all(Solutions::new(), constraints);
         for product in products {
             let Some(Reduced { sum, equations }) = self.reduce(product, &solutions) else { continue };
             let gap = self.terms.sub(product, sum);
@@ -39,6 +32,56 @@ impl Round<'_> {
                 self.add_implication(&premises, conclusion);
             }
         }
+    }
+
+    /// Reduces as if `divisor` were 0. Dividends that then agree have the same remainder.
+    pub fn congruences(&mut self, divisor: Term, dividends: &[Term], constraints: &[Constraint]) {
+        let (zero, modulus) = (self.terms.int(0), self.terms.as_numeral(divisor).cloned());
+        let vanishing = self.solve(divisor).map(|(variable, sum)| (variable, Reduced { sum, equations: Vec::new() }));
+        if vanishing.is_none() && modulus.as_ref().is_none_or(Number::is_zero) {
+            return;
+        }
+        let solutions = self.solve_all(vanishing.into_iter().collect(), constraints);
+        let mut classes = vec![(zero, Reduced { sum: zero, equations: Vec::new() })];
+        for &dividend in dividends {
+            let Some(mut reduced) = self.reduce(dividend, &solutions) else { continue };
+            if let Some(modulus) = &modulus {
+                let mut sum = self.terms.polynomial(reduced.sum);
+                let numbers = sum.monomials.iter_mut().map(|monomial| &mut monomial.1).chain([&mut sum.constant]);
+                numbers.for_each(|number| *number = number.rem_euclid(&modulus.abs()));
+                sum.normalise();
+                reduced.sum = self.terms.sum(&sum, Sort::INT);
+            }
+            let Some((other, same)) = classes.iter().find(|class| class.1.sum == reduced.sum) else {
+                classes.push((dividend, reduced));
+                continue;
+            };
+            let remainder = self.terms.modulo(dividend, divisor);
+            let expected = if *other == zero { zero } else { self.terms.modulo(*other, divisor) };
+            let gap = self.terms.sub(remainder, expected);
+            if self.value(gap).is_some_and(|gap| !gap.is_zero()) {
+                let mut premises: Vec<Term> =
+                    same.equations.iter().chain(&reduced.equations).map(|&sum| self.is_zero(sum)).collect();
+                let (by_zero, conclusion) = (self.is_zero(divisor), self.is_zero(gap));
+                premises.push(self.terms.not(by_zero));
+                self.add_implication(&premises, conclusion);
+            }
+        }
+    }
+
+    fn solve_all(&mut self, mut solutions: Solutions, constraints: &[Constraint]) -> Solutions {
+        // Relations come before the values of single variables, since what follows from them holds in more branches.
+        let mut equations: Vec<Term> = constraints.iter().filter(|own| own.is_equation).map(|own| own.slack).collect();
+        equations.sort_by_cached_key(|&sum| self.terms.polynomial(sum).monomials.len() == 1);
+        for equation in equations.into_iter().take(EQUATION_LIMIT) {
+            if let Some(mut reduced) = self.reduce(equation, &solutions)
+                && let Some((variable, sum)) = self.solve(reduced.sum)
+            {
+                reduced.equations.push(equation);
+                solutions.push((variable, Reduced { sum, ..reduced }));
+            }
+        }
+        solutions
     }
 
     /// Nothing if the result grows too large.
