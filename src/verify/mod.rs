@@ -12,6 +12,7 @@ mod notation;
 mod oracle;
 mod parallel;
 mod polish;
+mod products;
 mod prover;
 mod read;
 mod results;

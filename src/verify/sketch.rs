@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::products::refute_with_few_products;
 use super::prover::{Prover, Trial};
 use super::session::{Clock, Knowledge, Session, Subject};
 use super::settle::Start;
@@ -95,7 +96,15 @@ fn attempt(subject: &Subject, style: Style, earlier: Option<&BTreeMap<Check, Sta
             Err(_) => Trial::Unfinished,
         };
         let mut used = start.clock;
-        let trial = used.run(settings, |budget| budget.slice(work, refute));
+        let mut trial = used.run(settings, |budget| budget.slice(work, refute));
+        if trial == Trial::Unfinished {
+            let facts =
+                [execution.background(), bench.executor.paths.facts_since(Path::ROOT, obligation.path)].concat();
+            let retry = |budget: &mut Budget| {
+                refute_with_few_products(&mut bench, &facts, obligation.condition, 2 * work, budget)
+            };
+            trial = if used.run(settings, retry) { Trial::Refuted } else { trial };
+        }
         *start = Start { clock: used, is_suspect: trial == Trial::Failed };
         sketch.open.extend((trial != Trial::Refuted).then_some((check, *start)));
     }
