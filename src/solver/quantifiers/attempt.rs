@@ -132,6 +132,7 @@ impl Attempt {
             if let Search::Unsat(core) = engine.search(terms, &assumptions, &mut Hook(follower, problem), budget)? {
                 return Ok(Outcome::Unsat(engine.core_terms(terms, &query.assumptions, core)));
             }
+            engine.set_products_aside(|product| follower.branch.relevance.contains(product));
             let excuse = match engine.final_check(terms, budget)? {
                 Check::Refined => {
                     let (guide, context) = follower.split(terms, engine, problem);

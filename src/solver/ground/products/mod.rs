@@ -5,35 +5,27 @@
 //! products with a common factor, monotonicity, squares, remainders, and last the tangent planes at the present point. Tangents alone would chase a model
 //! to infinity, so stretches of free search alternate with stretches in which the factors are kept small.
 
+mod check;
 mod lemmas;
 mod reduce;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::lemmas::Round;
-use super::{Check, Engine};
+use super::Engine;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Number, Op, Term, Terms};
 use crate::solver::sat::{Lit, Sat};
 
-/// Multiplying equations makes new products, and those are multiplied again this many times.
-const GENERATIONS: u32 = 3;
 /// Guesses in a round, for a single product.
 const SAMPLES: u64 = 2000;
 const SAMPLED_ROUNDS: u64 = 2;
-/// After this many rounds, most equations in force are the search's own guesses, and only one round in as many uses them.
-const REDUCING_PERIOD: u64 = 4;
 /// Remainders are split into cases up to this divisor.
 const MODULUS_LIMIT: i64 = 64;
-/// Congruences are sought modulo this many divisors.
-const DIVISOR_LIMIT: usize = 4;
 /// Lemmas of one kind in one round.
 const BATCH: usize = 24;
 /// Rounds in the first stretch of the search; later ones are longer.
 const FIRST_STRETCH: u64 = 8;
-/// One operation on longer numbers than this would outlast a timeout.
-const PRODUCT_WORDS: u64 = 1 << 10;
 
 /// A formula that holds if the two literals do.
 type Lemma = (Term, [Lit; 2]);
@@ -45,6 +37,7 @@ pub(super) struct Products {
     /// The generations of products that lemmas are about to bring in.
     derived: FxHashMap<Term, u32>,
     lemmas: FxHashSet<Lemma>,
+    idle: FxHashSet<Term>,
     /// Each product that stands in a division by a small numeral, with that numeral.
     moduli: Vec<(Term, Term)>,
     /// The dividends of each divisor.
@@ -128,93 +121,10 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn check_products(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Check, Stop> {
-        if self.products.is_empty() {
-            return Ok(Check::Consistent);
-        }
-        let mut round = Round { engine: self, terms, solution: self.arithmetic.solution(), lemmas: Vec::new() };
-        let all = &self.products.all;
-        let words = |&factor: &Term| round.value(factor).map_or(0, |value| value.extra_words());
-        if all.iter().any(|product| round.terms.args(product.0).iter().map(words).sum::<u64>() > PRODUCT_WORDS) {
-            return Ok(Check::GaveUp("the numbers grew too long to multiply"));
-        }
-        let wrong: Vec<(Term, u32)> =
-            all.iter().copied().filter(|&(p, _)| round.value(p) != Some(round.true_value(p))).collect();
-        if wrong.is_empty() {
-            return Ok(Check::Consistent);
-        }
-        let mut batches: Vec<(u32, Vec<Lemma>)> = Vec::new();
-        let mut finish =
-            |round: &mut Round, generation: u32| batches.push((generation, std::mem::take(&mut round.lemmas)));
-        wrong.iter().for_each(|&(product, _)| round.signs(product));
-        let has_sign_lemmas = !round.lemmas.is_empty();
-        finish(&mut round, 1);
-        let is_boxed = self.products.boxes.iter().any(|&lit| self.sat.is_true(lit));
-        let mut effort = all.len();
-        let constraints = if is_boxed { Vec::new() } else { self.arithmetic.constraints(round.terms) };
-        if self.products.rounds < REDUCING_PERIOD || self.products.rounds.is_multiple_of(REDUCING_PERIOD) {
-            round.reductions(all.iter().filter(|product| product.1 == 0).map(|product| product.0), &constraints);
-            for (&divisor, dividends) in self.products.divisions.iter().take(DIVISOR_LIMIT) {
-                round.congruences(divisor, dividends, &constraints);
-            }
-            effort += constraints.len() * (1 + self.products.divisions.len().min(DIVISOR_LIMIT));
-        }
-        let is_reduced = round.lemmas.is_empty();
-        finish(&mut round, 1);
-        if !is_boxed && is_reduced {
-            let mut allowance = BATCH;
-            let mut by_age = all.clone();
-            by_age.sort_by_key(|product| product.1);
-            for (product, generation) in by_age.into_iter().take(8 * BATCH) {
-                effort += constraints.len();
-                budget.poll()?;
-                round.multiples(product, generation < GENERATIONS && all.len() < 8 * BATCH, &constraints);
-                allowance = allowance.saturating_sub(round.lemmas.len());
-                finish(&mut round, generation + 1);
-                if allowance == 0 {
-                    break;
-                }
-            }
-            for &(product, _) in wrong.iter().take(BATCH) {
-                budget.poll()?;
-                round.order(product, all);
-            }
-            let originals = || all.iter().filter(|product| product.1 == 0).take(BATCH).map(|product| product.0);
-            for &(product, _) in wrong.iter().filter(|product| product.1 == 0).take(BATCH) {
-                effort += constraints.len();
-                round.crosses(product, &constraints);
-                originals().filter(|&other| other != product).for_each(|other| round.monotonicity(product, other));
-            }
-            wrong.iter().take(BATCH).for_each(|&(product, _)| round.squares(product));
-            for &(product, modulus) in &self.products.moduli {
-                round.remainders(product, modulus);
-            }
-            effort += wrong.len().min(BATCH) * all.len();
-            finish(&mut round, 1);
-            if self.products.stretches > 0 && all.len() < BATCH {
-                originals().for_each(|product| round.widen(product, &constraints));
-                finish(&mut round, GENERATIONS);
-            }
-        }
-        let is_stuck = batches.iter().all(|batch| batch.1.is_empty());
-        if is_stuck || !has_sign_lemmas && self.products.rounds >= FIRST_STRETCH {
-            let oldest = wrong.iter().map(|product| product.1).min();
-            wrong.iter().filter(|product| Some(product.1) == oldest).for_each(|&(product, _)| round.tangents(product));
-            batches.push((0, std::mem::take(&mut round.lemmas)));
-        }
-        self.ticks += 40 * effort as u64;
-        let is_refined = batches.iter().any(|batch| !batch.1.is_empty());
-        for (generation, lemmas) in batches {
-            lemmas.into_iter().for_each(|(lemma, causes)| self.add_product_lemma(terms, lemma, causes, generation));
-        }
-        self.products.rounds += 1;
-        if !is_refined && self.products.stretches % 2 == 1 {
-            return Ok(Check::GaveUp("products of variables are beyond linear reasoning here"));
-        }
-        if !is_refined || self.products.rounds >= self.products.stretch_end.max(FIRST_STRETCH) {
-            self.begin_stretch(terms);
-        }
-        Ok(Check::Refined)
+    /// The products of instances that the branch does not need wait until the others are right.
+    pub fn set_products_aside(&mut self, is_needed: impl Fn(Term) -> bool) {
+        let Products { all, idle, .. } = &mut self.products;
+        *idle = all.iter().filter(|product| product.1 == 0 && !is_needed(product.0)).map(|product| product.0).collect();
     }
 
     fn add_product_lemma(&mut self, terms: &mut Terms, lemma: Term, causes: [Lit; 2], generation: u32) {
