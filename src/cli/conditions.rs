@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use super::arguments::Vc;
-use super::output::{Output, cause};
+use super::output::{Output, cause, tell};
 use super::{Ending, files};
 use crate::report::{Outcome, place};
 use crate::verify::{Settings, conditions};
@@ -14,14 +14,19 @@ pub fn command(arguments: &Vc, output: &Output) -> Ending {
     arguments.unit.iter().try_for_each(|name| files::find_unit(&program, name).map(drop))?;
     let settings =
         Settings { units: Some(arguments.unit.clone()).filter(|units| !units.is_empty()), ..Settings::default() };
-    let conditions = conditions(&program, &settings, arguments.smt.is_some());
+    let (conditions, missing) = conditions(&program, &settings, arguments.smt.is_some());
+    for (unit, reason) in &missing {
+        let (place, name) = (place(&program.sources, program.span(*unit)), program.name(*unit));
+        tell(&format!("{place}: the conditions of `{name}` are left out, because {}\n", reason.describe()));
+    }
+    let outcome = if missing.is_empty() { Outcome::Passed } else { Outcome::Unknown };
     let Some(folder) = &arguments.smt else {
         for (at, condition) in conditions.iter().enumerate() {
             let (place, kind) = (place(&program.sources, condition.check.span), condition.check.kind.name());
             let gap = if at == 0 { "" } else { "\n" };
             output.print(&format!("{gap}// {place}: {kind} in `{}`\n{}\n", condition.unit, condition.text.trim_end()));
         }
-        return Ok(Outcome::Passed);
+        return Ok(outcome);
     };
     let cannot_write = |path: &std::path::Path, error| format!("cannot write `{}`: {}", path.display(), cause(&error));
     fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))?;
@@ -38,5 +43,5 @@ pub fn command(arguments: &Vc, output: &Output) -> Ending {
         fs::write(&path, &condition.text).map_err(|error| cannot_write(&path, error))?;
         output.print(&format!("{}\n", path.display()));
     }
-    Ok(Outcome::Passed)
+    Ok(outcome)
 }

@@ -134,7 +134,8 @@ impl<'a> Encoding<'a> {
     }
 
     fn keyed(&mut self, sorts: &[Sort], value: &Type, is_native: bool) -> Vec<Leaf> {
-        let mut leaves = self.layout(value).to_vec();
+        // Keeping the layout of every level of a deep container would take cubic space.
+        let mut leaves = descend(|| self.lay_out(value));
         for leaf in &mut leaves {
             for &sort in sorts.iter().rev() {
                 let variable = self.variable(Binder::Key(leaf.keys.len()), 0, "key", sort);

@@ -6,19 +6,28 @@ use super::notation::Notation;
 use super::session::{Knowledge, Session, Subject};
 use super::sketch::mentions_of_axioms;
 use super::workbench::Workbench;
-use super::{Condition, Settings};
+use super::{Condition, Reason, Settings};
+use crate::budget::Stop;
 use crate::logic::Term;
 use crate::program::{Check, Item, Program};
 use crate::smtlib;
 use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
 
-/// The modular condition of every check, in the language's notation or as an SMT-LIB script.
-pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> Vec<Condition> {
+/// The modular condition of every check, in the language's notation or as an SMT-LIB script, and the units whose conditions
+/// were too large to make.
+pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Condition>, Vec<(Item, Reason)>) {
     let session = Session::new(program, settings, false);
-    session.units().into_iter().flat_map(|unit| of_unit(&session, unit, smt)).collect()
+    let (mut conditions, mut missing) = (Vec::new(), Vec::new());
+    for unit in session.units() {
+        match of_unit(&session, unit, smt) {
+            Ok(own) => conditions.extend(own),
+            Err(stop) => missing.push((unit, stop.into())),
+        }
+    }
+    (conditions, missing)
 }
 
-fn of_unit(session: &Session, unit: Item, smt: bool) -> Vec<Condition> {
+fn of_unit(session: &Session, unit: Item, smt: bool) -> Result<Vec<Condition>, Stop> {
     let program = session.program;
     let mut mentions = program.mentions(unit);
     if session.is_vacuous(unit) {
@@ -28,7 +37,7 @@ fn of_unit(session: &Session, unit: Item, smt: bool) -> Vec<Condition> {
     }
     let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
     let mut bench = Workbench::new(&subject, Plan::Modular, subject.style);
-    let Ok(execution) = bench.execute(0, &mut session.settings.budget()) else { return Vec::new() };
+    let execution = bench.execute(0, &mut session.settings.budget())?;
     let mut checks: BTreeMap<Check, Vec<Obligation>> =
         execution.checks.iter().map(|&check| (check, Vec::new())).collect();
     for obligation in &execution.obligations {
@@ -49,7 +58,7 @@ fn of_unit(session: &Session, unit: Item, smt: bool) -> Vec<Condition> {
         };
         Condition { unit: program.name(unit).to_owned(), check, text }
     };
-    checks.into_iter().map(condition).collect()
+    Ok(checks.into_iter().map(condition).collect())
 }
 
 /// What all the obligations may assume, and the claim that none is met.

@@ -107,3 +107,19 @@ fn the_output_is_the_same_for_any_number_of_jobs() {
         assert_eq!(one, three, "{command}");
     }
 }
+
+#[test]
+fn a_unit_too_large_for_its_conditions_is_named() {
+    let doubling = lines(20, |i| format!("struct S{} {{ a: S{i}, b: S{i} }}", i + 1));
+    let source = format!(
+        "struct S0 {{ x: int }} {doubling} proc wide(s: S20) {{ assert s == s; }} proc slim(x: int) {{ assert x > 0; }}"
+    );
+    let ran = Workspace::with("a.gsy", &source).run("vc a.gsy");
+    assert!(ran.status == 3 && ran.err.contains("`wide` are left out") && ran.out.contains("in `slim`"), "{}", ran.err);
+}
+
+#[test]
+fn an_array_may_nest_to_the_limit() {
+    let source = format!("proc p(a: {}int{}) {{ assert len(a) >= 0; }}", "[".repeat(990), "]".repeat(990));
+    assert_eq!(Workspace::with("a.gsy", &source).run_patiently("verify a.gsy --memory 1000").status, 0);
+}

@@ -205,7 +205,7 @@ fn z3_never_contradicts_a_verdict() {
         let program = program(&source);
         let findings = verify(&program, &settings());
         for condition in
-            conditions(&program, &settings(), true).iter().filter(|own| !own.text.contains("(assert false)"))
+            conditions(&program, &settings(), true).0.iter().filter(|own| !own.text.contains("(assert false)"))
         {
             let unit = findings.units.iter().find(|unit| unit.name == condition.unit).unwrap();
             let failure = unit.failures.iter().find(|failure| failure.check == condition.check);
