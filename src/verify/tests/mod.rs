@@ -3,6 +3,7 @@
 //! `GAINSAY_PROGRAMS` sets how many programs and mutants are tried, and `GAINSAY_SEED` the first seed.
 
 mod audit;
+mod chains;
 mod generator;
 mod mutants;
 mod random;

@@ -37,6 +37,7 @@ pub const THEMES: &[Theme] = &[
     theme("slices", &[Word(1), Word(2), Word(3), Word(4)]),
     theme("wide-words", &[Word(21)]),
     theme("words-integers", &[Word(3), Int]),
+    theme("wide-words-integers", &[Word(5), Word(7), Int]),
     with_functions("functions", &[Thing]),
     with_functions("functions-integers", &[Int, Thing]),
     with_functions("functions-reals", &[Real]),
