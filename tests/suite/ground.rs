@@ -131,14 +131,15 @@ fn difference_constraints_get_the_answers_of_the_simplex() {
         (state >> 33) % count
     };
     let mut refuted = 0;
-    for round in 0..200 {
-        let sort = ["Int", "Real"][round % 2];
-        let mut script = repeat(10, |at| format!("(declare-const x{at} {sort})"));
-        for _ in 0..30 + below(25) {
+    for round in 0..60 {
+        // The larger problems take enough conflicts for the matrix of distances.
+        let (sort, count) = (["Int", "Real"][round % 2], [8, 16][round / 2 % 2]);
+        let mut script = repeat(18, |at| format!("(declare-const x{at} {sort})"));
+        for _ in 0..4 * count + below(3 * count) {
             script += "(assert (or";
             for _ in 0..2 {
-                let (relation, left, right) = (["<", "<=", ">"][below(3) as usize], below(8), below(10));
-                let right = if right < 8 { format!("x{right}") } else { "0".into() };
+                let (relation, left, right) = (["<", "<=", ">"][below(3) as usize], below(count), below(count + 1));
+                let right = if right < count { format!("x{right}") } else { "0".into() };
                 write!(script, " ({relation} (- x{left} {right}) (- {} 5))", below(11)).unwrap();
             }
             script += "))";
@@ -147,12 +148,12 @@ fn difference_constraints_get_the_answers_of_the_simplex() {
         assert_ne!(answer, "unknown", "{script}");
         assert_eq!(
             answer,
-            answers(&format!("(declare-const s {sort}){script}(assert (< s (+ x8 x9)))(check-sat)")),
+            answers(&format!("(declare-const s {sort}){script}(assert (< s (+ x16 x17)))(check-sat)")),
             "{script}"
         );
         refuted += usize::from(answer == "unsat");
     }
-    assert!((20..180).contains(&refuted), "{refuted}");
+    assert!((10..50).contains(&refuted), "{refuted}");
 }
 
 #[test]

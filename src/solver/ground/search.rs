@@ -1,6 +1,6 @@
 //! The search loop. Propagation has a fixed order: clauses, then equality, then arithmetic.
 
-use super::{Check, Engine, Meaning, Task};
+use super::{Check, Engine, Meaning, Mode, Task};
 use crate::budget::{Budget, Stop};
 use crate::logic::Terms;
 use crate::solver::sat::{Explain, Lit, Var};
@@ -13,6 +13,9 @@ const THEORY_RESTART_GAP: u64 = 20;
 
 /// Lemmas bring eliminated variables back, so a search that lives on lemmas gains nothing from elimination.
 const REFINEMENTS_THAT_BAR_ELIMINATION: u64 = 10;
+
+/// An easy problem is done before a matrix of distances would pay.
+const CONFLICTS_BEFORE_DISTANCES: u64 = 32;
 
 #[derive(Debug)]
 pub enum Search {
@@ -145,6 +148,14 @@ impl Engine {
                 Step::Pass if self.has_work() => {}
                 Step::Pass => match self.next_decision() {
                     Some(lit) => self.decide(lit),
+                    // Beside a matrix of distances, the values have not been kept up.
+                    None if !self.arithmetic.is_quiet() => {
+                        self.cursor.conflict.clear();
+                        if !self.arithmetic.make_feasible(&mut self.cursor.conflict, budget)? {
+                            self.sat.set_conflict(&self.cursor.conflict);
+                            self.resolve();
+                        }
+                    }
                     None => {
                         self.sat.extend_assignment();
                         return Ok(Search::Sat);
@@ -197,7 +208,7 @@ impl Engine {
             return Some(bound);
         }
         let lit = self.sat.next_decision()?;
-        Some(self.arithmetic.satisfied_literal(lit.var()).unwrap_or(lit))
+        Some(self.arithmetic.satisfied_literal(lit.var()).filter(|_| !self.arithmetic.has_distances()).unwrap_or(lit))
     }
 
     fn decide(&mut self, lit: Lit) {
@@ -208,6 +219,10 @@ impl Engine {
 
     fn resolve(&mut self) {
         self.cursor.wishes.clear();
+        let conflicts = self.sat.counters.conflicts;
+        if self.mode == Mode::Ground && conflicts >= CONFLICTS_BEFORE_DISTANCES && conflicts.is_power_of_two() {
+            self.arithmetic.try_distances();
+        }
         self.sat.resolve(&mut Theories(&mut self.graph, &self.arithmetic));
         self.follow_backtrack();
     }
@@ -272,11 +287,7 @@ impl Engine {
             self.cursor.conflict.clear();
             let mut consistent = self.tell_theories();
             if consistent && self.sat.is_quiet() && self.tasks.is_empty() && !self.arithmetic.is_empty() {
-                consistent =
-                    self.arithmetic.is_quiet() || self.arithmetic.make_feasible(&mut self.cursor.conflict, budget)?;
-                if consistent {
-                    self.arithmetic.propagate(&mut self.sat, |explanation| explanation << 1 | 1);
-                }
+                consistent = self.propagate_arithmetic(budget)?;
             }
             if !consistent {
                 self.sat.set_conflict(&self.cursor.conflict);
@@ -286,6 +297,19 @@ impl Engine {
                 return Ok(true);
             }
         }
+    }
+
+    fn propagate_arithmetic(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        let (arithmetic, conflict, token) =
+            (&mut self.arithmetic, &mut self.cursor.conflict, |explanation: u32| explanation << 1 | 1);
+        if arithmetic.has_distances() {
+            return Ok(arithmetic.propagate_distances(&mut self.sat, token, conflict));
+        }
+        let is_feasible = arithmetic.is_quiet() || arithmetic.make_feasible(conflict, budget)?;
+        if is_feasible {
+            arithmetic.propagate(&mut self.sat, token);
+        }
+        Ok(is_feasible)
     }
 
     fn tell_theories(&mut self) -> bool {

@@ -72,6 +72,7 @@ impl Arithmetic {
             Ok(at) => return thresholds[at].1,
             Err(at) => at,
         };
+        self.distances = None;
         let lit = sat.new_lit();
         if let Some((_, below)) = thresholds[..at].last() {
             sat.add_clause(&[!*below, lit]);

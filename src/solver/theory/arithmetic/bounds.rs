@@ -25,6 +25,12 @@ impl Propagation {
         self.starts.len()
     }
 
+    /// The number of a new explanation, and where its causes go.
+    pub fn begin_explanation(&mut self) -> (u32, &mut Vec<Lit>) {
+        self.starts.push(self.causes.len());
+        (self.starts.len() as u32 - 1, &mut self.causes)
+    }
+
     pub fn backtrack(&mut self, bounds: usize, explanations: usize) {
         self.done = self.done.min(bounds);
         if let Some(&start) = self.starts.get(explanations) {
@@ -156,9 +162,8 @@ impl Arithmetic {
                 atoms[..first_true].last().map(|atom| !atom.1)
             };
             if let Some(lit) = strongest.filter(|&lit| sat.value(lit).is_none()) {
-                let Propagation { causes, starts, .. } = &mut self.propagation;
-                sat.imply(lit, token(starts.len() as u32));
-                starts.push(causes.len());
+                let (explanation, causes) = self.propagation.begin_explanation();
+                sat.imply(lit, token(explanation));
                 let others = monomials().filter(|monomial| monomial.0 != column);
                 causes.extend(
                     others.filter_map(|(other, coefficient)| extreme(other, coefficient)).map(|bound| bound.lit),

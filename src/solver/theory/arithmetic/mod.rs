@@ -9,6 +9,7 @@ mod bounds;
 mod cuts;
 mod differences;
 mod diophantine;
+mod distances;
 mod integer;
 mod linear;
 mod sample;
@@ -79,6 +80,7 @@ pub struct Arithmetic {
     suspects: BinaryHeap<Reverse<Column>>,
     propagation: bounds::Propagation,
     differences: differences::Differences,
+    distances: Option<distances::Distances>,
     integer_rounds: u64,
     /// Whether solving the equations found a conflict last time, which makes it worth doing again at once.
     equations_refuted: bool,
@@ -99,6 +101,11 @@ impl Arithmetic {
         self.values.is_empty()
     }
 
+    /// While this holds, the values need not be kept feasible, since the matrix finds every conflict.
+    pub fn has_distances(&self) -> bool {
+        self.distances.is_some()
+    }
+
     pub fn leaf_column(&self, leaf: Term) -> Option<Column> {
         self.leaves.get(&leaf).copied()
     }
@@ -110,6 +117,7 @@ impl Arithmetic {
     }
 
     fn add_column(&mut self, origin: Origin, is_integer: bool) -> Column {
+        self.distances = None;
         self.values.push(Value::default());
         self.states.push(State { bounds: [None; 2], is_integer, is_suspect: false, open_atoms: 0 });
         self.origins.push(origin);
@@ -172,6 +180,7 @@ impl Arithmetic {
         }
         self.assigned.drain(start.assigned..).for_each(|column| self.states[column.index()].open_atoms += 1);
         self.propagation.backtrack(start.bounds, start.explanations);
+        self.distances.iter_mut().for_each(|distances| distances.backtrack(start.bounds));
     }
 
     /// A rational for every column, within all bounds. The values are feasible.
