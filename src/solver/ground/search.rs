@@ -208,6 +208,15 @@ impl Engine {
             return Some(bound);
         }
         let lit = self.sat.next_decision()?;
+        // A false equation merges nothing, so a refutation meets only the equalities that are forced.
+        if self.mode == Mode::Ground
+            && self.arithmetic.is_empty()
+            && self.sat.is_focused()
+            && let Some(&Meaning::Node(node)) = self.meanings.get(lit.var().index())
+            && self.graph.is_equation(node)
+        {
+            return Some(lit.var().lit(false));
+        }
         Some(self.arithmetic.satisfied_literal(lit.var()).filter(|_| !self.arithmetic.has_distances()).unwrap_or(lit))
     }
 

@@ -83,6 +83,10 @@ impl Restarts {
 }
 
 impl Sat {
+    pub fn is_focused(&self) -> bool {
+        !self.restarts.is_stable
+    }
+
     /// Restarts if it is time and `least_gap` conflicts have passed. It keeps the first `kept` levels, and those after
     /// them that would only be decided again.
     pub fn restart_if_due(&mut self, kept: u32, least_gap: u64) -> bool {
