@@ -174,5 +174,6 @@ fn conversions_of_wide_words_keep_their_order_and_their_values() {
     assert_eq!(with("(and (< (bv2nat x) n) (>= (bv2nat (bvand x y)) n))"), "unsat");
     assert_eq!(with("(and (<= 0 n 1000) (bvugt ((_ int2bv 64) n) (_ bv1000 64)))"), "unsat");
     assert_eq!(with("(and (= (bv2nat (bvxor x y)) (+ n 7)) (> n 5000000000) (= (bv2nat x) (* 3 n)))"), "sat");
+    assert_eq!(with("(and (bvult x y) (distinct (bv2nat (bvsub y x)) (- (bv2nat y) (bv2nat x))))"), "unsat");
     assert_eq!(with("(and (= (bv2nat x) (* 2 n)) (= ((_ extract 0 0) x) #b1))"), "unsat");
 }

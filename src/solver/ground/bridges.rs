@@ -1,26 +1,74 @@
 //! Conversions between words and integers.
 //!
 //! The exact meaning of one is a sum of weighted bits, on which integer search is very slow. Programs mostly need no more
-//! than that a conversion keeps order, so lemmas come as the values call for them: the order of two conversions, then the
-//! place of one against a number, and the sum only when those have not helped.
+//! than that a conversion keeps order and sums, so lemmas come as the values call for them: the order of two conversions,
+//! the operands of a sum, the place of one against a number, its lowest bits, and all bits only when those have not helped.
+
+use rustc_hash::FxHashMap;
 
 use super::{Engine, Task};
-use crate::logic::{Args, BvOp, Number, Term, Terms};
+use crate::logic::{Args, BvOp, Number, Op, Term, Terms};
 use crate::solver::theory::arithmetic::Linear;
 
 /// A word this narrow gets its sum at once.
 const NARROW: u32 = 4;
-/// How often a conversion is compared with a number before it gets its sum.
-const COMPARISON_LIMIT: u32 = 6;
+/// How many lemmas of its own a conversion gets before its sum.
+const LEMMA_LIMIT: u32 = 7;
 /// The most lemmas about order in one final check.
 const BATCH: usize = 8;
 
 /// A word, and the integer that is its unsigned value.
-pub(super) struct Bridge {
+struct Bridge {
     word: Term,
     natural: Term,
     form: Linear,
-    comparisons: u32,
+    refinements: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Bridges {
+    all: Vec<Bridge>,
+    /// The numbers with which each word is compared.
+    landmarks: FxHashMap<Term, Vec<Number>>,
+}
+
+impl Bridges {
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub fn note_atom(&mut self, terms: &Terms, atom: Term) {
+        if let (Op::Bv(BvOp::Ult), &[left, right]) = (terms.op(atom), terms.args(atom)) {
+            for (word, other) in [(left, right), (right, left)] {
+                terms
+                    .as_numeral(other)
+                    .into_iter()
+                    .for_each(|number| self.landmarks.entry(word).or_default().push(number.clone()));
+            }
+        }
+    }
+
+    /// The next lemma about one bridge, whose word and integer have these different values.
+    fn refinement(&mut self, terms: &mut Terms, at: usize, (as_word, as_integer): &(Number, Number)) -> Term {
+        let Bridge { word, natural, ref mut refinements, .. } = self.all[at];
+        *refinements += 1;
+        match *refinements {
+            1 if terms.op(word) == Op::Bv(BvOp::Add) => sum_of_operands(terms, word, natural),
+            ..LEMMA_LIMIT => {
+                let between = as_word.min(as_integer)..=as_word.max(as_integer);
+                let landmark = self.landmarks.get(&word).into_iter().flatten().find(|number| between.contains(number));
+                let number = landmark.unwrap_or(as_integer);
+                let place = (terms.bv_value(terms.bv_width(word), number.clone()), terms.int(number.clone()));
+                same_order(terms, (word, natural), place)
+            }
+            LEMMA_LIMIT => {
+                let modulus = terms.int(Number::power_of_two(NARROW));
+                let (low_bits, remainder) = (terms.bv_resize(NARROW, word), terms.modulo(natural, modulus));
+                sum_of_bits(terms, low_bits, remainder)
+            }
+            _ => sum_of_bits(terms, word, natural),
+        }
+    }
 }
 
 impl Engine {
@@ -34,7 +82,7 @@ impl Engine {
             self.assert_for(conversion, sum_of_bits(terms, word, natural));
         } else {
             let form = self.linear(terms, natural);
-            self.bridges.push(Bridge { word, natural, form, comparisons: 0 });
+            self.bridges.all.push(Bridge { word, natural, form, refinements: 0 });
         }
     }
 
@@ -46,28 +94,19 @@ impl Engine {
         let solution = self.arithmetic.solution();
         let values_of =
             |own: &Bridge| (self.blaster.value(&self.sat, own.word).unwrap_or_default(), solution.evaluate(&own.form));
-        let values: Vec<(Number, Number)> = self.bridges.iter().map(values_of).collect();
+        let values: Vec<(Number, Number)> = self.bridges.all.iter().map(values_of).collect();
         let wrong: Vec<usize> = (0..values.len()).filter(|&at| values[at].0 != values[at].1).collect();
         self.ticks += (values.len() * (30 + wrong.len())) as u64;
 
         let is_misordered = |&(a, b): &(usize, usize)| values[a].0.cmp(&values[b].0) != values[a].1.cmp(&values[b].1);
         let pairs = wrong.iter().flat_map(|&a| (0..values.len()).map(move |b| (a.min(b), a.max(b))));
         let in_order = |(a, b): (usize, usize)| {
-            let [a, b] = [a, b].map(|at| (self.bridges[at].word, self.bridges[at].natural));
+            let [a, b] = [a, b].map(|at| (self.bridges.all[at].word, self.bridges.all[at].natural));
             same_order(terms, a, b)
         };
         let mut lemmas: Vec<Term> = pairs.filter(is_misordered).take(BATCH).map(in_order).collect();
         if lemmas.is_empty() {
-            for &at in &wrong {
-                let (Bridge { word, natural, comparisons, .. }, value) = (&mut self.bridges[at], &values[at].1);
-                *comparisons += 1;
-                lemmas.push(if *comparisons > COMPARISON_LIMIT {
-                    sum_of_bits(terms, *word, *natural)
-                } else {
-                    let number = (terms.bv_value(terms.bv_width(*word), value.clone()), terms.int(value.clone()));
-                    same_order(terms, (*word, *natural), number)
-                });
-            }
+            lemmas.extend(wrong.iter().map(|&at| self.bridges.refinement(terms, at, &values[at])));
         }
         self.tasks.extend(lemmas.into_iter().map(Task::Assert));
         !wrong.is_empty()
@@ -83,6 +122,20 @@ fn same_order(terms: &mut Terms, first: (Term, Term), second: (Term, Term)) -> T
         terms.eq(as_words, as_integers)
     });
     terms.and(&both_ways)
+}
+
+/// That a sum of words is the sum of their integers, less its overflow.
+fn sum_of_operands(terms: &mut Terms, word: Term, natural: Term) -> Term {
+    let (sum, modulus) = (terms.bv_linear(word), Number::power_of_two(terms.bv_width(word)));
+    let nearest_to_zero = |number: Number| if &number + &number > modulus { &number - &modulus } else { number };
+    let mut parts = vec![terms.int(nearest_to_zero(sum.constant.into()))];
+    for (operand, coefficient) in sum.monomials {
+        let operand = terms.bv_to_nat(operand);
+        parts.push(terms.scale(&nearest_to_zero(coefficient.into()), operand));
+    }
+    let (total, modulus) = (terms.add(&parts), terms.int(modulus));
+    let wrapped = terms.modulo(total, modulus);
+    terms.eq(natural, wrapped)
 }
 
 fn sum_of_bits(terms: &mut Terms, word: Term, natural: Term) -> Term {

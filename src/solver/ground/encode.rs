@@ -188,6 +188,7 @@ impl Engine {
 
     fn word_atom(&mut self, terms: &mut Terms, atom: Term) -> Lit {
         terms.owned_args(atom).into_iter().for_each(|word| self.visit_word(terms, word));
+        self.bridges.note_atom(terms, atom);
         let lit = self.sat.new_lit();
         self.tasks.push_back(Task::Blast(atom, Some(lit)));
         lit
