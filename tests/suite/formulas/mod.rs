@@ -1,8 +1,8 @@
 //! Seeded formulas, on which Gainsay must agree with brute force, with z3, and with itself under every method.
 //!
 //! For a long run, `FORMULAS` sets the number of scripts for each theme, `SEED` the first seed, and `THEME` keeps only
-//! the themes whose name contains it. A failure is shrunk before it is shown. `UNANSWERED=1` also shows the
-//! scripts that got `unknown`.
+//! the themes whose name contains it. `SETTINGS` keeps only that many of the settings for quantified scripts. A failure is
+//! shrunk before it is shown. `UNANSWERED=1` also shows the scripts that got `unknown`.
 
 mod brute;
 mod generate;
@@ -199,10 +199,12 @@ fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
 fn fuzz(is_quantified: bool, oracle: Oracle, usual_count: u64) {
     let (first, count) = (setting("SEED").unwrap_or(0), setting("FORMULAS").unwrap_or(usual_count));
     let (wanted, mut failures, mut confirmed) = (setting::<String>("THEME").unwrap_or_default(), 0, 0);
+    let settings = setting("SETTINGS").unwrap_or(QUANTIFIED.len()).clamp(1, QUANTIFIED.len());
     let shows_unanswered = setting::<u8>("UNANSWERED").is_some();
     for theme in THEMES.iter().filter(|theme| theme.name.contains(&wanted)) {
         let ground = if theme.is_nonlinear { NONLINEAR } else { GROUND };
-        let trial = Trial { theme, is_quantified, oracle, runs: if is_quantified { QUANTIFIED } else { ground } };
+        let trial =
+            Trial { theme, is_quantified, oracle, runs: if is_quantified { &QUANTIFIED[..settings] } else { ground } };
         let (mut tally, mut faulty) = (Tally::default(), Vec::new());
         for seeds in (first..first + count).collect::<Vec<u64>>().chunks(BATCH) {
             let scripts: Vec<Script> = seeds.iter().map(|&seed| generate(theme, seed, is_quantified)).collect();
