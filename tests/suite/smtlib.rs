@@ -237,3 +237,16 @@ fn equal_constant_arrays_have_equal_elements() {
         (get-value (x))  => ((x 2))",
     );
 }
+
+#[test]
+fn an_equation_from_which_a_bound_variable_cancels_still_counts() {
+    converse(
+        "(declare-const a Int) (declare-const b Int) (declare-const r Real) (declare-const s Real)
+        (push) (assert (forall ((x Real)) (or (= (- (+ x r) s) (- x 0.5)) (> x 0.5))))
+        (check-sat)  => sat
+        (pop) (push) (assert (forall ((x Int)) (or (= a x) (= (+ x a) (- x b))))) (assert (<= 2 a))
+        (check-sat)  => sat
+        (pop) (assert (forall ((x Int)) (or (<= x 0) (distinct (+ a b x) x))))
+        (check-sat)  => sat",
+    );
+}

@@ -116,10 +116,18 @@ impl Projector<'_, '_> {
         Ok(self.view.budget.spend((4 * self.literals.len() + 16 * (self.view.terms.count() - before)) as u64)?)
     }
 
-    /// Puts `resolvents`, which imply that the literals with `variable` have a solution, in the place of those.
+    /// Puts `resolvents`, which imply that the bounds on the number `variable` have a solution, in the place of those. An
+    /// equation from which it cancels is no bound on it, but may well be one on others.
     pub fn resolve(&mut self, variable: Term, witness: Term, resolvents: Vec<Term>) -> Result<(), Halt> {
         self.outgrows_witnesses |= self.literals_with(variable).len() > 1;
-        self.literals.retain(|&literal| !mentions(self.view.terms, literal, variable));
+        let terms = &*self.view.terms;
+        let is_bound = |literal: Term| {
+            let atom = terms.strip_not(literal).0;
+            mentions(terms, atom, variable)
+                && matches!(terms.op(atom), Op::Le | Op::Ge | Op::Eq)
+                && terms.difference(terms.arg(atom, 0), terms.arg(atom, 1)).coefficient(variable).is_some()
+        };
+        self.literals.retain(|&literal| !is_bound(literal));
         resolvents.into_iter().for_each(|resolvent| self.add(resolvent));
         self.replace(variable, witness)
     }

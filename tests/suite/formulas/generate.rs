@@ -13,10 +13,12 @@ pub struct Theme {
     has_functions: bool,
     /// Products and quotients of two variables.
     pub is_nonlinear: bool,
+    /// Comparisons often have one summand on both sides, so that they mention what they do not depend on.
+    cancels: bool,
 }
 
 const fn theme(name: &'static str, sorts: &'static [Sort]) -> Theme {
-    Theme { name, sorts, has_functions: false, is_nonlinear: false }
+    Theme { name, sorts, has_functions: false, is_nonlinear: false, cancels: false }
 }
 
 const fn with_functions(name: &'static str, sorts: &'static [Sort]) -> Theme {
@@ -60,6 +62,8 @@ pub const THEMES: &[Theme] = &[
     theme("datatypes-integers", &[List(&Int), Maybe(&List(&Int)), Int]),
     theme("datatypes-words", &[Maybe(&Word(1)), Maybe(&Maybe(&Word(1))), Word(1)]),
     Theme { has_functions: true, ..nonlinear("functions-products", &[Int, Array(&Int, &Int)]) },
+    Theme { cancels: true, ..theme("cancelling", &[Int, Real]) },
+    Theme { cancels: true, ..with_functions("cancelling-functions", &[Int]) },
 ];
 
 const WORD_OPERATORS: &[&str] = &[
@@ -322,6 +326,12 @@ impl Generator {
             _ if self.chance(20) => ("distinct", self.pick(&[2, 3, 3, 4, 6])),
             _ => ("=", 2),
         };
-        self.operation(operator, &vec![sort; arity], Bool, depth)
+        let mut comparison = self.operation(operator, &vec![sort; arity], Bool, depth);
+        if self.theme.cancels && matches!(sort, Int | Real) && self.chance(50) {
+            let common = self.term(sort, 1);
+            comparison.args =
+                comparison.args.into_iter().map(|side| apply("+", vec![side, common.clone()], sort)).collect();
+        }
+        comparison
     }
 }
