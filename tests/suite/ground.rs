@@ -177,3 +177,10 @@ fn conversions_of_wide_words_keep_their_order_and_their_values() {
     assert_eq!(with("(and (bvult x y) (distinct (bv2nat (bvsub y x)) (- (bv2nat y) (bv2nat x))))"), "unsat");
     assert_eq!(with("(and (= (bv2nat x) (* 2 n)) (= ((_ extract 0 0) x) #b1))"), "unsat");
 }
+
+/// Beyond degree 24, a product is not multiplied out, and has another as its factor.
+#[test]
+fn the_remainder_of_a_nested_product_is_not_guessed() {
+    let product = format!("(*{} b)", " a".repeat(24));
+    assert_eq!(over_integers(&format!("(and (<= 2 a 3) (<= 1 b 6) (= (mod {product} 3) 1))")), "sat");
+}

@@ -311,14 +311,16 @@ impl Round<'_> {
         if self.terms.sort(product) != Sort::INT || actual.rem_euclid(&by) == self.true_value(product).rem_euclid(&by) {
             return;
         }
-        let factors = self.terms.factors(product);
-        let mut keeps_remainder = |term: Term| {
-            let (remainder, now) = (self.terms.modulo(term, modulus), self.true_value(term).rem_euclid(&by));
-            let now = self.terms.int(now);
-            self.terms.eq(remainder, now)
+        // A factor may be a product with a wrong value itself. The conclusion rests on that very value.
+        let value_of = |&factor: &Term| (factor, self.value(factor).unwrap_or_default());
+        let (factors, wanted): (Vec<_>, _) =
+            (self.terms.factors(product).iter().map(value_of).collect(), self.true_value(product));
+        let mut has_remainder_of = |(term, value): (Term, Number)| {
+            let (remainder, expected) = (self.terms.modulo(term, modulus), self.terms.int(value.rem_euclid(&by)));
+            self.terms.eq(remainder, expected)
         };
-        let conclusion = keeps_remainder(product);
-        let premises: Args = factors.into_iter().map(keeps_remainder).collect();
+        let conclusion = has_remainder_of((product, wanted));
+        let premises: Args = factors.into_iter().map(has_remainder_of).collect();
         self.add_implication(&premises, conclusion);
     }
 
