@@ -69,6 +69,11 @@ impl Collector<'_> {
         Ok(truth)
     }
 
+    /// For a restated formula. Should rewriting and evaluation ever disagree, the literals would imply the opposite.
+    fn justify_as(&mut self, restated: Term, truth: bool) -> Result<(), Halt> {
+        if self.justify(restated)? == truth { Ok(()) } else { Err(NO_VALUE) }
+    }
+
     fn justify_anew(&mut self, formula: Term, truth: bool) -> Result<(), Halt> {
         let (op, args) = (self.view.terms.op(formula), self.view.terms.owned_args(formula));
         let is_open = self.has_leaf(formula);
@@ -90,14 +95,14 @@ impl Collector<'_> {
             }
             Op::Distinct if is_open => {
                 let pairs = self.view.terms.pairwise_distinct(&args);
-                self.justify(pairs)?;
+                self.justify_as(pairs, truth)?;
             }
             _ => {
                 let plain = if is_open { self.resolve_within(formula)? } else { formula };
                 if plain == formula {
                     self.literals.push(self.view.terms.signed(formula, truth));
                 } else {
-                    self.justify(plain)?;
+                    self.justify_as(plain, truth)?;
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::point::{Halt, mentions};
+use super::point::{Halt, NO_VALUE, mentions};
 use super::projection::Projector;
 use crate::logic::{Number, Op, Term, deeper};
 
@@ -72,7 +72,7 @@ impl Projector<'_, '_> {
         let plainest = self.view.terms.first_value(sort);
         let candidates = [plainest, self.view.value(array)?]
             .map(|base| cells.iter().fold(base, |below, cell| self.view.terms.store(below, cell[1], cell[2])));
-        if self.try_candidates(array, candidates.to_vec())? { Ok(()) } else { self.fix(array) }
+        if self.try_candidates(array, candidates.to_vec())? { Ok(()) } else { Err(NO_VALUE) }
     }
 
     /// Solves an equation between writes to `array` and another array: `array` is that one, but for the cells written.
