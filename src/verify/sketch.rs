@@ -44,18 +44,21 @@ impl Sketch {
 }
 
 pub fn sketch(session: &Session, unit: Item) -> Sketch {
-    let from_part = |mentions: Mentions| {
-        let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
-        Some(attempt(&subject, subject.style, None)).filter(|sketch| sketch.proves_all() || sketch.halted.is_some())
-    };
-    let near = || session.program.near_mentions(unit).and_then(from_part);
-    if let Some(sketch) = without_axioms(session, unit).and_then(from_part).or_else(near) {
-        return sketch;
+    let mut clock = Clock::default();
+    let near = std::iter::once_with(|| session.program.near_mentions(unit)).flatten();
+    for part in without_axioms(session, unit).into_iter().chain(near) {
+        let subject = Subject::mentioning(session, unit, part, Knowledge::Library);
+        let sketch = attempt(&subject, subject.style, None, clock);
+        // Each check has used at least this much of its time.
+        match sketch.open.values().map(|start| start.clock.used).min() {
+            Some(used) => clock.used = used,
+            None => return sketch,
+        }
     }
     let subject = Subject::new(session, unit, Knowledge::Library);
-    let mut sketch = attempt(&subject, subject.style, None);
+    let mut sketch = attempt(&subject, subject.style, None, clock);
     if let Some(style) = subject.style.alternative().filter(|_| sketch.open.values().any(|start| !start.is_suspect)) {
-        let second = attempt(&subject, style, Some(&sketch.open));
+        let second = attempt(&subject, style, Some(&sketch.open), clock);
         sketch.stats.add(&second.stats);
         if second.halted.is_none() {
             sketch.open = second.open;
@@ -71,10 +74,9 @@ fn without_axioms(session: &Session, unit: Item) -> Option<Mentions> {
 }
 
 /// Tries every check, or those that an `earlier` attempt left unfinished.
-fn attempt(subject: &Subject, style: Style, earlier: Option<&BTreeMap<Check, Start>>) -> Sketch {
+fn attempt(subject: &Subject, style: Style, earlier: Option<&BTreeMap<Check, Start>>, mut clock: Clock) -> Sketch {
     let settings = subject.session.settings;
     let mut bench = Workbench::new(subject, Plan::Sketch, style);
-    let mut clock = Clock::default();
     let execution = match clock.run(settings, |budget| bench.execute(0, budget)) {
         Ok(execution) => execution,
         Err(stop) => return Sketch { halted: Some(stop.into()), ..Sketch::default() },
