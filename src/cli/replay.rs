@@ -96,6 +96,8 @@ impl Again<'_> {
         let mut scenario =
             recording.scenario(program, unit, Vec::new()).map_err(|why| format!("in {subject}: {why}"))?;
         scenario.goal = goal;
+        // A fault in an axiom is some unit's own failure, with a run of its own in the report.
+        scenario.untrusted_axioms.clone_from(&scenario.axioms);
         let mut budget = self.arguments.limits.settings(&self.output.cancel).budget();
         let run = interpreter::replay(program, &scenario, &mut oracle(program), &mut budget);
         let page = self.output.page(&program.sources);

@@ -30,7 +30,7 @@ impl Machine<'_> {
         frame.generics = &closure.scope.generics;
         frame.type_arguments = closure.scope.type_arguments.clone();
         frame.captured = Some(&closure.scope);
-        frame.written = Some(&closure.text);
+        frame.written = closure.written.as_ref();
         for (&local, key) in closure.keys.iter().zip(keys) {
             frame.set(local, key.clone());
         }
@@ -103,8 +103,9 @@ impl Machine<'_> {
             }
             (Err(outcome), _) => return Err(outcome),
         }
-        let text = frame.written.map_or_else(|| self.quote(frame, expr.span), str::to_owned);
-        Ok(MapValue::over(Rest::Closure(Closure { keys: keys.to_vec(), body: body.clone(), scope, text })))
+        let text = frame.written.map_or_else(|| self.quote(frame, expr.span), |all| all[expr.span.range()].to_owned());
+        let (keys, body, written) = (keys.to_vec(), body.clone(), frame.written.cloned());
+        Ok(MapValue::over(Rest::Closure(Closure { keys, body, scope, text, written })))
     }
 
     pub fn equal(&mut self, left: Moving, right: Moving, ty: &Type, span: Span) -> Eval<bool> {

@@ -1,6 +1,7 @@
 //! The state of a run: globals, frames, choices made and work done.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::record::Recorder;
 use super::show::Printer;
@@ -66,7 +67,7 @@ pub struct Frame<'f> {
     /// The free variables of a closure.
     pub captured: Option<&'f Scope>,
     /// The text of a value that was typed in, whose spans lie in no source.
-    pub written: Option<&'f str>,
+    pub written: Option<&'f Arc<str>>,
     pub recursion: Option<RecursionGroup>,
     /// `decreases` on entry, and where each measure is written.
     pub measures: Vec<(Value, Span)>,
@@ -269,7 +270,7 @@ impl<'a> Machine<'a> {
             .flatten();
         let value = match (keyed, self.recorded.get_mut(name).and_then(Vec::pop)) {
             (Some(value), _) => value.clone(),
-            (None, Some(text)) => match read_value(self.program, &self.scenario.world, text, ty) {
+            (None, Some(text)) => match read_value(self.program, &self.scenario.world, text, ty, self.oracle) {
                 Ok(value) => value,
                 Err(why) => return reject(site, format!("the recorded value of `{name}` cannot be read: {why}")),
             },
@@ -331,6 +332,6 @@ impl<'a> Machine<'a> {
 
     /// Source text on one line, without comments, and cut short if it is long.
     pub fn quote(&self, frame: &Frame, span: Span) -> String {
-        super::show::one_line(frame.written.unwrap_or_else(|| self.program.sources.text(span)))
+        super::show::one_line(frame.written.map_or_else(|| self.program.sources.text(span), |all| &all[span.range()]))
     }
 }

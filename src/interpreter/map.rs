@@ -56,6 +56,8 @@ pub struct Closure {
     pub scope: Scope,
     /// The binder as written.
     pub text: String,
+    /// If the binder was typed in as a value or a part of one, all that text, which the spans of `body` lie in.
+    pub written: Option<Arc<str>>,
 }
 
 /// All that closes an expression, besides the [`super::World`].

@@ -28,10 +28,12 @@ mod value;
 
 pub use array::ArrayValue;
 pub use map::{Closure, MapValue, Pattern, Piece, Rest, Scope};
-pub use oracle::{Answer, NoOracle, Oracle, Question};
+#[cfg(test)]
+pub use oracle::NoOracle;
+pub use oracle::{Answer, Oracle, Question};
 pub use read::{read_value, split};
 pub use scenario::{ActionCall, ChoiceKey, Chosen, Mode, Scenario, Within, World};
-pub use show::one_line;
+pub use show::{one_line, write_value};
 pub use trace::*;
 pub use units::{UniqueNames, instance_name, meaning_type, replay, run, signature, state};
 pub use value::Value;

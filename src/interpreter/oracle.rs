@@ -28,8 +28,10 @@ pub trait Oracle {
 }
 
 /// Knows nothing: a run that needs it ends undecided.
+#[cfg(test)]
 pub struct NoOracle;
 
+#[cfg(test)]
 impl Oracle for NoOracle {
     fn ask(&mut self, _: &World, _: Question, _: &mut Budget) -> Answer {
         Answer::Unknown

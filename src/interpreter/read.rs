@@ -6,31 +6,38 @@ use dashu_int::IBig;
 
 use super::machine::{Frame, Machine};
 use super::record::Recorder;
-use super::{ArrayValue, Mode, NoOracle, Outcome, Scenario, Value, World};
+use super::{ArrayValue, Mode, Oracle, Outcome, Scenario, Value, World};
 use crate::budget::Budget;
 use crate::program::{Program, Type, parse_value};
 
 const TIME_FOR_A_VALUE: Duration = Duration::from_secs(5);
 
-/// Reads a value written as in the language, with `Client#0`, `{1, 2}` and `[0; 5] ++ [1; 5]` besides.
-pub fn read_value(program: &Program, world: &World, text: &str, ty: &Type) -> Result<Value, String> {
+/// Reads a value written as in the language, with `Client#0`, `{1, 2}` and `[0; 5] ++ [1; 5]` besides. The
+/// oracle is asked whether a `map` binder can fault.
+pub fn read_value(
+    program: &Program,
+    world: &World,
+    text: &str,
+    ty: &Type,
+    oracle: &mut dyn Oracle,
+) -> Result<Value, String> {
     let text = text.trim();
     if let Type::Map(map) = ty
         && map.keys.is_empty()
     {
-        return Ok(Value::Map(super::MapValue::constant(read_value(program, world, text, &map.value)?)));
+        return Ok(Value::Map(super::MapValue::constant(read_value(program, world, text, &map.value, oracle)?)));
     }
     if text.contains("++")
-        && let Some(joined) = read_joined(program, world, text, ty)?
+        && let Some(joined) = read_joined(program, world, text, ty, oracle)?
     {
         return Ok(joined);
     }
     let written = parse_value(program, text, ty)?;
     let unit = *program.units.first().ok_or("the file has nothing to run")?;
     let scenario = Scenario { world: world.clone(), ..Scenario::new(program, unit, Mode::Real) };
-    let (oracle, budget) = (&mut NoOracle, &mut Budget::unlimited().with_timeout(Some(TIME_FOR_A_VALUE)));
+    let (text, budget) = (text.into(), &mut Budget::unlimited().with_timeout(Some(TIME_FOR_A_VALUE)));
     let mut frame = Frame::new(&written.locals.0);
-    frame.written = Some(text);
+    frame.written = Some(&text);
     match Machine::new(program, &scenario, oracle, budget, Recorder::default()).eval(&mut frame, &written.expr) {
         Ok(value) => Ok(value),
         Err(Outcome::Failed(fault)) => Err(fault.message),
@@ -39,8 +46,14 @@ pub fn read_value(program: &Program, world: &World, text: &str, ty: &Type) -> Re
 }
 
 /// Reads a value in which arrays are joined by `++`, which the language lacks.
-fn read_joined(program: &Program, world: &World, text: &str, ty: &Type) -> Result<Option<Value>, String> {
-    let read = |text: &str, ty: &Type| read_value(program, world, text, ty);
+fn read_joined(
+    program: &Program,
+    world: &World,
+    text: &str,
+    ty: &Type,
+    oracle: &mut dyn Oracle,
+) -> Result<Option<Value>, String> {
+    let mut read = |text: &str, ty: &Type| read_value(program, world, text, ty, oracle);
     match ty {
         Type::Array(element) => {
             let parts = split(text, "++");

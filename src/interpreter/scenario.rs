@@ -13,6 +13,8 @@ pub struct Scenario {
     pub world: World,
     /// Evaluated first, in this order. A false one rejects the scenario, as a false `requires` of the unit does.
     pub axioms: Vec<AxiomId>,
+    /// Where one of these fails a check, it says nothing and the run goes on.
+    pub untrusted_axioms: Vec<AxiomId>,
     /// What the unit's type parameters stand for. If empty, each is an abstract type.
     pub type_arguments: Vec<Type>,
     /// One for each parameter of the unit.
@@ -110,6 +112,7 @@ impl Scenario {
             mode,
             world: World::default(),
             axioms,
+            untrusted_axioms: Vec::new(),
             type_arguments: Vec::new(),
             arguments: Vec::new(),
             globals: BTreeMap::new(),

@@ -38,6 +38,11 @@ pub fn one_line(text: &str) -> String {
     shorten(words.take(LONGEST_QUOTE).collect::<Vec<_>>().join(" "), LONGEST_QUOTE)
 }
 
+/// The whole value in the language's notation, as [`super::read_value`] reads it.
+pub fn write_value(program: &Program, world: &World, value: &Value, ty: &Type) -> String {
+    Printer::plain(program, world).render(value, ty, false, MOST_PARTS)
+}
+
 fn shorten(mut text: String, characters: usize) -> String {
     if let Some((cut, _)) = text.char_indices().nth(characters) {
         text.truncate(cut);
@@ -48,8 +53,14 @@ fn shorten(mut text: String, characters: usize) -> String {
 
 impl<'a> Printer<'a> {
     pub fn new(program: &'a Program, world: &'a World, unit: Item) -> Printer<'a> {
-        let prefers_hex = program.sources.text(program.span(unit)).contains("0x");
-        Printer { program, world, prefers_hex, is_brief: false.into(), room: 0.into(), binders: 0.into() }
+        Printer {
+            prefers_hex: program.sources.text(program.span(unit)).contains("0x"),
+            ..Printer::plain(program, world)
+        }
+    }
+
+    fn plain(program: &'a Program, world: &'a World) -> Printer<'a> {
+        Printer { program, world, prefers_hex: false, is_brief: false.into(), room: 0.into(), binders: 0.into() }
     }
 
     pub fn show(&self, value: &Value, ty: &Type) -> Shown {

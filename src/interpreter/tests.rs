@@ -15,9 +15,9 @@ fn scenario(program: &Program, mode: Mode, arguments: &[&str]) -> Scenario {
     let mut scenario = Scenario::new(program, unit, mode);
     scenario.world.sizes.extend(program.mentions(unit).abstracts.into_iter().map(|id| (id, 3)));
     for (&parameter, text) in signature(program, unit).1.iter().zip(arguments) {
-        scenario
-            .arguments
-            .push(read_value(program, &scenario.world, text, &program.locals(unit)[parameter].ty).unwrap());
+        scenario.arguments.push(
+            read_value(program, &scenario.world, text, &program.locals(unit)[parameter].ty, &mut NoOracle).unwrap(),
+        );
     }
     scenario
 }
@@ -223,7 +223,7 @@ fn a_value_outside_its_type_is_rejected() {
     let mut scenario = scenario(&program, Mode::Real, &[]);
     scenario.arguments.push(Value::int(256));
     assert_eq!(answer(&play(&program, &scenario)), "rejected");
-    assert!(read_value(&program, &scenario.world, "1 / 0", &Type::Int).is_err());
+    assert!(read_value(&program, &scenario.world, "1 / 0", &Type::Int, &mut NoOracle).is_err());
 }
 
 #[test]

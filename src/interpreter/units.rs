@@ -139,11 +139,7 @@ impl Machine<'_> {
             let controlled = locals[parameter].kind != LocalKind::UncontrolledParameter;
             run.inputs.push(Binding { controlled, ..self.full_binding(&name, &arguments[at], &ty) });
         }
-        for axiom in self.scenario.axioms.iter().map(|&id| &program[id]) {
-            if !self.holds(&mut Frame::new(&axiom.locals.0), &axiom.condition)? {
-                return reject(axiom.span, "this axiom is false");
-            }
-        }
+        self.take_axioms()?;
         match unit {
             Item::Procedure(id) => {
                 let procedure = &program[id];
@@ -171,6 +167,19 @@ impl Machine<'_> {
             Item::Axiom(id) => drop(self.holds(&mut frame, &program[id].condition)?),
             Item::Const(id) => drop(self.constant(id)?),
             Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
+        }
+        Ok(())
+    }
+
+    fn take_axioms(&mut self) -> Eval<()> {
+        for &id in &self.scenario.axioms {
+            let axiom = &self.program[id];
+            match self.holds(&mut Frame::new(&axiom.locals.0), &axiom.condition) {
+                Ok(true) => {}
+                Ok(false) => return reject(axiom.span, "this axiom is false"),
+                Err(Outcome::Failed(_)) if self.scenario.untrusted_axioms.contains(&id) => {}
+                Err(outcome) => return Err(outcome),
+            }
         }
         Ok(())
     }

@@ -92,7 +92,20 @@ impl Job {
             std::thread::sleep(self.delay);
         }
         open.into_par_iter().for_each(|(unit, dependencies)| self.prove(unit, dependencies));
+        self.test_used_axioms();
         self.report(News::Finished { proved, remembered: self.program.units.len() - proved });
+    }
+
+    /// Where the axioms of used files contradict, the warning stands at a `use`, which is part of no unit.
+    fn test_used_axioms(&self) {
+        let program = &self.program;
+        if program.axioms.iter().all(|axiom| axiom.span.file == FileId::MAIN) || self.cancel.is_cancelled() {
+            return;
+        }
+        let settings = Settings { units: Some(Vec::new()), cancel: self.cancel.clone(), ..Settings::default() };
+        let warnings = verify::verify(program, &settings, &|_| {}).warnings;
+        let at_uses = warnings.iter().filter(|warning| self.surroundings.contains(&warning.span));
+        self.report(News::Unit(Shown { problems: at_uses.map(Problem::from).collect(), ..Shown::default() }));
     }
 
     fn prove(&self, unit: Item, dependencies: Dependencies) {

@@ -15,7 +15,7 @@ pub struct Program {
     pub constructors: Vec<Constructor>,
     pub consts: Vec<Const>,
     pub globals: Vec<Global>,
-    /// Those of all files, and all in force.
+    /// Those of all files, and all in force. A file's own come after those of the files that it uses.
     pub axioms: Vec<Axiom>,
     pub functions: Vec<Function>,
     pub procedures: Vec<Procedure>,

@@ -40,31 +40,22 @@ fn load_noting(path: &Path, bytes: &[u8], read: &mut ReadFile, symbols: Option<&
         read,
         sources: Sources::default(),
         modules: Vec::new(),
-        entries: Vec::new(),
+        finished: Vec::new(),
         known: FxHashMap::default(),
         chain: Vec::new(),
         errors: Vec::new(),
     };
     loader.add(Key::of_file(path), path, bytes, Span::default());
-    let Loader { sources, modules, entries, mut errors, .. } = loader;
+    let Loader { sources, modules, finished, mut errors, .. } = loader;
     let sources = Arc::new(sources);
-    let (program, type_errors) = typing::check(&sources, &modules, symbols);
+    let (program, type_errors) = typing::check(&sources, &modules, &finished, symbols);
     errors.extend(type_errors);
     errors.sort_by_key(|error| error.span);
-    let mut diagnostics: Vec<_> = errors.into_iter().map(|error| into_main_file(error, &sources, &entries)).collect();
+    let mut diagnostics: Vec<_> = errors.into_iter().map(|error| error.in_main_file(&sources)).collect();
     diagnostics.sort_by_key(|error| error.span.start);
     diagnostics.dedup();
     diagnostics.truncate(MAX_ERRORS);
     Loaded { sources, program: diagnostics.is_empty().then_some(program), diagnostics }
-}
-
-fn into_main_file(error: Diagnostic, sources: &Sources, entries: &[Span]) -> Diagnostic {
-    let place = error.span;
-    if place.file == FileId::MAIN {
-        return error;
-    }
-    let message = format!("in {}, line {}: {}", sources[place.file].name, sources.line(place), error.message);
-    Diagnostic { span: entries[place.file.0 as usize], message, ..error }.with_label(place, "the error is here")
 }
 
 /// What makes two uses mean the same file.
@@ -84,10 +75,10 @@ impl Key {
 struct Loader<'a, 'read> {
     read: &'a mut ReadFile<'read>,
     sources: Sources,
-    /// This and the next have an element for each source.
+    /// One for each source.
     modules: Vec<Module>,
-    /// The `use` in the main file through which a source was first reached.
-    entries: Vec<Span>,
+    /// The files that are loaded, each after those that it uses.
+    finished: Vec<FileId>,
     known: FxHashMap<Key, FileId>,
     /// The files being loaded, each used by the one before.
     chain: Vec<FileId>,
@@ -105,13 +96,13 @@ impl Loader<'_, '_> {
             Err(error) => (String::new(), (None, vec![error])),
         };
         self.errors.extend(errors);
-        self.sources.add(match &key {
+        let source = match &key {
             Key::File(_) if file == FileId::MAIN => SourceFile::new(path.display().to_string(), Origin::File, text),
             Key::File(_) => SourceFile::new(normalize(path).display().to_string(), Origin::File, text),
             Key::Library(name) => SourceFile::new(format!("std::{name}"), Origin::Library, text),
-        });
+        };
+        self.sources.add(source, entry);
         self.known.insert(key, file);
-        self.entries.push(entry);
         self.modules.push(Module::default());
 
         let incomplete = tree.as_ref().is_none_or(|tree| tree.broken_words.contains("use"));
@@ -136,6 +127,7 @@ impl Loader<'_, '_> {
             }
         }
         self.chain.pop();
+        self.finished.push(file);
         module.used.sort();
         module.used.dedup();
         self.modules[file.0 as usize] = module;

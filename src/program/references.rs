@@ -66,6 +66,11 @@ impl References {
         self.direct.get(&item).map_or(&[], Vec::as_slice)
     }
 
+    /// The axioms that refer to the item, directly or not, in order. An axiom is about itself.
+    pub fn axioms_about(&self, item: Item) -> &[AxiomId] {
+        self.axioms_about.get(&item).map_or(&[], Vec::as_slice)
+    }
+
     /// The item and all that it refers to, directly or not.
     pub fn reachable(&self, item: Item) -> BTreeSet<Item> {
         closure([item], |item| self.direct(item).iter().copied())
@@ -79,7 +84,7 @@ impl References {
 
     /// What bears on any unit on which this item bears.
     fn neighbours(&self, item: Item) -> impl Iterator<Item = Item> {
-        self.skipping(item).chain(self.axioms_about.get(&item).into_iter().flatten().copied().map(Item::Axiom))
+        self.skipping(item).chain(self.axioms_about(item).iter().copied().map(Item::Axiom))
     }
 }
 

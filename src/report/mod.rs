@@ -84,7 +84,7 @@ impl FileReport {
     pub fn unreadable(path: &Path, message: String) -> FileReport {
         let path = path.display().to_string();
         let mut sources = Sources::default();
-        sources.add(SourceFile::new(path.clone(), Origin::File, String::new()));
+        sources.add(SourceFile::new(path.clone(), Origin::File, String::new()), Span::default());
         let diagnostics = vec![Diagnostic::new(Code::Io, Span::default(), message)];
         FileReport { path, sources: Arc::new(sources), diagnostics, program: None, findings: Findings::default() }
     }

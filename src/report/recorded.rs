@@ -8,10 +8,11 @@ use serde::Deserialize;
 
 use super::json::{MODES, VERSION};
 use crate::interpreter::{
-    ActionCall, Mode, Scenario, UniqueNames, Value, instance_name, meaning_type, read_value, signature, state,
+    ActionCall, Mode, Scenario, UniqueNames, Value, World, instance_name, meaning_type, read_value, signature, state,
 };
 use crate::program::{AbstractId, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
 use crate::syntax::{FileId, Span};
+use crate::verify::oracle;
 
 #[derive(Deserialize)]
 pub struct Report {
@@ -150,7 +151,7 @@ impl Recording {
         self.read_constants(program, &mentions.items, &mentions.abstracts, &mut scenario)?;
         let world = scenario.world.clone();
         let read = |name: &str, text: Option<&String>, ty: &Type| match text {
-            Some(text) => read_value(program, &world, text, ty).map_err(|why| unreadable(program, name, ty, &why)),
+            Some(text) => read_named(program, &world, name, text, ty),
             None => Ok(Value::plain(program, ty)),
         };
         let (locals, (generics, parameters)) = (program.locals(unit), signature(program, unit));
@@ -196,9 +197,7 @@ impl Recording {
             for (name, types) in instances {
                 let Some(text) = self.constants.get(&names.take(&name)) else { continue };
                 let world = &mut scenario.world;
-                let read = |ty: &Type| {
-                    read_value(program, world, text, ty).map_err(|why| unreadable(program, &name, ty, &why))
-                };
+                let read = |ty: &Type| read_named(program, world, &name, text, ty);
                 match item {
                     Item::Const(id) => drop(world.constants.insert(id, read(&program[id].ty)?)),
                     Item::Function(id) => {
@@ -237,6 +236,7 @@ impl Recording {
     }
 }
 
-fn unreadable(program: &Program, name: &str, ty: &Type, why: &str) -> String {
-    format!("cannot read the value of `{name}` as `{}`: {why}", program.type_name(ty))
+fn read_named(program: &Program, world: &World, name: &str, text: &str, ty: &Type) -> Result<Value, String> {
+    read_value(program, world, text, ty, &mut oracle(program))
+        .map_err(|why| format!("cannot read the value of `{name}` as `{}`: {why}", program.type_name(ty)))
 }

@@ -68,7 +68,7 @@ impl<'a> Executor<'a> {
                 patterns: Args::new(),
             });
         }
-        let mut variables = self.bind_local(bound.local);
+        let mut variables = self.bind_local(bound.local, span);
         let guard = self.within_range(&ty, &variables, ends);
         let ends = ends.filter(|&(lo, _)| self.encoding.terms.sort(lo) == Sort::INT);
         let scope = Scope { variables: &variables, guard, ends, span };
@@ -87,9 +87,11 @@ impl<'a> Executor<'a> {
         self.encoding.terms.and(&conditions)
     }
 
-    fn bind_local(&mut self, id: LocalId) -> Leaves {
+    /// Gives variables to a local of the binder at `span`.
+    fn bind_local(&mut self, id: LocalId, span: Span) -> Leaves {
         let local = self.local(id);
-        let variables = self.encoding.variables(Binder::Written(local.span), 0, &local.name, &self.resolve(&local.ty));
+        let binder = Binder::Written(local.span, self.binders.iter().filter(|&&open| open == span).count());
+        let variables = self.encoding.variables(binder, 0, &local.name, &self.resolve(&local.ty));
         self.set(Var::Local(id), variables.clone());
         variables
     }
@@ -132,13 +134,8 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn map_binder(&mut self, ty: &Type, keys: &[LocalId], body: &'a Expr, span: Span) -> Step<Leaves> {
-        let (mut variables, mut domains) = (Args::new(), Args::new());
-        for &key in keys {
-            let bound = self.bind_local(key);
-            domains.push(self.encoding.domain(&self.resolve(&self.local(key).ty), &bound));
-            variables.extend(bound);
-        }
-        let guard = self.encoding.terms.and(&domains);
+        let variables: Args = keys.iter().flat_map(|&key| self.bind_local(key, span)).collect();
+        let guard = self.encoding.is_key(ty, &variables);
         let body =
             self.under_binder(Scope { variables: &variables, guard, ends: None, span }, |this| this.value(body))?;
         Ok(self.encoding.tabulate(ty, &variables, &body))
@@ -146,11 +143,12 @@ impl<'a> Executor<'a> {
 
     fn under_binder<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         let (before, first_obligation) = (self.state.path, self.execution.obligations.len());
+        // Assumed: until the binder ends, where all that was learnt is put under it.
         self.assume(scope.guard);
         let inside = self.state.path;
-        self.binders += 1;
+        self.binders.push(scope.span);
         let result = work(self)?;
-        self.binders -= 1;
+        self.binders.pop();
         let passed = if self.state.path == inside { Term::TRUE } else { self.learnt_since(inside) };
         self.state.path = before;
 
@@ -171,11 +169,12 @@ impl<'a> Executor<'a> {
         Ok(result)
     }
 
+    /// Assumed: the checks under a binder have passed for every value in its range, and for no other.
     fn assume_for_all(&mut self, scope: &Scope, fact: Term) {
         let mut quantified = Vec::new();
         for conjunct in self.encoding.terms.conjuncts(fact) {
             match scope.ends.filter(|_| self.is_convex(conjunct, scope.variables[0])) {
-                // What holds at both ends of a range holds between them.
+                // This holds throughout a range exactly if it does at both ends.
                 Some((lo, hi)) => {
                     let terms = &mut self.encoding.terms;
                     let last = terms.add_constant(hi, -1);
@@ -188,7 +187,7 @@ impl<'a> Executor<'a> {
                 None => quantified.push(conjunct),
             }
         }
-        if !self.is_sketch() && !quantified.is_empty() {
+        if self.assumes_every_check() && !quantified.is_empty() {
             let (all, label) = (self.encoding.terms.and(&quantified), self.encoding.label(scope.span));
             let body = self.encoding.terms.implies(scope.guard, all);
             let fact = self.encoding.forall(scope.variables, body, label);

@@ -88,6 +88,8 @@ impl<'a> Executor<'a> {
             self.forget(Var::Local(result), call.span, Chosen::Result(position), false);
         }
         let before = self.state.path;
+        // Assumed: the callee's unit proves them under the `requires` just checked, or the report lists it as trusted.
+        // A recursive lemma has also been checked to go down.
         self.assume_clauses(&callee.ensures)?;
         self.execution.restrictions.push((before, self.state.path));
         Ok(())

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Leaves, Path};
 use crate::interpreter::ChoiceKey;
 use crate::logic::{Func, Term};
-use crate::program::{AxiomId, Check, ConstId, FunctionId, GlobalId, Type};
+use crate::program::{Check, ConstId, FunctionId, GlobalId, Type};
 use crate::syntax::Span;
 
 /// What a run is sought for.
@@ -93,8 +93,6 @@ pub struct Execution {
     pub unknowns: Vec<Unknown>,
     /// What every run assumes, besides the unknowns' domains.
     pub axioms: Vec<Term>,
-    /// Those of the axioms that the interpreter can evaluate without failing a check that is not assumed to pass.
-    pub replayable_axioms: Vec<AxiomId>,
     pub milestones: Vec<(Milestone, Path)>,
     /// Whether a loop, a call or a system's state stood for more than can really happen.
     pub is_abstract: bool,

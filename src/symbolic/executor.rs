@@ -10,7 +10,9 @@ use super::{Aim, Encoding, Execution, Leaves, Obligation, Path, Paths, Source, S
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ChoiceKey, Chosen, Value, Within, World};
 use crate::logic::{Op, Term};
-use crate::program::{AbstractId, Check, CheckKind, FunctionId, Item, Local, LocalId, LocalKind, Program, Type, Var};
+use crate::program::{
+    AbstractId, AxiomId, Check, CheckKind, FunctionId, Item, Local, LocalId, LocalKind, Program, Type, Var,
+};
 use crate::syntax::Span;
 
 pub(super) type Step<T = ()> = Result<T, Stop>;
@@ -35,6 +37,9 @@ pub trait Proofs {
 
     /// Whether no call of the function that meets its `requires` fails a check.
     fn is_faultless(&self, function: FunctionId) -> bool;
+
+    /// Whether the checks that evaluating the axiom meets may be assumed to pass.
+    fn trusts(&self, axiom: AxiomId) -> bool;
 }
 
 /// What becomes of the checks that evaluation meets.
@@ -46,6 +51,10 @@ pub(super) enum Duty {
     Trust,
     /// They describe an arbitrary state, of which no proof speaks, so they are all assumed.
     Assume,
+    /// They make up the condition that the evaluation passes. So the path gets all that are not known to hold, in a
+    /// sketch too, and no other fact.
+    Collect,
+    /// They are known to pass wherever the value matters, and are left out.
     Ignore,
 }
 
@@ -121,8 +130,8 @@ pub struct Executor<'a> {
     pub(super) stage: Stage,
     /// Where set, the values of all that is controlled.
     pub(super) given: Option<(&'a World, &'a [Value])>,
-    /// How many binders enclose this point.
-    pub(super) binders: usize,
+    /// The binders and definitions that enclose this point, outermost first.
+    pub(super) binders: Vec<Span>,
     pub(super) functions: Functions,
     /// Unknown constants and functions. They outlive an execution, as the remembered calls that mention them do.
     pub(super) world: indexmap::IndexMap<Source, Unknown, rustc_hash::FxBuildHasher>,
@@ -147,7 +156,7 @@ impl<'a> Executor<'a> {
             context: Vec::new(),
             stage: Stage::Run(0),
             given: None,
-            binders: 0,
+            binders: Vec::new(),
             functions: Functions::default(),
             world: Default::default(),
             fresh_values: FxHashMap::default(),
@@ -178,6 +187,11 @@ impl<'a> Executor<'a> {
 
     pub(super) fn is_sketch(&self) -> bool {
         self.plan == Plan::Sketch
+    }
+
+    /// Whether checks that take a quantifier or a recursive function to state are assumed once they are passed.
+    pub(super) fn assumes_every_check(&self) -> bool {
+        !self.is_sketch() || self.frame.duty == Duty::Collect
     }
 
     pub(super) fn is_dead(&self) -> bool {
@@ -260,6 +274,7 @@ impl<'a> Executor<'a> {
         let learnt = if self.state.path == inside { Term::TRUE } else { self.learnt_since(inside) };
         self.state.path = before;
         let fact = self.encoding.terms.implies(condition, learnt);
+        // Assumed: only under the condition that it was learnt under.
         self.assume(fact);
         Ok(result)
     }
@@ -328,6 +343,7 @@ impl<'a> Executor<'a> {
             let failure = self.encoding.terms.not(condition);
             self.oblige(Aim::Check(check), failure);
         }
+        // Assumed: a run ends at its first failed check, and this one is proved here or in its own unit.
         self.assume(condition);
     }
 
@@ -349,16 +365,6 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// A value that was read from a cell or returned by a function, brought within its type's range.
-    pub(super) fn admit(&mut self, ty: &Type, value: Leaves) -> Leaves {
-        if self.binders > 0 || self.plan == Plan::Total {
-            return self.encoding.clamp(ty, value);
-        }
-        let domain = self.encoding.domain(ty, &value);
-        self.assume(domain);
-        value
-    }
-
     /// The unknown from this source, which is the same in every execution.
     pub(super) fn unknown(&mut self, source: Source, name: &str, ty: &Type, is_controlled: bool) -> Unknown {
         let given = if is_controlled { self.given_value(&source, ty) } else { None };
@@ -367,6 +373,7 @@ impl<'a> Executor<'a> {
             known.or_insert_with(|| self.encoding.fresh(name, ty)).clone()
         });
         let domain = self.encoding.domain(ty, &value);
+        // Assumed: the symbols are new, and every type has a value.
         self.paths.take_for_granted(&mut self.encoding.terms, domain);
         let symbol = |&leaf: &Term| if let Op::Call(func) = self.encoding.terms.op(leaf) { Some(func) } else { None };
         let symbols = value.iter().filter_map(symbol).collect();
@@ -389,6 +396,7 @@ impl<'a> Executor<'a> {
         let (name, ty) = self.name_and_type(var);
         let mut value = self.choose(site, what, name, &ty);
         if keeps_length && matches!(ty, Type::Array(_)) {
+            // Assumed: the type checker has seen that the array changes only by elements.
             value[0] = self.get(var)[0];
             let unknown = self.execution.unknowns.last_mut().expect("it was just chosen");
             (unknown.value[0], unknown.domain) = (value[0], Term::TRUE);

@@ -221,11 +221,7 @@ impl<'a> Executor<'a> {
         Ok(match op {
             BinaryOp::Iff | BinaryOp::Eq | BinaryOp::Ne => {
                 let equal = self.encoding.equal(&ty, &first, &second, span);
-                if self.binders == 0 && !self.is_real() && !self.program.is_flat(&ty) {
-                    let identical = self.encoding.identical(&ty, &first, &second);
-                    let fact = self.encoding.terms.implies(equal, identical);
-                    self.assume(fact);
-                }
+                self.identify(&ty, &first, &second, equal);
                 self.encoding.terms.signed(equal, op != BinaryOp::Ne)
             }
             BinaryOp::Lt => self.encoding.less(&ty, first[0], second[0]),

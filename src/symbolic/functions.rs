@@ -31,7 +31,7 @@ struct CallKey {
 /// The symbols of a recursive function: one for each leaf of its result.
 struct Symbols {
     results: Vec<Func>,
-    /// That a call fails no check. Absent where that is not assumed, or goes without saying.
+    /// That a call fails no check. Absent where that goes without saying.
     passes: Option<Func>,
 }
 
@@ -42,8 +42,6 @@ pub(super) struct Functions {
     symbols: FxHashMap<(FunctionId, Vec<Type>), Rc<Symbols>>,
     /// The symbols of [`Executor::proper_part`], by the sorts of the part and of the whole.
     pub parts: FxHashMap<(Sort, Sort), Func>,
-    /// The items that the unit refers to, once they are needed.
-    referred: Option<std::collections::BTreeSet<Item>>,
     /// See [`Mentions::horizon`](crate::program::Mentions::horizon).
     pub horizon: Vec<Item>,
     unfoldings: usize,
@@ -74,7 +72,10 @@ impl<'a> Executor<'a> {
 
     /// The frame for the text of an item that the present one uses.
     fn callee_frame(&self, item: Item, type_arguments: Vec<Type>) -> Frame<'a> {
-        let duty = if self.frame.duty == Duty::Ignore { Duty::Ignore } else { Duty::Trust };
+        let duty = match self.frame.duty {
+            Duty::Check | Duty::Trust | Duty::Assume => Duty::Trust,
+            duty @ (Duty::Collect | Duty::Ignore) => duty,
+        };
         Frame::new(self.program, item, type_arguments, duty)
     }
 
@@ -157,8 +158,8 @@ impl<'a> Executor<'a> {
     ) -> Step<Leaves> {
         let frame = self.callee_frame(item, type_arguments.clone());
         let leaves = arguments.iter().flatten().copied().collect();
-        let key =
-            CallKey { item, type_arguments, arguments: leaves, duty: frame.duty, is_under_binder: self.binders > 0 };
+        let is_under_binder = !self.binders.is_empty();
+        let key = CallKey { item, type_arguments, arguments: leaves, duty: frame.duty, is_under_binder };
         let (value, learnt) = match self.functions.calls.get(&key) {
             Some(known) => known.clone(),
             None => {
@@ -167,6 +168,7 @@ impl<'a> Executor<'a> {
                 outcome
             }
         };
+        // Assumed: on this path, where the call is made and its `requires` have been checked.
         self.assume(learnt);
         Ok(value)
     }
@@ -216,7 +218,7 @@ impl<'a> Executor<'a> {
         }
         let symbols = self.symbols(id, &type_arguments, &leaves, false).0;
         let value: Leaves = symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect();
-        if self.binders == 0 {
+        if self.binders.is_empty() {
             let source = Source::Result(id, type_arguments, parameters.into_iter().zip(arguments.to_vec()).collect());
             let (ty, value) = (result.clone(), value.clone());
             self.execution.unknowns.push(Unknown {
@@ -252,29 +254,21 @@ impl<'a> Executor<'a> {
 
     fn call_defined(&mut self, id: FunctionId, types: Vec<Type>, arguments: &[Leaves], body: &'a Expr) -> Step<Leaves> {
         let leaves: Leaves = arguments.iter().flatten().copied().collect();
-        let is_faultless = self.is_faultless(id);
-        let (symbols, are_new) = self.symbols(id, &types, &leaves, !is_faultless && !self.is_sketch());
+        let is_faultless = self.proofs.is_faultless(id);
+        let (symbols, are_new) = self.symbols(id, &types, &leaves, !is_faultless);
         if are_new {
             self.define(id, types, arguments, body, &symbols, is_faultless)?;
         }
-        if let Some(passes) = symbols.passes.filter(|_| self.frame.duty != Duty::Ignore) {
+        if let Some(passes) = symbols.passes.filter(|_| self.frame.duty != Duty::Ignore && self.assumes_every_check()) {
             let fact = self.encoding.terms.call(passes, &leaves);
+            // Assumed: as the checks of a call that is put in place are.
             self.assume(fact);
         }
         Ok(symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect())
     }
 
-    pub(super) fn refers_to(&mut self, item: Item) -> bool {
-        self.functions.referred.get_or_insert_with(|| self.program.references.reachable(self.unit)).contains(&item)
-    }
-
-    /// A function's first proof waits for those of the functions that it refers to and of no others, so that no two
-    /// proofs wait for each other.
-    pub(super) fn is_faultless(&mut self, id: FunctionId) -> bool {
-        let may_be_awaited = self.is_sketch() && matches!(self.unit, Item::Function(_) | Item::Const(_));
-        (!may_be_awaited || self.refers_to(Item::Function(id))) && self.proofs.is_faultless(id)
-    }
-
+    /// Assumed, of all arguments: the definition. It has a solution, since its value depends only on recursive calls that
+    /// go down. That was proved under the guards that it keeps, or else each call has a guard that says so.
     fn define(
         &mut self,
         id: FunctionId,
@@ -297,17 +291,17 @@ impl<'a> Executor<'a> {
             arguments.push(variables);
         }
         let filler = self.encoding.filler(&function.result.substitute(&function.generics, &type_arguments));
-        let duty = if symbols.passes.is_some() { Duty::Trust } else { Duty::Ignore };
+        let duty = if is_faultless { Duty::Ignore } else { Duty::Collect };
         let mut frame = Frame::new(self.program, Item::Function(id), type_arguments, duty);
         frame.guards_recursion = !is_faultless;
-        self.binders += 1;
+        self.binders.push(function.span);
         let (value, passes) = self.apart(frame, &function.parameters, &arguments, |this| {
             for clause in &function.requires {
                 guards.push(this.with_duty(Duty::Ignore, |this| this.scalar(&clause.condition))?);
             }
             this.function_body(body)
         })?;
-        self.binders -= 1;
+        self.binders.pop();
 
         let params: Vec<Term> = arguments.into_iter().flatten().collect();
         let guard = self.encoding.terms.and(&guards);

@@ -71,7 +71,8 @@ pub(super) enum Binder {
     Key(usize),
     /// Of the quantifier that compares two arrays or maps, inside this many others.
     Comparison(usize),
-    Written(Span),
+    /// Declared here, inside this many other unfoldings of the same text, whose variables it must not capture.
+    Written(Span, usize),
 }
 
 impl<'a> Encoding<'a> {
@@ -184,6 +185,11 @@ impl<'a> Encoding<'a> {
             self.constructors.insert(constructor, declared);
         }
         sort
+    }
+
+    /// The enum that a sort stands for, if any.
+    pub fn enum_type(&self, sort: Sort) -> Option<Type> {
+        self.sorts.iter().find(|(ty, own)| **own == sort && matches!(ty, Type::Data(_))).map(|entry| entry.0.clone())
     }
 
     /// Of an enum.

@@ -101,8 +101,10 @@ impl<'a> Executor<'a> {
             self.forget(*counter, span, Chosen::Var(*counter), false);
             let value = self.get(*counter)[0];
             let bounds = [self.encoding.at_most(ty, *lo, value), self.encoding.at_most(ty, value, *hi)];
+            // Assumed: the counter starts at `lo <= hi`, and only a round with `counter < hi` changes it, by 1.
             bounds.into_iter().for_each(|bound| self.assume(bound));
         }
+        // Assumed: they are checked on entry and after each round, and no round changes what was not forgotten.
         self.assume_clauses(&body.invariants)
     }
 
@@ -117,7 +119,7 @@ impl<'a> Executor<'a> {
                 let value = self.get(*counter)[0];
                 let goes_on = self.encoding.less(ty, value, *hi);
                 let exit = self.fork(goes_on);
-                // This follows, but matching wants the equation.
+                // Assumed: this follows from the bounds of the counter, but matching wants the equation.
                 let is_done = if self.is_real() { Term::TRUE } else { self.encoding.terms.eq(value, *hi) };
                 State { path: self.paths.assume(&self.encoding.terms, exit.path, is_done), ..exit }
             }

@@ -81,6 +81,7 @@ impl<'a> Executor<'a> {
             }
             StmtKind::Assume(condition) => {
                 let condition = self.scalar(condition)?;
+                // Assumed: the user vouches for it, and the report lists it.
                 self.assume(condition);
             }
             StmtKind::Reach(_) if self.frame.item == self.unit => self.oblige(Aim::Target(span), Term::TRUE),
@@ -112,6 +113,7 @@ impl<'a> Executor<'a> {
         let exists = self.quantifier(choice, false, span)?;
         self.check(CheckKind::Choice, span, exists);
         let before = self.state.path;
+        // Assumed: some values fit, as was just checked, and none in range faults.
         self.with_duty(Duty::Assume, |this| {
             for bound in &choice.bounds {
                 let (var, ends) = (Var::Local(bound.local), this.ends(bound)?);

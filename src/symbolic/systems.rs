@@ -25,6 +25,7 @@ impl<'a> Executor<'a> {
         self.execution.is_abstract = true;
         self.state = start;
         self.stage = Stage::Inductive(None);
+        // Assumed: they are checked after `init` and after each action.
         self.assume_clauses(&system.invariants)?;
         self.targets(system)?;
         let before = self.state.clone();
@@ -57,6 +58,7 @@ impl<'a> Executor<'a> {
         self.frame.entry = Some(self.state.clone());
         for clause in &action.requires {
             let condition = self.scalar(&clause.condition)?;
+            // Assumed: an action is taken only where its guard holds.
             self.assume(condition);
         }
         self.execution.milestones.push((Milestone::Guard(action.span, action.name.clone()), self.state.path));

@@ -15,11 +15,7 @@ impl<'a> Executor<'a> {
         self.funded(budget, |this| {
             this.reset(depth);
             this.functions.horizon.clone_from(&mentions.horizon);
-            for &axiom in &mentions.axioms {
-                if !matches!(this.unit, Item::Axiom(own) if own <= axiom) {
-                    this.take_axiom(axiom)?;
-                }
-            }
+            this.take_axioms(&mentions.axioms)?;
             for &item in &mentions.items {
                 if let Item::Global(id) = item {
                     this.enter_global(id);
@@ -30,11 +26,11 @@ impl<'a> Executor<'a> {
         })
     }
 
-    /// The axioms alone, one formula for each, with no check assumed to pass.
+    /// The axioms alone, one formula for each.
     pub fn execute_axioms(&mut self, axioms: &[AxiomId], budget: &mut Budget) -> Step<Execution> {
         self.funded(budget, |this| {
             this.reset(0);
-            axioms.iter().try_for_each(|&axiom| this.evaluate_axiom(axiom, Duty::Ignore))?;
+            this.take_axioms(axioms)?;
             Ok(this.finish())
         })
     }
@@ -56,36 +52,6 @@ impl<'a> Executor<'a> {
             let value = self.input(Source::Global(id), &self.program[id].name, &self.program[id].ty, false);
             self.set(Var::Global(id), value);
         }
-    }
-
-    /// An axiom's checks are assumed to pass, but not where that would let a function's proof rest on itself, or let a
-    /// function that may not end help a unit that does not refer to it.
-    fn take_axiom(&mut self, axiom: AxiomId) -> Step {
-        let mut is_trusted = !self.is_sketch() && !matches!(self.unit, Item::Function(_) | Item::Const(_));
-        let mut is_replayable = true;
-        if !self.is_sketch() {
-            for item in self.program.references.reachable(Item::Axiom(axiom)) {
-                if let Item::Function(id) = item
-                    && self.program[id].recursion.is_some()
-                    && !self.is_faultless(id)
-                    && (!is_trusted || !self.refers_to(item))
-                {
-                    (is_trusted, is_replayable) = (false, false);
-                }
-            }
-        }
-        self.execution.replayable_axioms.extend(is_replayable.then_some(axiom));
-        self.evaluate_axiom(axiom, if is_trusted { Duty::Trust } else { Duty::Ignore })
-    }
-
-    fn evaluate_axiom(&mut self, axiom: AxiomId, duty: Duty) -> Step {
-        let frame = Frame::new(self.program, Item::Axiom(axiom), Vec::new(), duty);
-        let condition = self.within(frame, &[], &[], |this| this.scalar(&this.program[axiom].condition))?;
-        self.assume(condition);
-        let fact = self.learnt_since(Path::ROOT);
-        self.execution.axioms.push(fact);
-        self.state.path = Path::ROOT;
-        Ok(())
     }
 
     fn enter_unit(&mut self) -> Step {
@@ -117,6 +83,7 @@ impl<'a> Executor<'a> {
         self.frame.entry = Some(self.state.clone());
         for clause in requires {
             let condition = self.scalar(&clause.condition)?;
+            // Assumed: every call checks it.
             self.assume(condition);
             self.execution.milestones.push((Milestone::Requires(clause.span), self.state.path));
         }
@@ -141,6 +108,7 @@ impl<'a> Executor<'a> {
         }
         for clause in &procedure.ensures {
             let condition = self.scalar(&clause.condition)?;
+            // Assumed: callers evaluate the next clause only where this one holds.
             self.assume(condition);
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Operations on values as lists of leaves: making, reading, writing, merging and comparing them.
 
 use super::layout::{Binder, Encoding, Key, Leaves, Range};
-use crate::logic::{Args, Label, Op, Quantifier, Sort, Substitution, Term};
+use crate::logic::{Args, Label, Quantifier, Sort, Substitution, Term};
 use crate::program::{ConstructorId, FieldId, Type};
 use crate::syntax::{Span, descend};
 
@@ -27,9 +27,13 @@ impl Encoding<'_> {
         let mut leaves = Leaves::new();
         for leaf in self.layout(ty).iter() {
             let sort = self.term_sort(leaf);
-            leaves.push(*self.fillers.entry(sort).or_insert_with(|| self.terms.declare_constant("unused", sort)));
+            leaves.push(self.filler_of(sort));
         }
         leaves
+    }
+
+    fn filler_of(&mut self, sort: Sort) -> Term {
+        *self.fillers.entry(sort).or_insert_with(|| self.terms.declare_constant("unused", sort))
     }
 
     /// That a scalar is within its range.
@@ -54,7 +58,7 @@ impl Encoding<'_> {
 
     /// The value with 0 for each scalar that is out of range. This is what a cell of an array or map means, which
     /// spares a quantified axiom about the ranges of all cells.
-    pub(super) fn clamp(&mut self, ty: &Type, mut value: Leaves) -> Leaves {
+    pub fn clamp(&mut self, ty: &Type, mut value: Leaves) -> Leaves {
         for (leaf, scalar) in self.layout(ty).iter().zip(&mut value).filter(|(leaf, _)| leaf.keys.is_empty()) {
             let within = self.in_range(leaf.range, *scalar);
             if within != Term::TRUE {
@@ -140,14 +144,34 @@ impl Encoding<'_> {
     }
 
     /// The cells that hold `body` at each value of `variables`. An array's length is not among them.
+    ///
+    /// A native array is a value at every key of its sort, but the body's checks speak only of the keys of its type.
+    /// Beyond those the body is left out: it might be a recursion that never ends there, or the cells of a wider map.
     pub fn tabulate(&mut self, ty: &Type, variables: &[Term], body: &[Term]) -> Leaves {
         self.for_cells(ty, |this, leaf, keys| {
             if keys.iter().all(|key| key.is_native) {
-                return variables.iter().rev().fold(body[leaf], |body, &variable| this.terms.lambda(variable, body));
+                let mut cell = body[leaf];
+                if this.terms.free_variables(cell).iter().any(|free| variables.contains(free)) {
+                    let (is_key, filler) = (this.is_key(ty, variables), this.filler_of(this.terms.sort(cell)));
+                    cell = this.terms.ite(is_key, cell, filler);
+                }
+                return variables.iter().rev().fold(cell, |cell, &variable| this.terms.lambda(variable, cell));
             }
             let canonical: Args = keys.iter().map(|key| key.variable).collect();
             this.terms.substitute(body[leaf], variables, &canonical)
         })
+    }
+
+    /// That the scalars of a map's keys are within their ranges.
+    pub(super) fn is_key(&mut self, ty: &Type, mut keys: &[Term]) -> Term {
+        let Type::Map(map) = ty else { return Term::TRUE };
+        let mut conditions = Args::new();
+        for key in &map.keys {
+            let (own, later) = keys.split_at(self.layout(key).len());
+            conditions.push(self.domain(key, own));
+            keys = later;
+        }
+        self.terms.and(&conditions)
     }
 
     pub fn construct(&mut self, constructor: ConstructorId, fields: Leaves) -> Leaves {
@@ -212,7 +236,8 @@ impl Encoding<'_> {
                 }
             }
             Type::Map(map) => {
-                let (keys, within) = self.any_keys(&map.keys, depth);
+                let keys = self.any_keys(&map.keys, depth);
+                let within = self.is_key(ty, &keys);
                 let same = self.equal_cells(ty, left, right, &keys, span, depth);
                 let (body, label) = (self.terms.implies(within, same), self.label(span));
                 parts.push(self.forall(&keys, body, label));
@@ -230,15 +255,13 @@ impl Encoding<'_> {
         self.terms.and(&parts)
     }
 
-    /// Variables for a map's keys, and that they are in range.
-    fn any_keys(&mut self, types: &[Type], depth: usize) -> (Args, Term) {
-        let (mut keys, mut conditions) = (Args::new(), Args::new());
+    /// Variables for a map's keys.
+    fn any_keys(&mut self, types: &[Type], depth: usize) -> Args {
+        let mut keys = Args::new();
         for ty in types {
-            let variables = self.variables(Binder::Comparison(depth), keys.len(), "k", ty);
-            conditions.push(self.domain(ty, &variables));
-            keys.extend(variables);
+            keys.extend(self.variables(Binder::Comparison(depth), keys.len(), "k", ty));
         }
-        (keys, self.terms.and(&conditions))
+        keys
     }
 
     fn equal_cells(&mut self, ty: &Type, left: &[Term], right: &[Term], at: &[Term], span: Span, depth: usize) -> Term {
@@ -248,42 +271,5 @@ impl Encoding<'_> {
             self.clamp(element, cell)
         });
         descend(|| self.equal_within(element, &left, &right, span, depth + 1))
-    }
-
-    /// For two equal values, that their native arrays are the same too, so that a recursive function cannot tell them
-    /// apart. This may be assumed where both agree on the cells that mean nothing, as is so if every unknown array is
-    /// taken to hold one fixed value there, and the two are writes to unknown arrays or to arrays full of that value.
-    pub(super) fn identical(&mut self, ty: &Type, left: &[Term], right: &[Term]) -> Term {
-        let layout = self.layout(ty);
-        let is_whole = matches!(ty, Type::Map(map) if self.program.is_flat(&map.value)
-            && map.keys.iter().chain([&map.value]).all(|ty| self.layout(ty).iter().all(|leaf| leaf.range == Range::Whole)));
-        let mut equations = Args::new();
-        for (leaf, (&left, &right)) in layout.iter().zip(left.iter().zip(right)) {
-            let is_native = !leaf.keys.is_empty() && leaf.keys.iter().all(|key| key.is_native);
-            if is_native && (is_whole || leaf.keys.len() == 1 && self.agree_outside(&[left, right])) {
-                equations.push(self.terms.eq(left, right));
-            }
-        }
-        self.terms.and(&equations)
-    }
-
-    fn agree_outside(&mut self, arrays: &[Term]) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = arrays.to_vec();
-        while let Some(array) = pending.pop() {
-            match self.terms.op(array) {
-                _ if !seen.insert(array) => {}
-                Op::Store => pending.push(self.terms.arg(array, 0)),
-                Op::Ite => pending.extend(&self.terms.args(array)[1..]),
-                Op::ConstArray if self.terms.is_value(self.terms.arg(array, 0)) => {
-                    if *self.backgrounds.entry(self.terms.sort(array)).or_insert(array) != array {
-                        return false;
-                    }
-                }
-                _ if self.terms.as_constant(array).is_some() => {}
-                _ => return false,
-            }
-        }
-        true
     }
 }

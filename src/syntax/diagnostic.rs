@@ -1,6 +1,6 @@
 //! Errors and warnings as data. Each output format renders them at the edge.
 
-use super::{MAX_NESTING, Span};
+use super::{FileId, MAX_NESTING, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
@@ -90,6 +90,17 @@ impl Diagnostic {
     pub fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help = Some(help.into());
         self
+    }
+
+    /// Moves a diagnostic from a used file to the `use` that led there, and leaves a label at its own place.
+    pub fn in_main_file(self, sources: &Sources) -> Diagnostic {
+        let place = self.span;
+        if place.file == FileId::MAIN {
+            return self;
+        }
+        let message = format!("in {}, line {}: {}", sources[place.file].name, sources.line(place), self.message);
+        let label = if self.severity == Severity::Error { "the error is here" } else { "the cause is here" };
+        Diagnostic { span: sources.entry(place.file), message, ..self }.with_label(place, label)
     }
 }
 

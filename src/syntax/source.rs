@@ -108,12 +108,20 @@ impl SourceFile {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    /// For each used file, the `use` in the main file through which it was first reached.
+    entries: Vec<Span>,
 }
 
 impl Sources {
-    pub fn add(&mut self, file: SourceFile) -> FileId {
+    pub fn add(&mut self, file: SourceFile, entry: Span) -> FileId {
         self.files.push(file);
+        self.entries.push(entry);
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// The `use` in the main file that leads to a used file.
+    pub fn entry(&self, file: FileId) -> Span {
+        self.entries[file.0 as usize]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {

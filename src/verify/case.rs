@@ -261,6 +261,7 @@ impl Case {
         for (aim, stage) in ways {
             scenarios.push((aim, reader.scenario(subject, &self.execution, aim, stage)?));
         }
+        let is_exact = reader.is_exact;
         let mut reason = Reason::Internal("the solver's model meets no obligation".into());
         for (mut aim, scenario) in scenarios {
             let run = replay(subject.program, &scenario, &mut super::oracle(subject.program), budget);
@@ -276,7 +277,10 @@ impl Case {
             if is_sought {
                 return Ok(Attempt::Found(Box::new(Found { aim, model, scenario, run })));
             }
-            reason = mismatch(bench, &run.outcome);
+            reason = match is_exact {
+                true => mismatch(bench, &run.outcome),
+                false => Reason::Incomplete("a run was found, but the language cannot write down its values".into()),
+            };
         }
         Ok(Attempt::Open(Excuse { reason, is_final: true, busiest: None }))
     }

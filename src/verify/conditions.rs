@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::notation::Notation;
 use super::session::{Knowledge, Session, Subject};
-use super::sketch::mentions_of_axioms;
 use super::workbench::Workbench;
 use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
@@ -29,13 +28,7 @@ pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Con
 
 fn of_unit(session: &Session, unit: Item, smt: bool) -> Result<Vec<Condition>, Stop> {
     let program = session.program;
-    let mut mentions = program.mentions(unit);
-    if session.is_vacuous(unit) {
-        let axioms = mentions_of_axioms(session);
-        mentions.axioms = axioms.axioms;
-        mentions.items.extend(axioms.items);
-    }
-    let subject = Subject::mentioning(session, unit, mentions, Knowledge::Library);
+    let subject = Subject::mentioning(session, unit, session.mentions(unit), Knowledge::Library);
     let mut bench = Workbench::new(&subject, Plan::Modular, subject.style);
     let execution = bench.execute(0, &mut session.settings.budget())?;
     let mut checks: BTreeMap<Check, Vec<Obligation>> =

@@ -15,6 +15,7 @@ mod polish;
 mod products;
 mod prover;
 mod read;
+mod reliance;
 mod results;
 mod robust;
 mod search;
@@ -28,6 +29,7 @@ mod targets;
 mod tests;
 mod units;
 mod workbench;
+mod written;
 
 pub use conditions::conditions;
 pub use oracle::oracle;

@@ -44,6 +44,12 @@ impl<'t> Notation<'t> {
         Notation { terms, tables, symbols, names, taken }
     }
 
+    /// Writes each of these terms as its text, which needs no brackets.
+    pub fn naming(mut self, names: Vec<(Term, String)>) -> Self {
+        self.names.extend(names);
+        self
+    }
+
     /// The next name of a series: `a`, `a_2`. The rest of a name with fields is kept: `a_2.x`.
     fn fresh_name(&mut self, name: &str) -> String {
         let uses = self.taken.entry(name.to_owned()).or_default();

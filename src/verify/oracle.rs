@@ -5,7 +5,7 @@ use super::read::Reader;
 use super::sketch::NO_UNIT;
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{Answer, Oracle, Question, Rest, World};
-use crate::program::{AbstractId, Check, DataId, Expr, FunctionId, Item, Mentions, Program};
+use crate::program::{AbstractId, AxiomId, Check, DataId, Expr, FunctionId, Item, Mentions, Program};
 use crate::solver::{self, Options, Solver};
 use crate::symbolic::{Executor, Plan, Proofs, Style};
 use crate::syntax::Origin;
@@ -29,6 +29,10 @@ impl Proofs for SolverOracle<'_> {
 
     fn is_faultless(&self, function: FunctionId) -> bool {
         self.program.sources[self.program[function].span.file].origin == Origin::Library
+    }
+
+    fn trusts(&self, _: AxiomId) -> bool {
+        false
     }
 }
 

@@ -16,12 +16,14 @@ pub struct Reader<'r, 'a> {
     pub(super) encoding: &'r mut Encoding<'a>,
     pub(super) model: &'r Model,
     pub(super) budget: &'r mut Budget,
+    /// Whether every value so far is just what the model says. Some of its maps and arrays have no such value.
+    pub is_exact: bool,
     evaluator: Evaluator<'r>,
 }
 
 impl<'r, 'a> Reader<'r, 'a> {
     pub fn new(encoding: &'r mut Encoding<'a>, model: &'r Model, budget: &'r mut Budget) -> Self {
-        Reader { encoding, model, budget, evaluator: Evaluator::new(model) }
+        Reader { encoding, model, budget, is_exact: true, evaluator: Evaluator::new(model) }
     }
 
     pub fn evaluate(&mut self, term: Term) -> Result<Term, Stop> {
@@ -82,7 +84,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         };
         let mut scenario = Scenario {
             world: self.bare_world(),
-            axioms: execution.replayable_axioms.clone(),
+            untrusted_axioms: subject.untrusted_axioms(),
             actions: actions.into_iter().map(|action| ActionCall { action, arguments: Vec::new() }).collect(),
             goal: Some(aim.span()),
             ..Scenario::new(subject.program, subject.unit, mode)

@@ -1,17 +1,19 @@
 //! What the units of one file share: each other's first proofs, and whether the axioms contradict.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sketch::{Sketch, contradiction, sketch};
+use super::reliance::rank;
+use super::sketch::{Sketch, contradiction, mentions_of_axioms, sketch};
 use super::{Reason, Settings};
 use crate::budget::{Budget, Stop};
 use crate::program::{AxiomId, Check, ConstId, FunctionId, Item, Mentions, ProcedureId, Program, SystemId};
 use crate::solver::Options;
-use crate::symbolic::{Proofs, Style};
+use crate::symbolic::Style;
 use crate::syntax::{Origin, descend};
 
 pub struct Session<'a> {
@@ -22,6 +24,8 @@ pub struct Session<'a> {
     /// Made by the thread that first needs one. They are bounded in work, so it does not matter which.
     sketches: FxHashMap<Item, OnceLock<Sketch>>,
     faultless: Vec<OnceLock<bool>>,
+    /// For each axiom.
+    may_not_end: Vec<OnceLock<Vec<Item>>>,
     contradiction: OnceLock<Option<AxiomId>>,
 }
 
@@ -41,6 +45,7 @@ impl<'a> Session<'a> {
             solver: Options { has_spare_thread: settings.jobs > 1, ..settings.solver.clone() },
             sketches: items.map(|item| (item, OnceLock::new())).collect(),
             faultless: program.functions.iter().map(|_| OnceLock::new()).collect(),
+            may_not_end: program.axioms.iter().map(|_| OnceLock::new()).collect(),
             contradiction: OnceLock::new(),
         }
     }
@@ -48,6 +53,10 @@ impl<'a> Session<'a> {
     /// The units that were asked for.
     pub fn units(&self) -> Vec<Item> {
         self.program.units.iter().copied().filter(|&unit| self.settings.includes(self.program.name(unit))).collect()
+    }
+
+    pub fn has_checks(&self, item: Item) -> bool {
+        self.sketches.contains_key(&item)
     }
 
     pub fn sketch(&self, item: Item) -> &Sketch {
@@ -59,17 +68,42 @@ impl<'a> Session<'a> {
         *self.contradiction.get_or_init(|| contradiction(self))
     }
 
-    /// Whether the axioms that the unit may assume contradict, so that all its checks hold.
+    /// Whether the axioms that the unit trusts contradict, so that all its checks hold.
     pub fn is_vacuous(&self, unit: Item) -> bool {
-        self.contradiction().is_some_and(|last| !matches!(unit, Item::Axiom(own) if own <= last))
+        self.contradiction().is_some_and(|last| last.index() < rank(self.program, unit))
+    }
+
+    /// What bears on the unit. Axioms that contradict do, whatever they are about.
+    pub fn mentions(&self, unit: Item) -> Mentions {
+        let mut mentions = self.program.mentions(unit);
+        if self.contradiction().is_some_and(|last| !matches!(unit, Item::Axiom(own) if own <= last)) {
+            let axioms = mentions_of_axioms(self);
+            mentions.axioms = axioms.axioms;
+            mentions.items.extend(axioms.items);
+            mentions.items.sort_unstable();
+            mentions.items.dedup();
+        }
+        mentions
+    }
+
+    /// The functions that the axiom leads to and whose termination is in doubt.
+    pub fn may_not_end_in(&self, axiom: AxiomId) -> &[Item] {
+        self.may_not_end[axiom.index()].get_or_init(|| {
+            let is_in_doubt = |&item: &Item| {
+                matches!(item, Item::Function(id) if self.program[id].recursion.is_some())
+                    && !self.is_library(item)
+                    && !self.sketch(item).proves_termination()
+            };
+            self.program.references.reachable(Item::Axiom(axiom)).into_iter().filter(is_in_doubt).collect()
+        })
     }
 
     /// The tests verify the library.
-    fn is_library(&self, item: Item) -> bool {
+    pub fn is_library(&self, item: Item) -> bool {
         self.program.sources[self.program.span(item).file].origin == Origin::Library
     }
 
-    fn is_faultless(&self, id: FunctionId) -> bool {
+    pub fn is_faultless(&self, id: FunctionId) -> bool {
         *self.faultless[id.index()].get_or_init(|| {
             self.program.references.reachable(Item::Function(id)).into_iter().all(|item| {
                 !matches!(item, Item::Function(_) | Item::Const(_))
@@ -95,7 +129,9 @@ pub struct Subject<'a> {
     pub unit: Item,
     pub mentions: Mentions,
     pub style: Style,
-    knowledge: Knowledge,
+    pub knowledge: Knowledge,
+    /// The items that the unit refers to, once they are needed.
+    pub referred: OnceCell<BTreeSet<Item>>,
     /// The unit's checks that were proved after its sketch.
     pub proved_later: RefCell<FxHashSet<Check>>,
 }
@@ -108,21 +144,7 @@ impl<'a> Subject<'a> {
     pub fn mentioning(session: &'a Session<'a>, unit: Item, mentions: Mentions, knowledge: Knowledge) -> Self {
         let (program, proved_later) = (session.program, RefCell::default());
         let style = Style::of(program, &mentions);
-        Subject { session, program, unit, mentions, style, knowledge, proved_later }
-    }
-}
-
-impl Proofs for Subject<'_> {
-    fn holds(&self, owner: Item, check: Check) -> bool {
-        let session = self.session;
-        session.sketches.contains_key(&owner)
-            && (session.is_library(owner)
-                || self.knowledge == Knowledge::Sketches
-                    && (session.sketch(owner).proves(check) || self.proved_later.borrow().contains(&check)))
-    }
-
-    fn is_faultless(&self, function: FunctionId) -> bool {
-        self.session.is_faultless(function)
+        Subject { session, program, unit, mentions, style, knowledge, referred: OnceCell::new(), proved_later }
     }
 }
 

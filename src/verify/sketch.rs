@@ -10,7 +10,7 @@ use super::workbench::Workbench;
 use super::{Reason, Stats};
 use crate::budget::Budget;
 use crate::logic::Term;
-use crate::program::{AbstractId, AxiomId, Check, Item, Mentions};
+use crate::program::{AbstractId, AxiomId, Check, CheckKind, Item, Mentions};
 use crate::solver::{Answer, Goal};
 use crate::symbolic::{Aim, Execution, Milestone, Path, Plan, Style};
 use crate::syntax::{Code, Diagnostic};
@@ -36,6 +36,10 @@ pub struct Sketch {
 impl Sketch {
     pub fn proves(&self, check: Check) -> bool {
         self.halted.is_none() && !self.open.contains_key(&check)
+    }
+
+    pub fn proves_termination(&self) -> bool {
+        self.halted.is_none() && self.open.keys().all(|check| check.kind != CheckKind::Termination)
     }
 
     pub fn proves_all(&self) -> bool {

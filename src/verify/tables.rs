@@ -1,28 +1,30 @@
 //! Arrays and maps in a model, as the interpreter's piecewise constant values.
 //!
 //! A cell is evaluated with its keys left open. Where what remains only compares each key with constants, those
-//! constants cut the keys into classes within which the cell is the same.
+//! constants cut the keys into classes within which the cell is the same. Any other map is `written` as a binder.
 
 use std::collections::BTreeSet;
 
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::notation::Notation;
 use super::read::Reader;
 use crate::budget::Stop;
-use crate::interpreter::{ArrayValue, MapValue, Pattern, Piece, Value, read_value};
+use crate::interpreter::{ArrayValue, MapValue, Pattern, Piece, Value};
 use crate::logic::{Args, BvOp, Op, Sort, Term, Terms, deeper};
-use crate::program::{MapType, Type};
+use crate::program::{ConstructorId, FieldId, MapType, Type};
 use crate::symbolic::Leaves;
+use crate::syntax::descend;
 
 /// A key with at most this many values has a class for each.
 const LISTED: u64 = 256;
 /// An array that is not piecewise constant is read cell by cell up to this length.
 const LONGEST_IRREGULAR: u32 = 1 << 18;
 
-/// A class of keys, with a member. Where that has a variable, it stands for any value that is not mentioned.
+/// A class of one key's values, with the cell that they have.
 type Class = (Pattern, Leaves);
+/// The same for several keys. Where rows overlap, the first counts.
+type Row = (Vec<Pattern>, Leaves);
 
 impl Reader<'_, '_> {
     pub(super) fn array(&mut self, ty: &Type, leaves: &[Term]) -> Result<ArrayValue, Stop> {
@@ -36,7 +38,10 @@ impl Reader<'_, '_> {
             let cell = self.open_cell(ty, leaves, &[index])?;
             match compared_values(&self.encoding.terms, &cell, index) {
                 Some(values) => self.breaks(&Type::Int, &values).into_iter().chain([IBig::ZERO]).collect(),
-                None => every(LONGEST_IRREGULAR),
+                None => {
+                    self.is_exact &= length <= LONGEST_IRREGULAR.into();
+                    every(LONGEST_IRREGULAR)
+                }
             }
         };
         let mut runs = Vec::new();
@@ -48,7 +53,7 @@ impl Reader<'_, '_> {
         Ok(ArrayValue::from_runs(length, runs))
     }
 
-    fn open_cell(&mut self, ty: &Type, leaves: &[Term], keys: &[Term]) -> Result<Leaves, Stop> {
+    pub(super) fn open_cell(&mut self, ty: &Type, leaves: &[Term], keys: &[Term]) -> Result<Leaves, Stop> {
         self.encoding.read(ty, leaves, keys).into_iter().map(|leaf| self.evaluate(leaf)).collect()
     }
 
@@ -60,27 +65,17 @@ impl Reader<'_, '_> {
 
     pub(super) fn map(&mut self, map: &MapType, leaves: &[Term]) -> Result<MapValue, Stop> {
         let ty = Type::map(map.keys.clone(), map.value.clone());
-        let mut keys: Vec<Leaves> = Vec::new();
-        for (position, key) in map.keys.iter().enumerate() {
+        let mut keys: Vec<(&Type, Leaves)> = Vec::new();
+        for key in &map.keys {
             let layout = self.encoding.layout(key);
-            let name = |leaf_suffix: &str| format!("key{position}{leaf_suffix}");
-            keys.push(layout.iter().map(|leaf| self.encoding.terms.variable(&name(&leaf.suffix), leaf.sort)).collect());
+            keys.push((key, layout.iter().map(|leaf| self.encoding.terms.variable("key", leaf.sort)).collect()));
         }
-        let variables = keys.concat();
+        let variables: Leaves = keys.iter().flat_map(|key| key.1.clone()).collect();
         let cell = self.open_cell(&ty, leaves, &variables)?;
-        let mut rows: Vec<(Vec<Pattern>, Leaves)> = vec![Default::default()];
-        for (key, variables) in map.keys.iter().zip(&keys) {
-            let Some(classes) = self.classes(key, variables, &cell)? else { return Ok(self.written_map(map, &cell)) };
-            self.budget.spend(20 * rows.len() as u64 * classes.len() as u64)?;
-            let extend = |row: &(Vec<Pattern>, Leaves), class: &Class| {
-                ([&row.0[..], std::slice::from_ref(&class.0)].concat(), row.1.iter().chain(&class.1).copied().collect())
-            };
-            rows = rows.iter().flat_map(|row| classes.iter().map(move |class| extend(row, class))).collect();
-        }
+        let Some(rows) = self.rows(&keys, cell)? else { return self.written_map(map, leaves) };
         let mut counts: FxHashMap<Leaves, usize> = FxHashMap::default();
-        for (_, member) in &mut rows {
-            *member = cell.iter().map(|&leaf| self.cell_at(leaf, &variables, member)).collect::<Result<_, _>>()?;
-            *counts.entry(member.clone()).or_default() += 1;
+        for (_, cell) in &rows {
+            *counts.entry(cell.clone()).or_default() += 1;
         }
         // The last row is the one that overlaps all others, if any does.
         let overlaps = rows.iter().any(|row| row.0.contains(&Pattern::Any));
@@ -97,54 +92,96 @@ impl Reader<'_, '_> {
             if is_point(&piece.keys) { points.push(piece) } else { pieces.push(piece) }
         }
         let mut value = MapValue::from_pieces(pieces, self.value(&map.value, &default)?);
-        for point in points {
-            let keys =
-                point.keys.into_iter().filter_map(|key| if let Pattern::Is(key) = key { Some(key) } else { None });
-            value.set(keys.collect(), point.value);
+        for piece in points {
+            value.set(point(&piece.keys).expect("it is a point"), piece.value);
         }
         Ok(value)
     }
 
-    fn cell_at(&mut self, open: Term, variables: &[Term], member: &[Term]) -> Result<Term, Stop> {
-        let terms = &mut self.encoding.terms;
-        let before = terms.count();
-        let mut cell = terms.substitute(open, variables, member);
-        for &variable in member {
-            cell = at_unmentioned(terms, cell, variable, &mut FxHashMap::default());
+    /// Cuts the cell by one key after the other, each with its type and its variables. There are no rows if the cell is
+    /// not piecewise constant.
+    fn rows(&mut self, keys: &[(&Type, Leaves)], cell: Leaves) -> Result<Option<Vec<Row>>, Stop> {
+        let program = self.encoding.program;
+        let mut rows = vec![(Vec::new(), cell)];
+        for (ty, variables) in keys {
+            for (patterns, cell) in std::mem::take(&mut rows) {
+                let classes = match ty {
+                    Type::Data(id) if program[*id].is_struct => {
+                        self.struct_classes(program[*id].base, variables, cell)?
+                    }
+                    _ => self.scalar_classes(ty, variables[0], &cell)?,
+                };
+                let Some(classes) = classes else { return Ok(None) };
+                rows.extend(classes.into_iter().map(|(last, cell)| ([&patterns[..], &[last]].concat(), cell)));
+            }
         }
-        self.budget.spend(50 + 10 * (terms.count() - before) as u64)?;
-        self.evaluate(cell)
+        Ok(Some(rows))
     }
 
-    /// Classes that overlap come in the order of their priority. There are none if the cell is not piecewise constant.
-    fn classes(&mut self, ty: &Type, variables: &[Term], cell: &[Term]) -> Result<Option<Vec<Class>>, Stop> {
-        let mut members: Vec<Leaves> = vec![Leaves::new()];
-        let mut has_others = false;
-        for &variable in variables {
-            let terms = &mut self.encoding.terms;
-            let (sort, compared) = (terms.sort(variable), compared_values(terms, cell, variable));
-            if let (true, Some(values)) = (ty.is_integer(), &compared) {
-                return Ok(Some(self.ranges(ty, values)));
-            }
-            let all = self.model.all_values(terms, sort, if terms.is_free_sort(sort) { u64::MAX } else { LISTED });
-            has_others |= all.is_none();
-            let Some(values) = all.or(compared) else { return Ok(None) };
-            self.budget.spend(members.len() as u64 * values.len() as u64)?;
-            let extend = |member: &Leaves, value: Term| member.iter().copied().chain([value]).collect();
-            members =
-                members.iter().flat_map(|member| values.iter().map(move |&value| extend(member, value))).collect();
+    /// A pattern names one struct or stands for all others, so those must have one cell.
+    fn struct_classes(
+        &mut self,
+        constructor: ConstructorId,
+        variables: &[Term],
+        cell: Leaves,
+    ) -> Result<Option<Vec<Class>>, Stop> {
+        let mut fields = Vec::new();
+        for (index, field) in self.encoding.program[constructor].fields.iter().enumerate() {
+            fields.push((&field.ty, self.encoding.field(FieldId { constructor, index }, variables)));
         }
-        let mut classes = Vec::new();
-        for member in members {
-            if self.encoding.domain(ty, &member) == Term::TRUE {
-                classes.push((Pattern::Is(self.value(ty, &member)?), member));
+        let Some(rows) = descend(|| self.rows(&fields, cell))? else { return Ok(None) };
+        let (mut classes, mut others) = (Vec::new(), None);
+        for (patterns, cell) in rows {
+            match point(&patterns) {
+                Some(fields) => classes.push((Pattern::Is(Value::data(constructor, fields)), cell)),
+                None if *others.get_or_insert_with(|| cell.clone()) == cell => {}
+                None => return Ok(None),
             }
         }
-        classes.extend(has_others.then(|| (Pattern::Any, variables.into())));
+        classes.extend(others.map(|cell| (Pattern::Any, cell)));
         Ok(Some(classes))
     }
 
-    fn ranges(&mut self, ty: &Type, values: &[Term]) -> Vec<Class> {
+    fn scalar_classes(&mut self, ty: &Type, variable: Term, cell: &[Term]) -> Result<Option<Vec<Class>>, Stop> {
+        let terms = &mut self.encoding.terms;
+        let sort = terms.sort(variable);
+        let compared = compared_values(terms, cell, variable);
+        let mut others = None;
+        let members = match compared {
+            Some(values) if ty.is_integer() => self.ranges(ty, &values),
+            _ => {
+                let all = self.model.all_values(terms, sort, if terms.is_free_sort(sort) { u64::MAX } else { LISTED });
+                let is_whole = all.is_some();
+                let Some(values) = all.or(compared) else { return Ok(None) };
+                if !is_whole {
+                    let is_named =
+                        |terms: &mut Terms, atom| terms.op(atom) == Op::Eq && terms.args(atom).contains(&variable);
+                    let unnamed = |terms: &mut Terms, atom| is_named(terms, atom).then_some(false);
+                    others = Some(cell.iter().map(|&leaf| with_atoms(terms, leaf, &unnamed)).collect());
+                }
+                let class = |member| Ok((Pattern::Is(self.value(ty, &[member])?), member));
+                values.into_iter().map(class).collect::<Result<_, Stop>>()?
+            }
+        };
+        let mut classes = Vec::new();
+        for (pattern, member) in members {
+            let cell = cell.iter().map(|&leaf| self.cell_at(leaf, variable, member));
+            classes.push((pattern, cell.collect::<Result<_, _>>()?));
+        }
+        classes.extend(others.map(|cell| (Pattern::Any, cell)));
+        Ok(Some(classes))
+    }
+
+    fn cell_at(&mut self, open: Term, variable: Term, member: Term) -> Result<Term, Stop> {
+        let terms = &mut self.encoding.terms;
+        let before = terms.count();
+        let cell = terms.substitute(open, &[variable], &[member]);
+        self.budget.spend(70 + 10 * (terms.count() - before) as u64)?;
+        self.evaluate(cell)
+    }
+
+    /// The classes of an integer key that is compared with these values, each with a member.
+    fn ranges(&mut self, ty: &Type, values: &[Term]) -> Vec<(Pattern, Term)> {
         let mut breaks = self.breaks(ty, values);
         let (mut first, mut end) = (None, None);
         if let Type::Machine(machine) = ty {
@@ -160,27 +197,20 @@ impl Reader<'_, '_> {
                 true => Pattern::Is(Value::Int(member.clone())),
                 false => Pattern::Range { first, last: last.clone() },
             };
-            classes.push((pattern, Leaves::from_slice(&[self.encoding.number(ty, member)])));
+            classes.push((pattern, self.encoding.number(ty, member)));
             first = last.map(|last| last + IBig::ONE);
         }
         classes
-    }
-
-    /// A map such as `map k: int :: k + 1`. If the language cannot say it, the replay will turn it down.
-    fn written_map(&mut self, map: &MapType, cell: &[Term]) -> MapValue {
-        let program = self.encoding.program;
-        let key = |(position, ty): (usize, &Type)| format!("key{position}: {}", program.type_name(ty));
-        let keys: Vec<String> = map.keys.iter().enumerate().map(key).collect();
-        let text = format!("map {} :: {}", keys.join(", "), Notation::new(&self.encoding.terms).show(cell[0]));
-        match read_value(program, &self.bare_world(), &text, &Type::map(map.keys.clone(), map.value.clone())) {
-            Ok(Value::Map(value)) => value,
-            _ => MapValue::constant(Value::plain(program, &map.value)),
-        }
     }
 }
 
 fn is_point(patterns: &[Pattern]) -> bool {
     patterns.iter().all(|pattern| matches!(pattern, Pattern::Is(_)))
+}
+
+/// The keys that the patterns name, if each names one.
+fn point(patterns: &[Pattern]) -> Option<Vec<Value>> {
+    patterns.iter().map(|pattern| if let Pattern::Is(key) = pattern { Some(key.clone()) } else { None }).collect()
 }
 
 /// The values that the variable is compared with, unless it occurs in any other way.
@@ -203,18 +233,26 @@ fn compared_values(terms: &Terms, cell: &[Term], variable: Term) -> Option<Vec<T
     is_regular.then_some(values)
 }
 
-/// The term where `variable` equals nothing that it is compared with.
-fn at_unmentioned(terms: &mut Terms, term: Term, variable: Term, known: &mut FxHashMap<Term, Term>) -> Term {
-    if !terms.free_variables(term).contains(&variable) {
-        return term;
-    } else if terms.op(term) == Op::Eq && terms.args(term).contains(&variable) {
-        return Term::FALSE;
-    } else if let Some(&result) = known.get(&term) {
-        return result;
+/// The term with the truth values that `truth` knows of its open atoms put in.
+pub(super) fn with_atoms(terms: &mut Terms, term: Term, truth: &dyn Fn(&mut Terms, Term) -> Option<bool>) -> Term {
+    fn rebuild(
+        terms: &mut Terms,
+        term: Term,
+        truth: &dyn Fn(&mut Terms, Term) -> Option<bool>,
+        known: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        if terms.is_closed(term) || terms.args(term).is_empty() {
+            return term;
+        } else if let Some(&result) = known.get(&term) {
+            return result;
+        }
+        let result = truth(terms, term).map(Term::from_bool).unwrap_or_else(|| {
+            let args: Args =
+                terms.owned_args(term).iter().map(|&arg| deeper(|| rebuild(terms, arg, truth, known))).collect();
+            terms.with_args(term, &args)
+        });
+        known.insert(term, result);
+        result
     }
-    let args: Args =
-        terms.owned_args(term).iter().map(|&arg| deeper(|| at_unmentioned(terms, arg, variable, known))).collect();
-    let result = terms.with_args(term, &args);
-    known.insert(term, result);
-    result
+    rebuild(terms, term, truth, &mut FxHashMap::default())
 }

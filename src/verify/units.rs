@@ -57,7 +57,7 @@ fn verify_unit(session: &Session, unit: Item) -> (UnitResult, Vec<Diagnostic>) {
     } else if let Some(reason) = &sketch.halted {
         return (halted(session.program, unit, reason.clone()), Vec::new());
     }
-    let subject = Subject::new(session, unit, Knowledge::Sketches);
+    let subject = Subject::mentioning(session, unit, session.mentions(unit), Knowledge::Sketches);
     let aims = sketch.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
     for (aim, settled, _) in settle(&subject, aims, &mut result.stats) {
         let finding = match settled {
@@ -77,7 +77,8 @@ fn contradiction_warning(session: &Session) -> Option<Diagnostic> {
     let last = session.contradiction()?;
     let message = if last.0 == 0 { "this axiom can never hold" } else { "with this axiom, the axioms contradict" };
     let warning = Diagnostic::new(Code::Vacuous, session.program[last].span, message);
-    Some(warning.with_help("everything follows from a contradiction, so every check holds for an empty reason"))
+    let help = "everything follows from a contradiction, so every check holds for an empty reason";
+    Some(warning.with_help(help).in_main_file(&session.program.sources))
 }
 
 pub(super) fn assumptions(program: &Program) -> Vec<Assumption> {

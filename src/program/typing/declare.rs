@@ -2,6 +2,8 @@
 
 use std::collections::hash_map::Entry;
 
+use rustc_hash::FxHashMap;
+
 use super::names::{Declared, Entity, FileNames, Table};
 use super::open::{ERROR, invalid};
 use super::{Checker, Module};
@@ -27,6 +29,8 @@ pub struct Declarations<'t> {
     /// A system's variables come before its functions.
     pub items: Vec<(Item, Written<'t>)>,
     pub aliases: Vec<(&'t Name, &'t tree::Type)>,
+    /// By their places. They are numbered in the order in which they come into force.
+    axioms: FxHashMap<Span, AxiomId>,
 }
 
 /// Appends to a table of the program, and gives the new index.
@@ -36,8 +40,13 @@ fn add<T>(table: &mut Vec<T>, entry: T) -> u32 {
 }
 
 impl Checker<'_> {
-    pub(super) fn declare<'t>(&mut self, modules: &'t [Module]) -> Declarations<'t> {
+    pub(super) fn declare<'t>(&mut self, modules: &'t [Module], used_first: &[FileId]) -> Declarations<'t> {
         let mut declarations = Declarations::default();
+        for item in used_first.iter().flat_map(|file| &modules[file.0 as usize].tree.items) {
+            if let ItemKind::Axiom(axiom) = &item.kind {
+                declarations.axioms.insert(item.span, self.number_axiom(axiom, item.span));
+            }
+        }
         for module in modules {
             let mut own = Table::default();
             for item in &module.tree.items {
@@ -81,7 +90,9 @@ impl Checker<'_> {
                 (item, Written::Const(field, value.as_ref()))
             }
             ItemKind::Var(field) => (Item::Global(self.declare_var(table, field, None, span)), Written::Var(field)),
-            ItemKind::Axiom(axiom) => (self.declare_axiom(table, axiom, span), Written::Axiom(&axiom.expr)),
+            ItemKind::Axiom(axiom) => {
+                (self.declare_axiom(table, axiom, declarations.axioms[&span]), Written::Axiom(&axiom.expr))
+            }
             ItemKind::Function(function) => {
                 (self.declare_function(table, function, None, span), Written::Function(function, None))
             }
@@ -146,11 +157,15 @@ impl Checker<'_> {
         id
     }
 
-    fn declare_axiom(&mut self, table: &mut Table, axiom: &tree::Condition, span: Span) -> Item {
+    fn number_axiom(&mut self, axiom: &tree::Condition, span: Span) -> AxiomId {
         let name =
             axiom.name.as_ref().map_or_else(|| format!("axiom@{}", self.program.sources.line(span)), Name::to_string);
         let entry = Axiom { name, span, condition: invalid(span), locals: Locals::default() };
-        let item = Item::Axiom(AxiomId(add(&mut self.program.axioms, entry)));
+        AxiomId(add(&mut self.program.axioms, entry))
+    }
+
+    fn declare_axiom(&mut self, table: &mut Table, axiom: &tree::Condition, id: AxiomId) -> Item {
+        let (item, span) = (Item::Axiom(id), self.program[id].span);
         if let Some(name) = &axiom.name {
             self.enter(table, name, Entity::Item(item), SymbolKind::Label, span);
         }

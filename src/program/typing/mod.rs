@@ -48,11 +48,17 @@ struct Checker<'a> {
     notes: Notes<'a>,
 }
 
-/// `modules` has an element for each source. The program is of no use if there is an error.
-pub fn check(sources: &Arc<Sources>, modules: &[Module], symbols: Option<&mut Symbols>) -> (Program, Vec<Diagnostic>) {
+/// `modules` has an element for each source, and in `used_first` each file follows those that it uses. The program is
+/// of no use if there is an error.
+pub fn check(
+    sources: &Arc<Sources>,
+    modules: &[Module],
+    used_first: &[FileId],
+    symbols: Option<&mut Symbols>,
+) -> (Program, Vec<Diagnostic>) {
     let program = Program { sources: sources.clone(), ..Program::default() };
     let mut checker = Checker { program, names: Names::default(), notes: Notes::new(symbols) };
-    let declarations = checker.declare(modules);
+    let declarations = checker.declare(modules, used_first);
     checker.resolve_aliases(&declarations.aliases);
     for &(item, written) in &declarations.items {
         checker.resolve_signature(item, written);

@@ -11,7 +11,7 @@ use super::random::Random;
 use super::{examples, program, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
-use crate::program::{Item, Program};
+use crate::program::{AxiomId, Item, Program};
 use crate::symbolic::{Aim, Plan, Source, Unknown};
 use crate::syntax::Span;
 use crate::verify::session::{Knowledge, Session, Subject};
@@ -30,8 +30,14 @@ fn settings() -> Settings {
 /// How often each verdict and status was given.
 type Tally = BTreeMap<&'static str, usize>;
 
-/// All that a run of the unit may depend on.
-fn unknowns(program: &Program, unit: Item) -> (Vec<Unknown>, Vec<Span>) {
+/// All that a run of a unit may depend on.
+struct Inputs {
+    unknowns: Vec<Unknown>,
+    goals: Vec<Span>,
+    untrusted_axioms: Vec<AxiomId>,
+}
+
+fn inputs(program: &Program, unit: Item) -> Inputs {
     let settings = settings();
     let session = Session::new(program, &settings, false);
     let subject = Subject::new(&session, unit, Knowledge::Library);
@@ -39,7 +45,11 @@ fn unknowns(program: &Program, unit: Item) -> (Vec<Unknown>, Vec<Span>) {
     let execution = execution.expect("the budget has no end");
     let targets =
         execution.obligations.iter().filter(|own| matches!(own.aim, Aim::Target(_))).map(|own| own.aim.span());
-    (execution.unknowns.clone(), targets.collect())
+    Inputs {
+        unknowns: execution.unknowns.clone(),
+        goals: targets.collect(),
+        untrusted_axioms: subject.untrusted_axioms(),
+    }
 }
 
 fn sample(random: &mut Random, program: &Program, unit: Item, unknowns: &[Unknown]) -> Scenario {
@@ -107,14 +117,15 @@ fn audit(program: &Program, random: &mut Random, tally: &mut Tally) -> Result<()
         if findings.warnings.iter().any(|warning| program.axioms.iter().any(|axiom| axiom.span == warning.span)) {
             continue;
         }
-        let (unknowns, goals) = unknowns(program, unit);
+        let Inputs { unknowns, goals, untrusted_axioms } = inputs(program, unit);
         for _ in 0..RUNS_OF_A_UNIT {
             let mut scenario = sample(random, program, unit, &unknowns);
+            scenario.untrusted_axioms.clone_from(&untrusted_axioms);
             scenario.goal = (!goals.is_empty() && random.one_in(2)).then(|| random.pick(&goals));
             let run =
                 interpreter::run(program, &scenario, &mut NoOracle, &mut Budget::unlimited().with_work(WORK_OF_A_RUN));
             let is_wrong = match &run.outcome {
-                Outcome::Failed(fault) if owner(program, fault.check.span) == Some(unit) && in_unit(program, unit) => {
+                Outcome::Failed(fault) if owner(program, fault.check.span) == Some(unit) => {
                     match result.failures.iter().find(|failure| failure.check == fault.check).map(|own| &own.finding) {
                         None => result.verdict() != Verdict::Unknown,
                         Some(Finding::Bug(counterexample)) => is_beaten(counterexample, &run),
@@ -150,12 +161,6 @@ fn audit(program: &Program, random: &mut Random, tally: &mut Tally) -> Result<()
 fn owner(program: &Program, place: Span) -> Option<Item> {
     let around = program.units.iter().filter(|&&unit| program.span(unit).contains(place));
     around.max_by_key(|&&unit| program.span(unit).start).copied()
-}
-
-/// A run of a function may fail one of its checks in an axiom, before the function is entered.
-fn in_unit(program: &Program, unit: Item) -> bool {
-    let calls_it = |&axiom| program.references.reachable(Item::Axiom(axiom)).contains(&unit);
-    matches!(unit, Item::Axiom(_)) || !program.mentions(unit).axioms.iter().any(calls_it)
 }
 
 /// Audits the source of each seed, and reports all that fail.

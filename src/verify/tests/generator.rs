@@ -9,6 +9,7 @@ enum List { Nil, Cons(head: int, tail: List) }
 struct Pair { x: int, on: bool }
 struct Bag { items: [int], tag: u8 }
 const K: int;
+const B: u8;
 const first: T;
 var g: int;
 fn weight(t: T) -> int;
@@ -17,7 +18,7 @@ fn pick<A>(c: bool, a: A, b: A) -> A { if c { a } else { b } }
 ";
 
 /// Each program draws on `int`, `bool` and a few of these.
-const TYPES: [&str; 16] = [
+const TYPES: [&str; 20] = [
     "u8",
     "i8",
     "[int]",
@@ -30,6 +31,10 @@ const TYPES: [&str; 16] = [
     "set[T]",
     "map[T]int",
     "map[int]int",
+    "map[u8]int",
+    "map[Pair]int",
+    "map[int]map[bool]int",
+    "map[i8][u8]",
     "Colour",
     "List",
     "Pair",
@@ -53,6 +58,8 @@ struct Generator {
     has_function: bool,
     has_procedure: bool,
     has_old: bool,
+    /// The type that `fold` takes and gives, and whether this is its body.
+    fold: Option<(&'static str, bool)>,
 }
 
 /// The key and the element of an array or map type.
@@ -69,14 +76,17 @@ pub fn generate(seed: u64) -> String {
     let mut random = Random(seed);
     let mut types = vec!["int", "int", "bool"];
     types.extend((0..1 + random.below(3)).map(|_| random.pick(&TYPES)).collect::<Vec<_>>());
-    let (scope, names, loops, has_function, has_procedure, has_old) = Default::default();
-    let mut generator = Generator { random, types, scope, names, loops, has_function, has_procedure, has_old };
+    let (scope, names, loops, has_function, has_procedure, has_old, fold) = Default::default();
+    let mut generator = Generator { random, types, scope, names, loops, has_function, has_procedure, has_old, fold };
     let mut text = PRELUDE.to_owned();
-    if generator.random.one_in(6) {
-        text += &format!("axiom {};\n", generator.expr("bool", 2));
-    }
     if generator.random.one_in(3) {
         text += &generator.function();
+    }
+    if generator.random.one_in(3) {
+        text += &generator.fold();
+    }
+    while generator.random.one_in(5) {
+        text += &format!("axiom {};\n", generator.expr("bool", 3));
     }
     if generator.random.one_in(3) {
         text += &generator.helper();
@@ -124,6 +134,7 @@ impl Generator {
         match (ty, parts(ty)) {
             ("int", _) => self.random.pick(&["0", "0", "1", "1", "2", "3", "(-1)", "K"]).into(),
             ("bool", _) => self.random.pick(&["true", "false"]).into(),
+            ("u8", _) if self.random.one_in(4) => "B".into(),
             ("u8" | "i8", _) => format!("({} as {ty})", self.random.pick(&[0, 1, 2, 3, 7, 127, 128, 255])),
             ("T", _) => "first".into(),
             ("Colour", _) => self.random.pick(&["Red", "Green", "Blue"]).into(),
@@ -171,6 +182,15 @@ impl Generator {
 
     fn expr(&mut self, ty: &'static str, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
+        if let Some(((key, _), (whole, is_recursive))) =
+            self.fold.and_then(|fold| Some((parts(fold.0).filter(|own| own.1 == ty)?, fold)))
+            && self.random.one_in(4)
+        {
+            return format!("fold({}, {})[{}]", self.fuel(is_recursive), self.leaf(whole), self.expr(key, 0));
+        }
+        if let Some((_, is_recursive)) = self.fold.filter(|fold| fold.0 == ty && self.random.one_in(3)) {
+            return format!("fold({}, {})", self.fuel(is_recursive), self.expr(ty, depth));
+        }
         match self.random.below(14) {
             0 => format!(
                 "(if {} {{ {} }} else {{ {} }})",
@@ -186,6 +206,15 @@ impl Generator {
             _ if ty == "bool" => self.condition(depth),
             _ if matches!(ty, "int" | "u8" | "i8") => self.number(ty, depth),
             _ => self.built(ty, depth),
+        }
+    }
+
+    /// The first argument of `fold`. In a recursive call it may go down only because of a variable's range.
+    fn fuel(&mut self, is_recursive: bool) -> String {
+        match self.variable(|variable| variable.ty == "u8").filter(|_| self.random.one_in(2)) {
+            _ if !is_recursive => self.leaf("int"),
+            Some(byte) => format!("n - 1 - {} as int", byte.name),
+            None => "n - 1".into(),
         }
     }
 
@@ -363,6 +392,23 @@ impl Generator {
             format!("fn f(n: int) -> int{requires}\n  decreases n\n{{ {body} }}\n")
         });
         self.has_function = true;
+        text
+    }
+
+    /// A recursive function over any type, whose calls may stand under binders.
+    fn fold(&mut self) -> String {
+        let ty = self.any_type();
+        let text = self.scoped(|this| {
+            this.named("n", "int", false);
+            this.named("seed", ty, false);
+            let base = this.expr(ty, 2);
+            this.fold = Some((ty, true));
+            let step = this.expr(ty, 3);
+            format!(
+                "fn fold(n: int, seed: {ty}) -> {ty}\n  decreases n\n{{ if n <= 0 {{ {base} }} else {{ {step} }} }}\n"
+            )
+        });
+        self.fold = Some((ty, false));
         text
     }
 

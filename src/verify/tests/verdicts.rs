@@ -55,7 +55,24 @@ macro_rules! marked_programs {
     )*};
 }
 
-marked_programs!(assumed_checks, containers, control_flow, machine_integers, recursion, systems, targets, vacuity);
+marked_programs!(
+    assumed_checks,
+    assumptions,
+    containers,
+    control_flow,
+    endless_axioms,
+    faulty_axioms,
+    irregular_maps,
+    machine_integers,
+    narrow_keys,
+    nested_binders,
+    recursion,
+    systems,
+    targets,
+    vacuity,
+    vacuity_after_a_call,
+    vacuity_by_a_fault,
+);
 
 #[test]
 fn a_long_chain_of_branches_takes_linear_work() {
