@@ -37,6 +37,19 @@ impl Machine<'_> {
         self.nested(|machine| machine.eval_moving(&mut frame, &closure.body))
     }
 
+    /// A key with arrays or maps in it, as the map's pieces have it at this position. Patterns know those by identity.
+    pub fn as_named(&mut self, map: &MapValue, at: usize, key: &Value, ty: &Type, span: Span) -> Eval<Value> {
+        let Rest::Pieces { pieces, .. } = map.rest() else { return Ok(key.clone()) };
+        for piece in pieces {
+            if let Pattern::Is(named) = &piece.keys[at]
+                && self.equal_values(named, key, ty, span)?
+            {
+                return Ok(named.clone());
+            }
+        }
+        Ok(key.clone())
+    }
+
     /// Narrows the cells to where the keys select the same entry or piece.
     fn stay_in_piece(&mut self, map: &MapValue, keys: &[Moving], values: &[Value]) {
         let mut is_point = true;

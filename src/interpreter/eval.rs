@@ -268,7 +268,17 @@ impl<'a> Machine<'a> {
         let arguments = || function.parameters.iter().map(|parameter| &callee.slots[parameter.index()].content);
         let Some(body) = function.body.as_ref().filter(|_| !is_opaque) else {
             return match self.scenario.world.functions.get(&(id, callee.type_arguments.clone())) {
-                Some(meaning) => self.look_up(meaning, &arguments().cloned().collect::<Vec<_>>()),
+                Some(meaning) => {
+                    let mut keys: Vec<Moving> = arguments().cloned().collect();
+                    for (at, &parameter) in function.parameters.iter().enumerate() {
+                        let ty = &function.locals[parameter].ty;
+                        if !self.program.is_flat(ty) {
+                            keys[at] =
+                                self.as_named(meaning, at, &keys[at].value, &callee.resolve(ty), call.span)?.into();
+                        }
+                    }
+                    self.look_up(meaning, &keys)
+                }
                 None => Ok(Value::plain(self.program, &callee.resolve(&function.result)).into()),
             };
         };

@@ -173,6 +173,7 @@ impl<'a> Machine<'a> {
         let (listed, is_whole) = match (&variable.representatives, &variable.ty) {
             (Some(representatives), _) => (representatives.clone(), true),
             (None, Type::Int | Type::Machine(_)) => return self.search_integers(frame, variable, &mut step),
+            (None, ty) if !self.program.is_flat(ty) => (Vec::new(), false),
             (None, ty) => {
                 let world = &self.scenario.world;
                 let count = world.count(self.program, ty, MOST_LISTED);

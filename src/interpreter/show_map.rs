@@ -165,9 +165,10 @@ impl Printer<'_> {
         match pattern {
             Pattern::Any => Vec::new(),
             Pattern::Is(key) => {
-                let mut test = format!("{name} == ");
+                let (open, close) = if let Type::Map(_) = ty { ("(", ")") } else { ("", "") };
+                let mut test = format!("{name} == {open}");
                 self.write(&mut test, key, ty);
-                vec![test]
+                vec![test + close]
             }
             Pattern::Range { first, last } => {
                 let lower = first.iter().map(|first| format!("{first} <= {name}"));

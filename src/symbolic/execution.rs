@@ -52,8 +52,8 @@ pub enum Source {
     Constant(ConstId),
     /// A function with its type arguments, as a map from its parameters.
     Function(FunctionId, Vec<Type>),
-    /// The result of one call of a function that takes arrays or maps, with the type and value of each argument.
-    Result(FunctionId, Vec<Type>, Vec<(Type, Leaves)>),
+    /// The result of one call of a function that takes arrays or maps. Under a binder, it has free variables.
+    Result(FunctionId, Vec<Type>),
     Choice(ChoiceKey),
     ActionArgument {
         step: usize,

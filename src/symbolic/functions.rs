@@ -218,18 +218,14 @@ impl<'a> Executor<'a> {
         }
         let symbols = self.symbols(id, &type_arguments, &leaves, false).0;
         let value: Leaves = symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect();
-        if self.binders.is_empty() {
-            let source = Source::Result(id, type_arguments, parameters.into_iter().zip(arguments.to_vec()).collect());
-            let (ty, value) = (result.clone(), value.clone());
-            self.execution.unknowns.push(Unknown {
-                source,
-                ty,
-                value,
-                symbols: Vec::new(),
-                domain: Term::TRUE,
-                is_controlled: true,
-            });
-        }
+        self.execution.unknowns.push(Unknown {
+            source: Source::Result(id, type_arguments),
+            ty: result.clone(),
+            value: value.clone(),
+            symbols: Vec::new(),
+            domain: Term::TRUE,
+            is_controlled: true,
+        });
         value
     }
 

@@ -156,6 +156,7 @@ impl Case {
                 lengths.extend(own.map(|(_, &length)| length));
             }
         }
+        lengths.retain(|&length| bench.terms().is_closed(length));
         lengths.sort_unstable();
         lengths.dedup();
         lengths

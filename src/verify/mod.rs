@@ -9,6 +9,7 @@ mod conditions;
 mod expand;
 mod modular;
 mod notation;
+mod opaque;
 mod oracle;
 mod parallel;
 mod polish;

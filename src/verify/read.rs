@@ -6,7 +6,7 @@ use dashu_int::IBig;
 
 use super::session::Subject;
 use crate::budget::{Budget, Stop};
-use crate::interpreter::{ActionCall, MapValue, Mode, Pattern, Piece, Scenario, Value, World};
+use crate::interpreter::{ActionCall, Mode, Scenario, Value, World, meaning_type};
 use crate::logic::{Evaluator, Model, Op, Term};
 use crate::program::{ConstructorId, FieldId, Type};
 use crate::symbolic::{Aim, Encoding, Execution, Leaves, Source, Stage};
@@ -89,11 +89,15 @@ impl<'r, 'a> Reader<'r, 'a> {
             goal: Some(aim.span()),
             ..Scenario::new(subject.program, subject.unit, mode)
         };
-        let mut results: BTreeMap<_, (Vec<Piece>, Value)> = BTreeMap::new();
+        let mut calls: BTreeMap<_, Vec<&Leaves>> = BTreeMap::new();
         for unknown in &execution.unknowns {
             if let Source::ActionArgument { step, action, .. } = unknown.source
                 && scenario.actions.get(step).is_none_or(|call| call.action != action)
             {
+                continue;
+            }
+            if let Source::Result(id, types) = &unknown.source {
+                calls.entry((*id, types.clone())).or_default().push(&unknown.value);
                 continue;
             }
             match (&unknown.source, self.value(&unknown.ty, &unknown.value)?) {
@@ -105,15 +109,12 @@ impl<'r, 'a> Reader<'r, 'a> {
                 (Source::Function(id, types), Value::Map(map)) => {
                     scenario.world.functions.insert((*id, types.clone()), map);
                 }
-                (Source::Function(..), _) => unreachable!("a function is a map"),
-                (Source::Result(id, types, arguments), value) => {
-                    let piece = Piece { keys: self.patterns(arguments)?, value: value.clone() };
-                    results.entry((*id, types.clone())).or_insert((Vec::new(), value)).0.push(piece);
-                }
+                (Source::Function(..) | Source::Result(..), _) => unreachable!("a function is a map"),
             }
         }
-        for (function, (pieces, default)) in results {
-            scenario.world.functions.insert(function, MapValue::from_pieces(pieces, default));
+        for ((id, types), calls) in calls {
+            let Type::Map(ty) = meaning_type(subject.program, id, &types) else { unreachable!("a function is a map") };
+            scenario.world.functions.insert((id, types), self.opaque_function(&ty, &calls)?);
         }
         Ok(scenario)
     }
@@ -125,14 +126,5 @@ impl<'r, 'a> Reader<'r, 'a> {
             actions.push(flags.iter().take_while(|&&flag| flag != Term::TRUE).count());
         }
         Ok(actions)
-    }
-
-    /// The interpreter tells calls apart by their flat arguments only.
-    fn patterns(&mut self, arguments: &[(Type, Leaves)]) -> Result<Vec<Pattern>, Stop> {
-        let program = self.encoding.program;
-        let pattern = |(ty, leaves): &(Type, Leaves)| {
-            if program.is_flat(ty) { self.value(ty, leaves).map(Pattern::Is) } else { Ok(Pattern::Any) }
-        };
-        arguments.iter().map(pattern).collect()
     }
 }

@@ -255,6 +255,18 @@ fn a_used_file_counts_as_it_is_in_the_editor() {
     assert_eq!(editor.verdicts()[0]["code"], "assertion");
 }
 
+#[test]
+fn axioms_that_contradict_are_shown_in_the_open_file() {
+    let mut editor = Editor::start();
+    std::fs::write(editor.folder.path().join("lib.gsy"), "const c: int; axiom c > 0;").unwrap();
+    editor.open("main.gsy", "use \"lib.gsy\";\naxiom c < 0;");
+    let warnings = editor.verdicts();
+    assert_eq!((warnings.len(), &warnings[0]["code"], &warnings[0]["range"]), (1, &json!("vacuous"), &range(1, 0, 12)));
+    editor.open("lib.gsy", "const c: int; axiom c > c;");
+    let warnings = editor.verdicts();
+    assert_eq!((warnings.len(), &warnings[0]["code"], &warnings[0]["range"]), (1, &json!("vacuous"), &range(0, 0, 14)));
+}
+
 const TOUR: &str = "\
 use std::math;
 struct Point { x: int }

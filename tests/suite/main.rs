@@ -1,5 +1,6 @@
 //! The integration tests, as one binary.
 
+mod axioms;
 mod book;
 mod browser;
 mod commands;
@@ -8,6 +9,7 @@ mod formulas;
 mod ground;
 mod limits;
 mod lsp;
+mod replay;
 mod reports;
 mod smtlib;
 mod stability;

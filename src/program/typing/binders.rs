@@ -67,7 +67,11 @@ impl Scope<'_, '_> {
 
     pub fn lambda(&mut self, keys: &[tree::Field], body: &tree::Expr, span: Span) -> Typed {
         self.nested(|scope| {
-            let types: Vec<_> = keys.iter().map(|key| scope.resolve_flat_type(&key.ty, "a key")).collect();
+            let key_type = |key: &tree::Field| match scope.function_binder == Some(span) {
+                true => scope.resolve_type(&key.ty),
+                false => scope.resolve_flat_type(&key.ty, "a key"),
+            };
+            let types: Vec<_> = keys.iter().map(key_type).collect();
             let keys = keys
                 .iter()
                 .zip(&types)

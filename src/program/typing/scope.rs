@@ -43,6 +43,8 @@ pub struct Scope<'a, 'symbols> {
     pub nesting: usize,
     /// The chains of comparisons seen so far.
     pub chains: usize,
+    /// The binder, if any, by which a report records a function. Its keys are parameters, so they need not be flat.
+    pub function_binder: Option<Span>,
     visible: FxHashMap<Rc<str>, LocalId>,
     /// Each name made visible, with the local that it wrongly hid.
     undo: Vec<(Rc<str>, Option<LocalId>)>,
@@ -74,6 +76,7 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
             targets: FxHashMap::default(),
             nesting: 0,
             chains: 0,
+            function_binder: None,
             visible: FxHashMap::default(),
             undo: Vec::new(),
         }

@@ -31,6 +31,8 @@ pub fn parse_value(program: &Program, text: &str, expected: &Type) -> Result<Wri
     let names = names_for(program, expected);
     let mut notes = Notes::new(None);
     let mut scope = Scope::new(program, &names, &mut notes, None);
+    let is_function = matches!(expected, Type::Map(map) if !map.keys.iter().all(|key| program.is_flat(key)));
+    scope.function_binder = is_function.then_some(written.span);
     let value = WrittenValue { expr: scope.check(&written, expected), locals: scope.locals };
     notes.finish(program);
     notes.errors.into_iter().next().map(words).map_or(Ok(value), Err)

@@ -66,6 +66,7 @@ marked_programs!(
     machine_integers,
     narrow_keys,
     nested_binders,
+    opaque_functions,
     recursion,
     systems,
     targets,
