@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod array;
+mod axioms;
 mod calls;
 mod collections;
 mod domain;

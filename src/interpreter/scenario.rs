@@ -13,7 +13,7 @@ pub struct Scenario {
     pub world: World,
     /// Evaluated first, in this order. A false one rejects the scenario, as a false `requires` of the unit does.
     pub axioms: Vec<AxiomId>,
-    /// Where one of these fails a check, it says nothing and the run goes on.
+    /// These may fail a check. The run then goes on, unless some other part of the axiom is false.
     pub untrusted_axioms: Vec<AxiomId>,
     /// What the unit's type parameters stand for. If empty, each is an abstract type.
     pub type_arguments: Vec<Type>,

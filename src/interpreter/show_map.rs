@@ -142,7 +142,9 @@ impl Printer<'_> {
     fn write_binder(&self, out: &mut String, pieces: &[Piece], default: &Value, ty: &MapType, in_brackets: bool) {
         let outer = self.binders.get();
         self.binders.set(outer + ty.keys.len());
-        let name = |at: usize| if outer + at == 0 { "k".into() } else { format!("k{}", outer + at + 1) };
+        let name = |at: usize| {
+            self.program.unused_name(if outer + at == 0 { "k".into() } else { format!("k{}", outer + at + 1) })
+        };
         *out += if in_brackets { "(" } else { "" };
         self.list(out, "map ", ty.keys.iter().enumerate(), " :: ", |out, (at, key)| {
             *out += &format!("{}: {}", name(at), self.program.type_name(key));

@@ -6,7 +6,7 @@ use dashu_int::IBig;
 
 use super::calls::changeable;
 use super::execute::local_vars;
-use super::machine::{Eval, Frame, Machine, reject};
+use super::machine::{Eval, Frame, Machine};
 use super::record::Recorder;
 use super::{ActionCall, Binding, MapValue, Mode, Oracle, Outcome, Run, Scenario, StepKind, Value, Within};
 use crate::budget::Budget;
@@ -32,11 +32,13 @@ fn run_with(
     recorder: Recorder,
 ) -> Run {
     let mentions = program.mentions(scenario.unit);
+    let mut type_names = UniqueNames::default();
+    let domain = |&id: &AbstractId| (type_names.take(&program[id].name), scenario.world.size(id));
     let mut run = Run {
         outcome: Outcome::Finished,
         mode: scenario.mode,
         depth: 0,
-        domains: mentions.abstracts.iter().map(|&id| (program[id].name.clone(), scenario.world.size(id))).collect(),
+        domains: mentions.abstracts.iter().map(domain).collect(),
         length: IBig::ZERO,
         solver_assisted: false,
         constants: Vec::new(),
@@ -167,19 +169,6 @@ impl Machine<'_> {
             Item::Axiom(id) => drop(self.holds(&mut frame, &program[id].condition)?),
             Item::Const(id) => drop(self.constant(id)?),
             Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
-        }
-        Ok(())
-    }
-
-    fn take_axioms(&mut self) -> Eval<()> {
-        for &id in &self.scenario.axioms {
-            let axiom = &self.program[id];
-            match self.holds(&mut Frame::new(&axiom.locals.0), &axiom.condition) {
-                Ok(true) => {}
-                Ok(false) => return reject(axiom.span, "this axiom is false"),
-                Err(Outcome::Failed(_)) if self.scenario.untrusted_axioms.contains(&id) => {}
-                Err(outcome) => return Err(outcome),
-            }
         }
         Ok(())
     }

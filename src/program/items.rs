@@ -276,6 +276,14 @@ impl Program {
         }
     }
 
+    /// The name, made longer until a variable so called would hide no constructor.
+    pub fn unused_name(&self, mut name: String) -> String {
+        while self.constructors.iter().any(|constructor| constructor.name == name) {
+            name.push('_');
+        }
+        name
+    }
+
     /// Whether the item came in through `use`, and so is not verified here.
     pub fn is_trusted(&self, item: Item) -> bool {
         self.span(item).file != FileId::MAIN

@@ -141,9 +141,10 @@ impl Recording {
         let mode = self.mode.as_ref().map(named).transpose()?.map_or(Mode::Real, |(mode, _)| *mode);
         let mut scenario = Scenario { type_arguments, ..Scenario::new(program, unit, mode) };
         let mentions = program.mentions(unit);
+        let mut type_names = UniqueNames::default();
         for &id in &mentions.abstracts {
             let name = &program[id].name;
-            match self.domains.get(name).copied().unwrap_or(1) {
+            match self.domains.get(&type_names.take(name)).or(self.domains.get(name)).copied().unwrap_or(1) {
                 size @ 1..=MOST_ELEMENTS => scenario.world.sizes.insert(id, size),
                 _ => return Err(format!("`{name}` must have from 1 to {MOST_ELEMENTS} elements")),
             };

@@ -1,14 +1,18 @@
 //! What the axioms say to a unit.
 //!
 //! An axiom is evaluated like any condition, so it may fail a check, and from there on its terms mean nothing. Where
-//! [`Proofs::trusts`](super::Proofs::trusts) allows it, the axiom's checks are taken to pass. Any other axiom speaks only
-//! of the worlds in which they do, so that it cannot rule out the very fault that a proof is about.
+//! [`Proofs::trusts`](super::Proofs::trusts) allows it, the axiom's checks are taken to pass. Any other axiom is taken
+//! apart, at `&&`, `==>` and `forall`, and each part speaks only of the worlds in which it passes its own. So no axiom
+//! can rule out the very fault that a proof is about.
 
+use super::binders::Claim;
 use super::executor::{Duty, Frame, Step};
 use super::{Executor, Path};
-use crate::program::{AxiomId, Item};
+use crate::logic::Term;
+use crate::program::{AxiomId, BinaryOp, Expr, ExprKind, Item};
+use crate::syntax::descend;
 
-impl Executor<'_> {
+impl<'a> Executor<'a> {
     /// Adds one formula for each axiom to the execution. A unit that is an axiom gets only those before it.
     pub(super) fn take_axioms(&mut self, axioms: &[AxiomId]) -> Step {
         let unit = self.unit;
@@ -17,23 +21,38 @@ impl Executor<'_> {
     }
 
     fn take_axiom(&mut self, axiom: AxiomId) -> Step {
-        let duty = match self.proofs.trusts(axiom) {
-            true if self.is_sketch() => Duty::Ignore,
-            true => Duty::Trust,
-            false => Duty::Collect,
+        let (duty, claim): (Duty, Claim) = match self.proofs.trusts(axiom) {
+            true if self.is_sketch() => (Duty::Ignore, Self::scalar),
+            true => (Duty::Trust, Self::scalar),
+            false => (Duty::Collect, Self::unless_faulty),
         };
         let frame = Frame::new(self.program, Item::Axiom(axiom), Vec::new(), duty);
-        let condition = self.within(frame, &[], &[], |this| this.scalar(&this.program[axiom].condition))?;
-        let fact = if duty == Duty::Collect {
-            let passes = self.learnt_since(Path::ROOT);
-            self.encoding.terms.implies(passes, condition)
-        } else {
-            // Assumed: the user vouches for the axiom, and no proof of its checks rests on this unit's.
-            self.assume(condition);
-            self.learnt_since(Path::ROOT)
-        };
+        let condition = self.within(frame, &[], &[], |this| claim(this, &this.program[axiom].condition))?;
+        // Assumed: the user vouches for the axiom, and no proof of the checks that are trusted rests on this unit's.
+        self.assume(condition);
+        let fact = self.learnt_since(Path::ROOT);
         self.execution.axioms.push(fact);
         self.state.path = Path::ROOT;
         Ok(())
+    }
+
+    /// That each part of the condition is true if it passes its checks. This leaves nothing on the path.
+    fn unless_faulty(&mut self, condition: &'a Expr) -> Step<Term> {
+        let before = self.state.path;
+        let claim = match &condition.kind {
+            ExprKind::Binary(BinaryOp::And, left, right) => {
+                let parts = [descend(|| self.unless_faulty(left))?, descend(|| self.unless_faulty(right))?];
+                self.encoding.terms.and(&parts)
+            }
+            ExprKind::Binary(BinaryOp::Implies, premise, conclusion) => {
+                let (premise, conclusion) = (self.scalar(premise)?, descend(|| self.unless_faulty(conclusion))?);
+                self.encoding.terms.implies(premise, conclusion)
+            }
+            ExprKind::Forall(quantifier) => self.for_all(quantifier, Self::unless_faulty, condition.span)?,
+            _ => self.scalar(condition)?,
+        };
+        let passes = self.learnt_since(before);
+        self.state.path = before;
+        Ok(self.encoding.terms.implies(passes, claim))
     }
 }

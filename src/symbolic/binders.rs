@@ -31,11 +31,19 @@ struct Scope<'v> {
     span: Span,
 }
 
+/// What is to hold for all values of a quantifier's variables, given its body.
+pub(super) type Claim<'a> = fn(&mut Executor<'a>, &'a Expr) -> Step<Term>;
+
 impl<'a> Executor<'a> {
-    pub(super) fn quantifier(&mut self, quantifier: &'a Quantifier, is_universal: bool, span: Span) -> Step<Term> {
-        let open = self.bind(quantifier, &quantifier.bounds, is_universal, span)?;
-        let universal = self.close(open, span);
-        Ok(self.encoding.terms.signed(universal, is_universal))
+    pub(super) fn for_all(&mut self, quantifier: &'a Quantifier, claim: Claim<'a>, span: Span) -> Step<Term> {
+        let open = self.bind(quantifier, &quantifier.bounds, claim, span)?;
+        Ok(self.close(open, span))
+    }
+
+    pub(super) fn exists(&mut self, quantifier: &'a Quantifier, span: Span) -> Step<Term> {
+        let is_false: Claim = |this, body| this.scalar(body).map(|body| this.encoding.terms.not(body));
+        let none = self.for_all(quantifier, is_false, span)?;
+        Ok(self.encoding.terms.not(none))
     }
 
     fn close(&mut self, Open { variables, body, patterns }: Open, span: Span) -> Term {
@@ -43,12 +51,12 @@ impl<'a> Executor<'a> {
         self.encoding.terms.quantify(Formula { variables, body, patterns, label })
     }
 
-    /// That for all values of `bounds`, the body is `wanted`.
-    fn bind(&mut self, quantifier: &'a Quantifier, bounds: &'a [Bound], wanted: bool, span: Span) -> Step<Open> {
+    /// That for all values of `bounds`, the claim holds.
+    fn bind(&mut self, quantifier: &'a Quantifier, bounds: &'a [Bound], claim: Claim<'a>, span: Span) -> Step<Open> {
         let Some((bound, rest)) = bounds.split_first() else {
-            let body = self.scalar(&quantifier.body)?;
+            let body = claim(self, &quantifier.body)?;
             let patterns = self.patterns(quantifier)?;
-            return Ok(Open { variables: Args::new(), body: self.encoding.terms.signed(body, wanted), patterns });
+            return Ok(Open { variables: Args::new(), body, patterns });
         };
         let ty = self.resolve(&self.local(bound.local).ty);
         let ends = self.ends(bound)?;
@@ -58,7 +66,7 @@ impl<'a> Executor<'a> {
             let mut instances = Vec::new();
             for value in values {
                 self.set(Var::Local(bound.local), single(value));
-                let open = descend(|| self.bind(quantifier, rest, wanted, span))?;
+                let open = descend(|| self.bind(quantifier, rest, claim, span))?;
                 instances.push(self.close(open, span));
             }
             self.functions.copies = outer;
@@ -72,7 +80,7 @@ impl<'a> Executor<'a> {
         let guard = self.within_range(&ty, &variables, ends);
         let ends = ends.filter(|&(lo, _)| self.encoding.terms.sort(lo) == Sort::INT);
         let scope = Scope { variables: &variables, guard, ends, span };
-        let inner = self.under_binder(scope, |this| descend(|| this.bind(quantifier, rest, wanted, span)))?;
+        let inner = self.under_binder(scope, |this| descend(|| this.bind(quantifier, rest, claim, span)))?;
         variables.extend(inner.variables);
         Ok(Open { variables, body: self.encoding.terms.implies(guard, inner.body), patterns: inner.patterns })
     }

@@ -78,6 +78,7 @@ impl<'a> Executor<'a> {
 
     fn contract(&mut self, callee: &'a Procedure, call: &Call, mutated: &[(Var, LocalId)]) -> Step {
         self.execution.is_abstract |= !callee.is_lemma && callee.body.is_some();
+        let first_unknown = self.execution.unknowns.len();
         for &(var, parameter) in mutated {
             self.forget(Var::Local(parameter), call.span, Chosen::Var(var), true);
         }
@@ -87,11 +88,12 @@ impl<'a> Executor<'a> {
         for (position, &result) in callee.results.iter().enumerate() {
             self.forget(Var::Local(result), call.span, Chosen::Result(position), false);
         }
-        let before = self.state.path;
+        let (before, choice) = (self.state.path, first_unknown..self.execution.unknowns.len());
         // Assumed: the callee's unit proves them under the `requires` just checked, or the report lists it as trusted.
         // A recursive lemma has also been checked to go down.
         self.assume_clauses(&callee.ensures)?;
-        self.execution.restrictions.push((before, self.state.path));
+        // A lemma ends, but a procedure may keep its contract by never returning.
+        self.restrict(before, (!callee.is_lemma).then_some(choice));
         Ok(())
     }
 }

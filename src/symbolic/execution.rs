@@ -84,6 +84,16 @@ pub enum Milestone {
     Guard(Span, String),
 }
 
+/// Something that restricts a choice. What takes the path before it and not the one after it is no run.
+#[derive(Clone, Debug)]
+pub struct Restriction {
+    pub before: Path,
+    pub after: Path,
+    /// Where nothing shows that any choice fits: which of the execution's unknowns it is made of. If none fits, the
+    /// run is not at fault, and ends here.
+    pub doubtful_choice: Option<std::ops::Range<usize>>,
+}
+
 #[derive(Debug, Default)]
 pub struct Execution {
     /// In the order met.
@@ -100,8 +110,7 @@ pub struct Execution {
     pub cuts: Vec<Path>,
     /// Among the cuts, the one where a system would take one more action.
     pub before_next_action: Option<Path>,
-    /// The paths before and after something that restricts a choice. What takes the first and not the second is no run.
-    pub restrictions: Vec<(Path, Path)>,
+    pub restrictions: Vec<Restriction>,
     /// For each step of a system, a flag for every action but the last. The first that is set is taken, or the last.
     pub picks: Vec<Vec<Term>>,
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::functions::Functions;
 use super::store::Store;
-use super::{Aim, Encoding, Execution, Leaves, Obligation, Path, Paths, Source, Stage, Style, Unknown};
+use super::{Aim, Encoding, Execution, Leaves, Obligation, Path, Paths, Restriction, Source, Stage, Style, Unknown};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ChoiceKey, Chosen, Value, Within, World};
 use crate::logic::{Op, Term};
@@ -318,6 +318,11 @@ impl<'a> Executor<'a> {
             self.execution.cuts.push(self.state.path);
             self.state.path = Path::DEAD;
         }
+    }
+
+    /// Notes that what was assumed since `before` restricts a choice.
+    pub(super) fn restrict(&mut self, before: Path, doubtful_choice: Option<std::ops::Range<usize>>) {
+        self.execution.restrictions.push(Restriction { before, after: self.state.path, doubtful_choice });
     }
 
     pub(super) fn check(&mut self, kind: CheckKind, span: Span, condition: Term) {

@@ -102,8 +102,8 @@ impl<'a> Executor<'a> {
                 single(self.encoding.is(*constructor, &base))
             }
             ExprKind::Len(array) => single(self.scalar(array)?),
-            ExprKind::Forall(quantifier) => single(self.quantifier(quantifier, true, expr.span)?),
-            ExprKind::Exists(quantifier) => single(self.quantifier(quantifier, false, expr.span)?),
+            ExprKind::Forall(quantifier) => single(self.for_all(quantifier, Self::scalar, expr.span)?),
+            ExprKind::Exists(quantifier) => single(self.exists(quantifier, expr.span)?),
             ExprKind::Lambda { keys, body } => self.map_binder(&self.resolve(&expr.ty), keys, body, expr.span)?,
             _ => self.container(expr)?,
         })

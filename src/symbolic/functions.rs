@@ -40,6 +40,8 @@ pub(super) struct Functions {
     /// The value of each call, and what is learnt from its checks.
     calls: FxHashMap<CallKey, (Leaves, Term)>,
     symbols: FxHashMap<(FunctionId, Vec<Type>), Rc<Symbols>>,
+    /// For an item whose text is left out, that a call fails no check.
+    unseen_passes: FxHashMap<(Item, Vec<Type>), Func>,
     /// The symbols of [`Executor::proper_part`], by the sorts of the part and of the whole.
     pub parts: FxHashMap<(Sort, Sort), Func>,
     /// See [`Mentions::horizon`](crate::program::Mentions::horizon).
@@ -52,14 +54,34 @@ pub(super) struct Functions {
 impl<'a> Executor<'a> {
     pub(super) fn constant(&mut self, id: ConstId) -> Step<Leaves> {
         let constant = &self.program[id];
-        match constant.value.as_ref().filter(|_| !self.is_beyond_sight(Item::Const(id))) {
-            Some(value) => self.inline(Item::Const(id), Vec::new(), &[], &[], value),
-            None => Ok(self.fixed(Source::Constant(id), &constant.name, &constant.ty)),
+        match &constant.value {
+            Some(_) if self.is_beyond_sight(Item::Const(id)) => self.pass_unseen(Item::Const(id), &[], &[]),
+            Some(value) => return self.inline(Item::Const(id), Vec::new(), &[], &[], value),
+            None => {}
         }
+        Ok(self.fixed(Source::Constant(id), &constant.name, &constant.ty))
     }
 
     fn is_beyond_sight(&self, item: Item) -> bool {
         self.functions.horizon.binary_search(&item).is_ok()
+    }
+
+    /// Notes that a call passes the checks in a text that is left out. Nothing else is known of when it does, so this
+    /// matters only once checks are collected.
+    fn pass_unseen(&mut self, item: Item, type_arguments: &[Type], arguments: &[Leaves]) {
+        let key = (item, type_arguments.to_vec());
+        let is_needed = self.frame.duty == Duty::Collect || self.functions.unseen_passes.contains_key(&key);
+        if !is_needed || self.frame.duty == Duty::Ignore {
+            return;
+        }
+        let (terms, leaves) = (&mut self.encoding.terms, arguments.concat());
+        let passes = *self.functions.unseen_passes.entry(key).or_insert_with(|| {
+            let domain: Vec<Sort> = leaves.iter().map(|&leaf| terms.sort(leaf)).collect();
+            terms.declare(&format!("{}.passes", self.program.name(item)), &domain, Sort::BOOL)
+        });
+        let fact = terms.call(passes, &leaves);
+        // Assumed: as the checks of a call that is put in place are. A recursive call has been checked to go down.
+        self.assume(fact);
     }
 
     fn fixed(&mut self, source: Source, name: &str, ty: &Type) -> Leaves {
@@ -94,28 +116,34 @@ impl<'a> Executor<'a> {
         }
         let caller = (self.frame.item, self.frame.duty);
         let is_recursive_call = self.are_partners(self.frame.item, function);
-        let mut measures = Vec::new();
-        if !function.requires.is_empty() || function.decreases.is_some() {
-            let frame = self.callee_frame(item, type_arguments.clone());
-            measures = self.within(frame, &function.parameters, arguments, |this| {
-                for clause in &function.requires {
-                    let condition = this.scalar(&clause.condition)?;
-                    this.check_for(caller, Check::new(CheckKind::Precondition, span), condition);
-                }
-                this.measures(function.decreases.as_ref())
-            })?;
-        }
+        let is_guarded = is_recursive_call && self.frame.guards_recursion;
+        let enter = |this: &mut Self| {
+            for clause in &function.requires {
+                let condition = this.scalar(&clause.condition)?;
+                this.check_for(caller, Check::new(CheckKind::Precondition, span), condition);
+            }
+            this.measures(function.decreases.as_ref())
+        };
+        let frame = self.callee_frame(item, type_arguments.clone());
+        let (measures, enters) = if is_guarded {
+            self.apart(frame, &function.parameters, arguments, enter)?
+        } else if function.requires.is_empty() && function.decreases.is_none() {
+            (Vec::new(), Term::TRUE)
+        } else {
+            (self.within(frame, &function.parameters, arguments, enter)?, Term::TRUE)
+        };
+        // Assumed: these are checks, which were set apart only to be named.
+        self.assume(enters);
         let goes_down = if is_recursive_call { self.check_recursion(&measures, span) } else { Term::TRUE };
         let may_unfold = goes_down == Term::TRUE && !self.frame.guards_recursion;
         let value = match &function.body {
-            Some(body)
-                if function.recursion.is_none() || may_unfold && self.unfolds(function, arguments, &measures) =>
-            {
+            Some(body) if function.recursion.is_none() || may_unfold && self.unfolds(id, arguments, &measures) => {
                 return self.inline(item, type_arguments, &function.parameters, arguments, body);
             }
-            Some(body) if !self.is_opaque(function) => {
+            Some(body) if !self.is_opaque(id) => {
                 let value = self.call_defined(id, type_arguments, arguments, body)?;
-                let guard = if self.frame.guards_recursion { goes_down } else { Term::TRUE };
+                // Past a failed check, the measure here need not be the one that the callee's definition starts from.
+                let guard = if is_guarded { self.encoding.terms.and(&[enters, goes_down]) } else { Term::TRUE };
                 let filler = self.encoding.filler(&result);
                 self.encoding.merge(guard, &value, &filler)
             }
@@ -133,17 +161,19 @@ impl<'a> Executor<'a> {
         matches!(caller, Item::Function(id) if callee.recursion.is_some() && self.program[id].recursion == callee.recursion)
     }
 
-    /// In its own and its partners' proofs, a function is not yet its definition.
-    fn is_opaque(&self, function: &Function) -> bool {
-        !self.is_real() && self.are_partners(self.unit, function)
+    /// In its own and its partners' proofs, a function is not yet its definition. Nor is it in a world that such a
+    /// proof has found, which gives it other results.
+    fn is_opaque(&self, id: FunctionId) -> bool {
+        !self.is_real() && self.are_partners(self.unit, &self.program[id])
+            || self.given.is_some_and(|(world, _)| world.functions.keys().any(|instance| instance.0 == id))
     }
 
     /// Whether the recursion is seen to end. A proof keeps calls on unknown arguments, for its quantifiers to match.
-    fn unfolds(&mut self, function: &Function, arguments: &[Leaves], measures: &[(Type, Term)]) -> bool {
+    fn unfolds(&mut self, id: FunctionId, arguments: &[Leaves], measures: &[(Type, Term)]) -> bool {
         let terms = &self.encoding.terms;
         let is_known = measures.iter().all(|measure| terms.is_value(measure.1))
             && (self.is_real() || arguments.iter().flatten().all(|&leaf| terms.is_concrete(leaf)));
-        let may = is_known && !self.is_dead() && !self.is_opaque(function) && self.frame.duty != Duty::Ignore;
+        let may = is_known && !self.is_dead() && !self.is_opaque(id) && self.frame.duty != Duty::Ignore;
         self.functions.unfoldings += usize::from(may);
         may && self.functions.unfoldings <= UNFOLDING_LIMIT
     }
@@ -209,6 +239,9 @@ impl<'a> Executor<'a> {
     ) -> Leaves {
         let function = &self.program[id];
         self.execution.is_abstract |= function.body.is_some();
+        if function.body.is_some() || self.is_beyond_sight(Item::Function(id)) {
+            self.pass_unseen(Item::Function(id), &type_arguments, arguments);
+        }
         let parameters = Self::parameter_types(function, &type_arguments);
         let leaves: Leaves = arguments.iter().flatten().copied().collect();
         if parameters.iter().all(|ty| self.program.is_flat(ty)) {

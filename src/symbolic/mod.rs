@@ -28,7 +28,7 @@ mod termination;
 mod units;
 mod values;
 
-pub use execution::{Aim, Execution, Milestone, Obligation, Source, Stage, Unknown};
+pub use execution::{Aim, Execution, Milestone, Obligation, Restriction, Source, Stage, Unknown};
 pub use executor::{Executor, Plan, Proofs};
 pub use layout::{Encoding, Leaves, Range};
 pub use path::{Path, Paths};

@@ -110,7 +110,7 @@ impl<'a> Executor<'a> {
     }
 
     fn choose_such(&mut self, choice: &'a Quantifier, span: Span) -> Step {
-        let exists = self.quantifier(choice, false, span)?;
+        let exists = self.exists(choice, span)?;
         self.check(CheckKind::Choice, span, exists);
         let before = self.state.path;
         // Assumed: some values fit, as was just checked, and none in range faults.
@@ -125,7 +125,7 @@ impl<'a> Executor<'a> {
             this.assume(condition);
             Ok(())
         })?;
-        self.execution.restrictions.push((before, self.state.path));
+        self.restrict(before, None);
         Ok(())
     }
 

@@ -87,7 +87,7 @@ impl<'a> Executor<'a> {
             self.assume(condition);
             self.execution.milestones.push((Milestone::Requires(clause.span), self.state.path));
         }
-        self.execution.restrictions.push((Path::ROOT, self.state.path));
+        self.restrict(Path::ROOT, None);
         Ok(())
     }
 

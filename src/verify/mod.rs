@@ -7,6 +7,7 @@
 mod case;
 mod conditions;
 mod expand;
+mod generalise;
 mod modular;
 mod notation;
 mod opaque;

@@ -21,7 +21,7 @@ pub fn rank(program: &Program, item: Item) -> usize {
 }
 
 impl Subject<'_> {
-    /// The axioms that speak only of the worlds in which they pass their checks.
+    /// The axioms whose parts speak only of the worlds in which they pass their checks.
     pub fn untrusted_axioms(&self) -> Vec<AxiomId> {
         self.mentions.axioms.iter().copied().filter(|&axiom| !self.trusts(axiom)).collect()
     }

@@ -2,13 +2,15 @@
 //!
 //! That is one formula: a run gets there, and so does every run with the same controlled values. A choice that breaks
 //! the unit's `requires`, a contract or the condition of a `choose` makes no run, and does not count against it.
+//! But where no choice keeps a contract, the call does not return, and that run has not got there.
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::case::{Attempt, Candidate, Case, Found, Limits, Sought};
 use super::expand::Expansion;
+use super::generalise::generalised;
 use super::polish::polish;
 use super::session::Subject;
 use super::shrink::{Shrunk, shrink};
@@ -16,9 +18,9 @@ use super::workbench::Workbench;
 use super::{Reason, Stats, Status};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::Run;
-use crate::logic::{Args, Func, Op, Term, Terms, deeper};
+use crate::logic::{Func, Op, Term, Terms};
 use crate::solver::{Answer, Goal};
-use crate::symbolic::{Aim, Execution, Path, Plan, Stage, Style};
+use crate::symbolic::{Aim, Execution, Path, Plan, Stage, Style, Unknown};
 
 /// The ticks for a depth at the first try. Each further try has four times as many.
 const FIRST_SLICE: u64 = 4_000_000;
@@ -27,8 +29,8 @@ const LAST_SLICE: u64 = 256_000_000;
 const ILLUSTRATION_WORK: u64 = 20_000_000;
 /// A robust witness is replayed under this many other choices, where there are so many.
 const OTHER_CHOICES: usize = 4;
-/// Beyond this many cells, an uncontrolled map is one variable, not one for each cell.
-const MOST_CELLS: usize = 64;
+/// The ticks for showing that a contract can always be kept.
+const CONTRACT_WORK: u64 = 200_000;
 
 /// The runs up to one depth.
 struct Runs {
@@ -45,12 +47,17 @@ impl Runs {
         let arrivals: Vec<Path> =
             execution.obligations.iter().filter(|own| own.aim == aim).map(|own| own.path).collect();
         let (mut breaches, mut uncontrolled) = (Vec::new(), FxHashSet::default());
-        for &(before, after) in execution.restrictions.iter().filter(|(before, after)| before != after) {
-            let (arrives, facts) = (bench.path_condition(before), bench.executor.paths.facts_since(before, after));
+        for restriction in execution.restrictions.iter().filter(|own| own.before != own.after) {
+            let arrives = bench.path_condition(restriction.before);
+            let facts = bench.executor.paths.facts_since(restriction.before, restriction.after);
+            let is_kept = bench.terms().and(&facts);
+            let can_be_kept = match restriction.doubtful_choice.clone() {
+                Some(choice) => some_choice_fits(bench, &execution.unknowns[choice], (arrives, is_kept), budget),
+                None => Term::TRUE,
+            };
             let terms = bench.terms();
-            let is_kept = terms.and(&facts);
             let is_broken = terms.not(is_kept);
-            breaches.push(terms.and(&[arrives, is_broken]));
+            breaches.push(terms.and(&[arrives, is_broken, can_be_kept]));
         }
         for unknown in execution.unknowns.iter().filter(|unknown| !unknown.is_controlled) {
             let terms = bench.terms();
@@ -70,55 +77,33 @@ impl Runs {
     /// That every run gets there, unless an uncontrolled map is read at too many keys to have a variable for each.
     fn always(&self, terms: &mut Terms) -> Option<Term> {
         let body = terms.or(&[self.gets_there, self.is_no_run]);
-        let mut generaliser =
-            Generaliser { symbols: &self.uncontrolled, cells: Vec::new(), results: FxHashMap::default() };
-        let body = generaliser.generalise(terms, body)?;
-        let variables: Vec<Term> = generaliser.cells.iter().map(|cell| cell.variable).collect();
+        let (variables, body) = generalised(terms, &self.uncontrolled, body)?;
         Some(terms.forall(&variables, body))
     }
 }
 
-struct Cell {
-    func: Func,
-    keys: Args,
-    variable: Term,
-}
-
-/// Puts variables for the uncontrolled symbols. A map's cell is that of the first read with the same keys.
-struct Generaliser<'r> {
-    symbols: &'r FxHashSet<Func>,
-    cells: Vec<Cell>,
-    results: FxHashMap<Term, Term>,
-}
-
-impl Generaliser<'_> {
-    fn generalise(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
-        if let Some(&result) = self.results.get(&term) {
-            return Some(result);
-        }
-        let args = terms.owned_args(term).into_iter().map(|arg| deeper(|| self.generalise(terms, arg)));
-        let keys: Args = args.collect::<Option<_>>()?;
-        let result = match terms.op(term) {
-            Op::Call(func) if self.symbols.contains(&func) => {
-                let earlier: Vec<&Cell> = self.cells.iter().filter(|cell| cell.func == func).collect();
-                if !terms.is_closed(term) || earlier.len() >= MOST_CELLS {
-                    return None;
-                }
-                let name = terms.func_name(func).to_owned();
-                let variable = terms.variable(&name, terms.sort(term));
-                let value = earlier.iter().rev().fold(variable, |otherwise, cell| {
-                    let equations: Args =
-                        cell.keys.iter().zip(&keys).map(|(&left, &right)| terms.eq(left, right)).collect();
-                    let is_same = terms.and(&equations);
-                    terms.ite(is_same, cell.variable, otherwise)
-                });
-                self.cells.push(Cell { func, keys, variable });
-                value
-            }
-            _ => terms.with_args(term, &keys),
-        };
-        self.results.insert(term, result);
-        Some(result)
+/// That the unknowns of a call have values for which its contract `is_kept`. A contract that speaks of all the cells of
+/// a chosen array or map is trusted to have some.
+fn some_choice_fits(
+    bench: &mut Workbench,
+    choice: &[Unknown],
+    (arrives, is_kept): (Term, Term),
+    budget: &mut Budget,
+) -> Term {
+    let symbols = choice.iter().flat_map(|unknown| unknown.symbols.iter().copied()).collect();
+    let conditions: Vec<Term> = choice.iter().map(|unknown| unknown.domain).chain([is_kept]).collect();
+    let terms = bench.terms();
+    let fits = terms.and(&conditions);
+    let Some((variables, fits)) = generalised(terms, &symbols, fits) else { return Term::TRUE };
+    if variables.iter().any(|&variable| terms.array_parts(terms.sort(variable)).is_some()) {
+        return Term::TRUE;
+    }
+    let some_fits = terms.exists(&variables, fits);
+    // Most contracts can always be kept, and the question is easier without saying so.
+    let is_stuck = [arrives, terms.not(some_fits)];
+    match budget.slice(CONTRACT_WORK, |budget| bench.ask_once(&is_stuck, Goal::Refutation, budget)) {
+        Answer::Unsat(_) => Term::TRUE,
+        _ => some_fits,
     }
 }
 

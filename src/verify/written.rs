@@ -48,7 +48,7 @@ impl Reader<'_, '_> {
             Type::Map(map) => {
                 let (mut declarations, mut variables) = (Vec::new(), Leaves::new());
                 for key in &map.keys {
-                    let name = format!("key{}", keys.count);
+                    let name = program.unused_name(format!("key{}", keys.count));
                     keys.count += 1;
                     variables.extend(self.declare(&name, key, keys));
                     declarations.push(format!("{name}: {}", program.type_name(key)));

@@ -47,3 +47,11 @@ fn a_function_over_arrays_replays_as_the_first_release_records_it() {
         assert_eq!(workspace.run_patiently("run --replay report.json").status, status, "{function}");
     }
 }
+
+#[test]
+fn types_of_one_name_keep_their_own_sizes() {
+    let workspace = Workspace::with("lib.gsy", "type T; const t: T;");
+    workspace.write("main.gsy", "use \"lib.gsy\"; type T; proc p(a: T, b: T) { assert a == b || t != t; }");
+    workspace.write("report.json", &workspace.run_patiently("verify main.gsy --format json").out);
+    assert!(workspace.run_patiently("run --replay report.json").out.ends_with("1 run replayed: 1 failed\n"));
+}

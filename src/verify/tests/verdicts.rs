@@ -76,6 +76,19 @@ marked_programs!(
 );
 
 #[test]
+fn an_axiom_excuses_no_fault_however_far_away() {
+    for length in 12..18 {
+        let chain: String = (1..=length).map(|at| format!("const k{at}: u8 = k{};\n", at - 1)).collect();
+        check(&format!(
+            "const base: u8;
+             fn start() -> u8 {{ base + 1 }} //~ bug overflow
+             const k0: u8 = start();
+             {chain} axiom k{length} as int == base as int + 1;"
+        ));
+    }
+}
+
+#[test]
 fn a_long_chain_of_branches_takes_linear_work() {
     let work = |count: usize| {
         let branches: String =
