@@ -107,6 +107,41 @@ impl Model {
         })
     }
 
+    /// One value of a finite sort for each `number` below their count, without making the others.
+    pub fn nth_value(&self, terms: &mut Terms, sort: Sort, mut number: u64) -> Term {
+        let next_digit = |terms: &mut Terms, number: &mut u64, sort: Sort| {
+            let base = self.count_values(terms, sort);
+            let digit = *number % base;
+            *number /= base;
+            deeper(|| self.nth_value(terms, sort, digit))
+        };
+        match terms.kind(sort) {
+            SortKind::Bool => Term::from_bool(number == 1),
+            SortKind::Int | SortKind::Real | SortKind::BitVec(_) => terms.numeral(number.into(), sort),
+            SortKind::Free(_) => terms.element(sort, number as u32),
+            SortKind::Array(index, element) => {
+                let (fallback, mut entries) = (self.nth_value(terms, element, 0), Vec::new());
+                while number > 0 {
+                    let at = self.nth_value(terms, index, entries.len() as u64);
+                    entries.push((at, next_digit(terms, &mut number, element)));
+                }
+                self.array_value(terms, sort, fallback, entries)
+            }
+            SortKind::Datatype(_) => {
+                for constructor in terms.constructors(sort).to_vec() {
+                    let sorts: Vec<Sort> = terms.fields(constructor).iter().map(|field| field.1).collect();
+                    let count = sorts.iter().map(|&sort| self.count_values(terms, sort)).fold(1, u64::saturating_mul);
+                    if number < count {
+                        let fields: Args = sorts.into_iter().map(|sort| next_digit(terms, &mut number, sort)).collect();
+                        return terms.construct(constructor, &fields);
+                    }
+                    number -= count;
+                }
+                unreachable!("the number is below the count of values")
+            }
+        }
+    }
+
     /// The canonical array with these entries (the last for an index counts) and `fallback` elsewhere.
     ///
     /// Its constant part is the element that most indices have, the oldest term in a tie.

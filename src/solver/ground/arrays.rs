@@ -9,14 +9,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Engine, Mode};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Func, Model, Op, Size, Sort, SortKind, Term, Terms};
+use crate::logic::{Func, Model, Op, Size, Sort, Term, Terms};
 use crate::solver::theory::equality::Node;
 
 /// An index sort this large has an index that no write touches, since no run makes this many lemmas.
 const INEXHAUSTIBLE: u64 = 1 << 28;
 /// Eager spreading ends early once it has asked for this many lemmas more than there are.
 const ROUND_LIMIT: usize = 20_000;
-const ENUMERATION_LIMIT: u64 = 1 << 12;
 
 #[derive(Default)]
 pub(super) struct Arrays {
@@ -262,22 +261,25 @@ impl Engine {
         refined
     }
 
-    /// True if it added anything.
+    /// Where writes may cover every index, each constant is read at all of them, since no one fallback then describes
+    /// the component. True if it added anything.
     fn reconcile(&mut self, terms: &mut Terms, constants: &[Node], writes: Vec<Node>) -> bool {
         let sort = terms.sort(self.graph.term(constants[0]));
         let (index_sort, element_sort) = terms.array_parts(sort).expect("an array");
         let node_count = self.graph.node_count();
         match terms.size(index_sort) {
             Size::Finite(size) if size < INEXHAUSTIBLE => {
-                let done = self.arrays.values_read.entry(constants[0]).or_default();
-                let next = *done..size.min(2 * *done + 2);
-                *done = next.end;
-                let values: Vec<Term> = match terms.kind(index_sort) {
-                    SortKind::BitVec(_) => next.map(|value| terms.numeral(value.into(), index_sort)).collect(),
-                    _ => Model::default().all_values(terms, index_sort, ENUMERATION_LIMIT).unwrap_or_default(),
-                };
-                self.read_everywhere(terms, constants[0], &values);
-                if self.graph.node_count() == node_count && self.arrays.values_read[&constants[0]] < size {
+                // Few writes cannot cover many indices, so a conflict usually shows among the first.
+                let mut is_finished = true;
+                for &constant in constants {
+                    let done = self.arrays.values_read.entry(constant).or_default();
+                    let next = *done..size.min(2 * *done + 2);
+                    *done = next.end;
+                    is_finished &= next.end == size;
+                    let values: Vec<Term> = next.map(|n| Model::default().nth_value(terms, index_sort, n)).collect();
+                    self.read_everywhere(terms, constant, &values);
+                }
+                if self.graph.node_count() == node_count && !is_finished {
                     return self.reconcile(terms, constants, writes);
                 }
             }
@@ -289,7 +291,7 @@ impl Engine {
                 if indices.is_empty() {
                     indices.push(terms.auxiliary_constant("index", index_sort));
                 }
-                self.read_everywhere(terms, constants[0], &indices);
+                constants.iter().for_each(|&constant| self.read_everywhere(terms, constant, &indices));
             }
             _ => {
                 let fallback = *self
