@@ -184,3 +184,49 @@ fn the_remainder_of_a_nested_product_is_not_guessed() {
     let product = format!("(*{} b)", " a".repeat(24));
     assert_eq!(over_integers(&format!("(and (<= 2 a 3) (<= 1 b 6) (= (mod {product} 3) 1))")), "sat");
 }
+
+#[test]
+fn writes_may_cover_every_index_of_a_constant_array() {
+    let datatypes = "(declare-datatype Three ((x) (y) (z))) (declare-datatype Maybe ((none) (some (value Bool))))
+        (declare-datatype Wide ((wide (high (_ BitVec 8)) (low (_ BitVec 8)))))";
+    let constant = |sort: &str, element| format!("((as const (Array {sort} Int)) {element})");
+    let written = |base: String, indices: &[&str], element| {
+        indices.iter().fold(base, |array, index| format!("(store {array} {index} {element})"))
+    };
+    for (sort, values) in [
+        ("Bool", &["false", "true"][..]),
+        ("(_ BitVec 2)", &["#b10", "#b00", "#b11", "#b01"]),
+        ("Three", &["x", "y", "z"]),
+        ("Maybe", &["(some true)", "none", "(some false)"]),
+    ] {
+        let ask = |first: &[&str], second: &[&str]| {
+            let [ones, twos] = [(first, 1), (second, 2)]
+                .map(|(indices, n)| format!("(= {} {})", written("a".to_owned(), indices, n), constant(sort, n)));
+            answers(&format!("{datatypes} (declare-const a (Array {sort} Int)) (check-sat-assuming ({ones} {twos}))"))
+        };
+        assert_eq!(ask(&values[..1], &values[1..]), "sat", "{sort}");
+        assert_eq!(ask(&values[1..], &values[..1]), "sat", "{sort}");
+        assert_eq!(ask(&values[1..], &values[1..]), "unsat", "{sort}");
+    }
+    let (ones, twos) = (constant("Wide", 1), constant("Wide", 2));
+    let script = format!("{datatypes} (declare-const i Wide) (assert (= (store {ones} i 2) {twos})) (check-sat)");
+    assert_eq!(answers(&script), "unsat");
+}
+
+#[test]
+fn what_the_theories_leave_open_is_one_function_under_quantifiers_too() {
+    let list = "(declare-datatype L ((nil) (cons (hd Int) (tl L))))";
+    for (formula, answer) in [
+        ("(exists ((e Int)) (and (= e 0) (= (div 1 e) 5)))", "sat"),
+        ("(exists ((e Int)) (= (mod 1 e) 5))", "sat"),
+        ("(exists ((e Real)) (and (<= 0 e 0) (= (/ 1 e) 5) (= (/ 2 e) 7)))", "sat"),
+        ("(not (forall ((e Int)) (<= (div 1 e) 1)))", "sat"),
+        ("(exists ((e Int)) (exists ((n Int)) (and (> n 3) (> (div n e) n) (< (mod n e) 0))))", "sat"),
+        ("(exists ((l L)) (and ((_ is nil) l) (= (hd l) 5) (= (tl l) (cons 1 l))))", "sat"),
+        ("(forall ((n Int)) (exists ((e Int)) (and (= e 0) (= (div n e) 5))))", "sat"),
+        ("(and (= (div 1 0) 4) (exists ((e Int)) (and (<= 0 e 0) (= (div 1 e) 5))))", "unsat"),
+        ("(and (= (hd nil) 4) (exists ((l L)) (and ((_ is nil) l) (= (hd l) 5))))", "unsat"),
+    ] {
+        assert_eq!(answers(&format!("{list} (assert {formula}) (check-sat)")), answer, "{formula}");
+    }
+}

@@ -4,12 +4,30 @@ use rustc_hash::FxHashMap;
 
 use super::Model;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Definition, Func, Op, Term, Terms, deeper};
+use crate::logic::{Args, Definition, Func, Number, Op, Sort, Term, Terms, deeper};
 
 /// Calls of defined functions nest this deep. A deeper one stays unevaluated, for it may never end.
 const CALL_DEPTH_LIMIT: u32 = 20_000;
 /// Calls of defined functions that one evaluator runs.
 const CALL_LIMIT: usize = 400_000;
+
+/// What a model has chosen for one operator where the theories leave it open, as a function of its first argument.
+struct Choices {
+    commonest: Term,
+    exceptions: Vec<(Term, Term)>,
+}
+
+impl Choices {
+    fn of(terms: &mut Terms, model: &Model, op: Op, sort: Sort) -> Self {
+        let own = model.unspecified.iter().filter(|entry| terms.op(*entry.0) == op);
+        let mut exceptions: Vec<(Term, Term)> = own.map(|(&term, &value)| (terms.arg(term, 0), value)).collect();
+        exceptions.sort_unstable_by_key(|&(argument, value)| (value, argument));
+        let longest = exceptions.chunk_by(|a, b| a.1 == b.1).min_by_key(|run| std::cmp::Reverse(run.len()));
+        let commonest = longest.map_or_else(|| terms.first_value(sort), |run| run[0].1);
+        exceptions.retain(|exception| exception.1 != commonest);
+        Choices { commonest, exceptions }
+    }
+}
 
 pub struct Evaluator<'m> {
     pub(super) model: &'m Model,
@@ -21,12 +39,13 @@ pub struct Evaluator<'m> {
     results: FxHashMap<Term, (Term, u64)>,
     calls: FxHashMap<Term, Term>,
     call_depth: u32,
+    choices: FxHashMap<Op, Choices>,
 }
 
 impl<'m> Evaluator<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let (bindings, results, calls) = Default::default();
-        Evaluator { model, bindings, clock: 0, results, calls, call_depth: 0 }
+        let (bindings, results, calls, choices) = Default::default();
+        Evaluator { model, bindings, clock: 0, results, calls, call_depth: 0, choices }
     }
 
     /// The canonical value of `term`, or else a *residue*: a term equal to it in the model, in which interpretations
@@ -114,19 +133,41 @@ impl<'m> Evaluator<'m> {
                 Ok(Term::from_bool(args.windows(2).all(|pair| pair[0] != pair[1])))
             }
             Op::Select => self.read(terms, args[0], args[1], budget),
-            Op::Div | Op::Mod | Op::RealDiv | Op::Field(..) if concrete => {
-                let result = terms.with_args(term, &args);
-                if terms.is_concrete(result) {
-                    return Ok(result);
-                }
-                Ok(self.model.unspecified.get(&result).copied().unwrap_or_else(|| terms.first_value(terms.sort(term))))
-            }
+            Op::Div | Op::Mod | Op::RealDiv | Op::Field(..) => self.partial(terms, term, &args, budget),
             _ => {
                 let result = terms.with_args(term, &args);
                 budget.spend(terms.as_numeral(result).map_or(0, |value| value.extra_words() * 16))?;
                 Ok(result)
             }
         }
+    }
+
+    /// The operator of `term`, which the theories leave open at some arguments, applied to `args`. A residue spells out
+    /// what the model chose there, or else a solver that is asked about it could choose differently.
+    fn partial(&mut self, terms: &mut Terms, term: Term, args: &[Term], budget: &mut Budget) -> Result<Term, Stop> {
+        let (op, sort, plain) = (terms.op(term), terms.sort(term), terms.with_args(term, args));
+        let is_specified = match op {
+            Op::Field(constructor, _) => terms.is(constructor, args[0]),
+            _ => {
+                let zero = terms.numeral(Number::ZERO, sort);
+                terms.not_eq(args[1], zero)
+            }
+        };
+        if is_specified == Term::TRUE {
+            return Ok(plain);
+        } else if let Some(&chosen) = self.model.unspecified.get(&plain) {
+            return Ok(chosen);
+        }
+        let choices = self.choices.entry(op).or_insert_with(|| Choices::of(terms, self.model, op, sort));
+        let mut chosen = choices.commonest;
+        if !(is_specified == Term::FALSE && terms.is_concrete(args[0])) {
+            budget.spend(4 * choices.exceptions.len() as u64)?;
+            for &(argument, value) in &choices.exceptions {
+                let is_there = equal(terms, args[0], argument);
+                chosen = terms.ite(is_there, value, chosen);
+            }
+        }
+        Ok(terms.ite(is_specified, plain, chosen))
     }
 
     fn read(&mut self, terms: &mut Terms, mut array: Term, index: Term, budget: &mut Budget) -> Result<Term, Stop> {
@@ -188,7 +229,7 @@ impl<'m> Evaluator<'m> {
     }
 
     fn call(&mut self, terms: &mut Terms, func: Func, args: &Args, budget: &mut Budget) -> Result<Term, Stop> {
-        if let Some(definition) = terms.definition(func) {
+        if let Some(definition) = terms.definition(func).filter(|_| !self.model.solved.contains(&func)) {
             return self.run_definition(terms, func, definition.clone(), args, budget);
         }
         let Some(interpretation) = self.model.functions.get(&func) else {

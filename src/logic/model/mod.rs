@@ -30,10 +30,13 @@ pub struct Interpretation {
 pub struct Model {
     /// A free sort's elements are numbered from 0. One that is absent has a single element.
     pub sizes: IndexMap<Sort, u32, FxBuildHasher>,
-    /// A symbol with a [`Definition`] is evaluated by that, whatever stands here.
+    /// A symbol with a [`Definition`] is evaluated by that, whatever stands here, unless it is `solved`.
     pub functions: FxHashMap<Func, Interpretation>,
     /// What the theories leave open: a division of a value by zero, or a field of a value built by another constructor.
+    /// Elsewhere, each operator has the value that it has most often here.
     pub unspecified: FxHashMap<Term, Term>,
+    /// The defined symbols whose interpretation is a solution of their definition.
+    pub solved: Vec<Func>,
 }
 
 impl Model {
