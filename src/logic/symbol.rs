@@ -79,6 +79,11 @@ impl Terms {
         self.symbols.funcs[func.index()].definition = Some(definition);
     }
 
+    /// Makes `func` uninterpreted. No solver that knows it as defined may run until it is defined again.
+    pub fn take_definition(&mut self, func: Func) -> Option<Definition> {
+        self.symbols.funcs[func.index()].definition.take()
+    }
+
     pub fn definition(&self, func: Func) -> Option<&Definition> {
         self.symbols.funcs[func.index()].definition.as_ref()
     }

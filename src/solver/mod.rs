@@ -21,6 +21,8 @@ mod prepare;
 
 mod quantifiers;
 
+mod recursion;
+
 mod rounds;
 
 mod sat;
@@ -39,6 +41,7 @@ mod validate;
 
 pub use answer::{Answer, Goal, Outcome, Procedure, Query, Reason, Unknown};
 pub use options::{Cardinality, Instantiator, Method, Options, Strategy};
+pub use recursion::Recursions;
 pub use stack::Solver;
 pub use stats::Stats;
 pub use validate::satisfies;

@@ -87,6 +87,11 @@ impl Solver {
         self.assertions.push(formula);
     }
 
+    /// A solver with the same options and assertions, that has derived nothing from them.
+    pub(super) fn unstarted_copy(&self) -> Solver {
+        Solver { assertions: self.assertions.clone(), ..Solver::new(self.options.clone()) }
+    }
+
     pub fn push(&mut self) {
         self.scopes.push(Scope { first_assertion: self.assertions.len(), guard: None });
     }
