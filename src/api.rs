@@ -67,7 +67,8 @@ pub fn verify(name: &str, source: &str, options: &Options) -> Report {
     Report(file)
 }
 
-/// Runs an SMT-LIB 2.6 script, and gives its responses, each on its own line. An error is a response too.
+/// Runs an SMT-LIB 2.6 script, and gives its responses, each on its own line. An error is a response too. The script
+/// cannot send them to a file: `:regular-output-channel` is `unsupported`.
 ///
 /// ```
 /// let script = "(declare-const x Int) (assert (< 3 x 4)) (check-sat)";

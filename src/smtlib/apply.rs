@@ -1,10 +1,10 @@
 //! Applications of the symbols that a script declares: overloading, macros, and the symbols of datatypes.
 
 use super::context::{Context, Meaning};
+use super::error::{Error, Result};
 use super::names::Name;
-use super::operators::foreign_theory;
+use super::operators::{Builtin, foreign_theory};
 use super::tree::{Expr, Kind};
-use super::{Error, Result};
 use crate::logic::{Args, Constructor, Op, Sort, Term};
 use crate::solver::Reason;
 
@@ -70,7 +70,10 @@ impl Context {
                     }
                     (Some(meaning), ..) => meaning,
                     (None, _, Some(builtin)) => return self.apply_builtin(application, symbol, builtin, args),
-                    (None, _, None) => meanings[meanings.len() - 1],
+                    // A selector converts no argument, so another meaning is the better guess.
+                    (None, _, None) => {
+                        *meanings.iter().rfind(|m| !matches!(m, Meaning::Selector(..))).unwrap_or(&meanings[0])
+                    }
                 }
             }
         };
@@ -89,17 +92,11 @@ impl Context {
                 let expand = || self.terms.substitute(definition.body, &definition.params, args);
                 let expansion = *self.expansions.entry(key).or_insert_with(expand);
                 // A few lines of definitions can stand for more terms than memory holds.
-                match self
-                    .budget
-                    .as_mut()
-                    .map_or(Ok(()), |budget| budget.overspend((self.terms.count() - before) as u64))
-                {
-                    Ok(()) => Ok(expansion),
-                    Err(stop) => {
-                        let message = format!("`{}` was not expanded: {}", symbol.text(), Reason::Stopped(stop));
-                        Err(Box::new(Error { is_unsupported: true, ..*symbol.error(message) }))
-                    }
-                }
+                let made = (self.terms.count() - before) as u64;
+                self.budget.as_mut().map_or(Ok(()), |budget| budget.overspend(made)).map_err(|stop| {
+                    symbol.error(format!("`{}` was not expanded: {}", symbol.text(), Reason::Stopped(stop)))
+                })?;
+                Ok(expansion)
             }
             Meaning::Constructor(family, position) => {
                 let sort = self.constructed_sort(application, symbol, (family, position), range, args)?;
@@ -120,15 +117,24 @@ impl Context {
         }
     }
 
-    /// Accepts what other solvers do: `is-C` for a tester, and `-5` for a number.
-    fn apply_undeclared(&mut self, application: Expr, symbol: Expr, args: &[Term]) -> Result<Term> {
+    /// Accepts what other solvers do: their symbols, `is-C` for a tester, and `-5` for a number.
+    fn apply_undeclared(&mut self, application: Expr, symbol: Expr, args: &mut [Term]) -> Result<Term> {
         let text = symbol.text();
+        if let Some(builtin) = Builtin::of_dialect(text.as_bytes()).filter(|_| !args.is_empty()) {
+            return self.apply_builtin(application, symbol, builtin, args);
+        } else if let (Some((sort, number)), []) = (self.abstract_value(&text), &*args) {
+            return match self.universe.as_ref().map(|sizes| sizes.get(&sort).copied().unwrap_or(1)) {
+                Some(size) if number < size => Ok(self.terms.element(sort, number)),
+                Some(_) => Err(symbol.error(format!("the model has no value `{text}`"))),
+                None => Err(symbol.error(format!("the abstract value `{text}` may stand only in `get-value`"))),
+            };
+        }
         if let Some(name) = text.strip_prefix("is-").and_then(|rest| symbol.tree.names.find(rest.as_bytes()))
             && self.meanings(name).iter().any(|meaning| matches!(meaning, Meaning::Constructor(..)))
         {
             return self.test(application, symbol, name, args);
         }
-        if let ([b'-', digits @ ..], []) = (symbol.bytes(), args)
+        if let ([b'-', digits @ ..], []) = (symbol.bytes(), &*args)
             && digits.first().is_some_and(u8::is_ascii_digit)
             && digits.splitn(2, |&byte| byte == b'.').flatten().all(u8::is_ascii_digit)
         {
@@ -142,6 +148,37 @@ impl Context {
             Some(theory) => symbol.unsupported(theory),
             None => symbol.error(format!("unknown symbol `{text}`")),
         })
+    }
+
+    /// The sort and number of an element, from the name under which it is printed.
+    fn abstract_value(&self, text: &str) -> Option<(Sort, u32)> {
+        let (name, digits) = text.strip_prefix('@')?.rsplit_once('_')?;
+        let is_meant = |&sort: &Sort| self.terms.is_free_sort(sort) && self.show_sort(sort).replace('|', "") == name;
+        // Older sorts of that name are out of scope.
+        let sort = self.origins.keys().copied().filter(is_meant).max()?;
+        Some((sort, digits.parse().ok().filter(|number: &u32| number.to_string() == digits)?))
+    }
+
+    /// A datatype value with another field for `selector`. One of another constructor stays as it is.
+    pub fn update(&mut self, application: Expr, symbol: Expr, selector: Expr, args: &mut [Term]) -> Result<Term> {
+        let &mut [subject, _] = args else { return Err(wrong_count(application, symbol, "2", args.len())) };
+        let sort = self.terms.sort(subject);
+        let found = self.meanings(selector.name()?).iter().find_map(|&meaning| match meaning {
+            Meaning::Selector(family, position, field) if self.family_of(sort) == Some(family) => {
+                Some((self.terms.constructors(sort)[position], field))
+            }
+            _ => None,
+        });
+        let Some((constructor, field)) = found else {
+            let expected = format!("a datatype that has `{}`", selector.text());
+            return Err(self.wrong_sort(argument(application, 0), subject, &expected));
+        };
+        self.fit(application, symbol, args, &[sort, self.terms.fields(constructor)[field].1])?;
+        let rebuilt = self.terms.reconstruct(constructor, subject);
+        let mut fields = self.terms.owned_args(rebuilt);
+        fields[field] = args[1];
+        let (has_field, updated) = (self.terms.is(constructor, subject), self.terms.construct(constructor, &fields));
+        Ok(self.terms.ite(has_field, updated, subject))
     }
 
     /// Applies the tester `symbol` of the constructor `name`.

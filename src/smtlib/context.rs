@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Result;
+use super::error::Result;
+use super::logics::Logic;
 use super::names::{Name, NameMap};
+use super::operators::Builtin;
 use super::sorts::Family;
 use super::tree::Expr;
 use crate::budget::Budget;
@@ -38,14 +40,21 @@ pub enum Addition {
     Declared(Func),
     /// A formula with a `:named` attribute.
     Named(Name, Term),
+    /// The last of `recursive_groups`.
+    RecursiveGroup,
 }
 
 #[derive(Default)]
 pub struct Context {
     pub terms: Terms,
+    pub logic: Option<Logic>,
     /// In the logics of reals alone.
     pub numerals_are_real: bool,
     pub additions: Vec<Addition>,
+    /// The functions of each recursive definition in scope.
+    pub recursive_groups: Vec<Vec<Func>>,
+    /// While the terms of `get-value` are read: the model's sizes of the free sorts, where they are not 1.
+    pub universe: Option<FxHashMap<Sort, u32>>,
 
     pub families: Vec<Family>,
     pub sort_names: NameMap<Option<usize>>,
@@ -88,19 +97,25 @@ impl Context {
 
     pub fn add_meaning(&mut self, symbol: Expr, meaning: Meaning) -> Result<()> {
         let name = symbol.name()?;
-        let family = |meaning| match meaning {
-            Meaning::Constructor(family, _) | Meaning::Selector(family, ..) => Some(family),
-            _ => None,
-        };
-        let clashes = |&other: &Meaning| match (self.signature(meaning), self.signature(other)) {
-            (None, None) => family(meaning) == family(other),
-            (Some(([], _)), None) => matches!(other, Meaning::Constructor(f, c) if self.families[f].is_nullary(c)),
-            (new, old) => new == old,
+        let clashes = |&other: &Meaning| match (meaning, other) {
+            (Meaning::Constructor(new, _), Meaning::Constructor(old, _))
+            | (Meaning::Selector(new, ..), Meaning::Selector(old, ..)) => new == old,
+            _ => match (self.signature(meaning), self.signature(other)) {
+                (None, None) => false,
+                (Some(([], _)), None) => matches!(other, Meaning::Constructor(f, c) if self.families[f].is_nullary(c)),
+                (new, old) => new == old,
+            },
         };
         if self.meanings(name).iter().any(clashes) {
             return Err(symbol.error(format!("`{}` is already declared", symbol.text())));
         } else if symbol.builtin().is_some_and(|builtin| builtin.is_core()) {
             return Err(symbol.error(format!("`{}` is built in and cannot be declared", symbol.text())));
+        } else if let Some(logic) = self.logic.as_ref().filter(|logic| self.is_taken(logic, symbol, meaning)) {
+            return Err(symbol.error(format!(
+                "`{}` is built into {} and cannot be declared",
+                symbol.text(),
+                logic.name
+            )));
         }
         if !self.meanings(name).is_empty() {
             self.overloaded.insert(symbol.text().into_owned());
@@ -110,12 +125,29 @@ impl Context {
         Ok(())
     }
 
+    /// Under `ALL`, a symbol of a theory may still be overloaded for arguments that it does not take.
+    fn is_taken(&self, logic: &Logic, symbol: Expr, meaning: Meaning) -> bool {
+        let Some(builtin) = symbol.builtin().or_else(|| Builtin::of_dialect(symbol.bytes())) else { return false };
+        let has_its_rank = || self.signature(meaning).is_some_and(|(domain, _)| builtin.takes(&self.terms, domain));
+        logic.has_function(&symbol.text()) && (!logic.is_all() || has_its_rank())
+    }
+
+    /// Whether `symbol` now means a function or a sort.
+    pub fn knows(&self, symbol: Expr) -> bool {
+        let Some(name) = symbol.as_name() else { return false };
+        !self.meanings(name).is_empty()
+            || self.sort_names.get(name).is_some_and(Option::is_some)
+            || symbol.builtin().or_else(|| Builtin::of_dialect(symbol.bytes())).is_some()
+            || matches!(&*symbol.text(), "Bool" | "Int" | "Real" | "Array")
+    }
+
     /// Takes back all additions but the first `count`.
     pub fn forget_after(&mut self, count: usize) {
         for addition in self.additions.drain(count..) {
             match addition {
                 Addition::Sort(name) => *self.sort_names.entry(name) = None,
                 Addition::Meaning(name) => drop(self.meanings.entry(name).pop()),
+                Addition::RecursiveGroup => drop(self.recursive_groups.pop()),
                 Addition::Declared(_) | Addition::Named(..) => {}
             }
         }

@@ -4,24 +4,25 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Result;
 use super::context::{Addition, Context, Macro, Meaning};
-use super::names::Name;
-use super::sorts::{ConstructorTemplate, Shape, Template};
-use super::tree::{Expr, Items, Kind};
+use super::error::Result;
+use super::sorts::{ConstructorTemplate, Parameters, Shape, Template};
+use super::tree::{Expr, Items, Kind, check_distinct};
 use crate::logic::{Definition, Sort, SortKind, Term};
 
 /// A datatype as it is written: its name, its parameters and its constructors.
-type WrittenDatatype<'t> = (Expr<'t>, Vec<Name>, Items<'t>);
+type WrittenDatatype<'t> = (Expr<'t>, Parameters, Items<'t>);
 
-fn parameter_names(list: Expr) -> Result<Vec<Name>> {
-    list.list("a list of sort parameters")?.map(Expr::name).collect()
+fn parameter_names(list: Expr) -> Result<Parameters> {
+    let names = list.list("a list of sort parameters")?.map(Expr::name).collect::<Result<_>>()?;
+    check_distinct(list.items())?;
+    Ok(Parameters { names, ..Parameters::default() })
 }
 
 /// `body` is a list of constructors, perhaps under `par`.
 fn written_datatype<'t>(symbol: Expr<'t>, body: Expr<'t>) -> Result<WrittenDatatype<'t>> {
     if !body.starts_with("par") {
-        return Ok((symbol, Vec::new(), body.list("a list of constructors")?));
+        return Ok((symbol, Parameters::default(), body.list("a list of constructors")?));
     }
     let [_, parameters, constructors] = body.parts("`(par (parameter …) (constructor …))`")?;
     Ok((symbol, parameter_names(parameters)?, constructors.list("a list of constructors")?))
@@ -44,7 +45,7 @@ impl Context {
         let [_, symbol, parameters, body] = command.parts("`(define-sort name (parameter …) sort)`")?;
         let parameters = parameter_names(parameters)?;
         let template = self.template(body, &parameters)?;
-        self.add_family(symbol, parameters.len(), Shape::Alias(Rc::new(template))).map(drop)
+        self.add_family(symbol, parameters.names.len(), Shape::Alias(Rc::new(template))).map(drop)
     }
 
     pub fn declare_const(&mut self, command: Expr) -> Result<()> {
@@ -86,6 +87,7 @@ impl Context {
     }
 
     fn definition(&mut self, params: Expr, range: Expr, body: Expr) -> Result<Definition> {
+        check_distinct(params.heads())?;
         let (params, range) = (self.bind_variables(params)?.into_vec(), self.sort(range)?);
         let body = self.term_of_sort(body, range)?;
         self.unbind_after(0);
@@ -120,10 +122,12 @@ impl Context {
             self.add_meaning(symbol, Meaning::Function(func))?;
             funcs.push(func);
         }
-        for (&([_, params, range], body), func) in group.iter().zip(funcs) {
+        for (&([_, params, range], body), &func) in group.iter().zip(&funcs) {
             let definition = self.definition(params, range, body)?;
             self.terms.define(func, definition);
         }
+        self.recursive_groups.push(funcs);
+        self.additions.push(Addition::RecursiveGroup);
         Ok(())
     }
 
@@ -136,11 +140,15 @@ impl Context {
         let [_, heads, bodies] = command.parts("`(declare-datatypes ((name arity) …) ((constructor …) …))`")?;
         let (head_items, body_items) = (heads.list("a list of sorts")?, bodies.list("a list of datatypes")?);
         let mut group = Vec::new();
-        if head_items.clone().next().is_none() {
-            // The form before version 2.6, in which each body begins with its name.
+        if head_items.clone().all(|head| head.kind() != Kind::List) {
+            // The form before version 2.6: the parameters are those of all, and each body begins with its name.
+            let first = self.families.len();
+            let parameters =
+                Parameters { implied_for: first..first + body_items.clone().count(), ..parameter_names(heads)? };
             for body in body_items {
                 let mut items = body.items();
-                group.push((items.next().ok_or_else(|| body.malformed("`(name constructor …)`"))?, Vec::new(), items));
+                let symbol = items.next().ok_or_else(|| body.malformed("`(name constructor …)`"))?;
+                group.push((symbol, parameters.clone(), items));
             }
             return self.declare_group(group);
         } else if head_items.clone().count() != body_items.clone().count() {
@@ -149,8 +157,10 @@ impl Context {
         for (head, body) in head_items.zip(body_items) {
             let [symbol, arity] = head.parts("`(name arity)`")?;
             let datatype = written_datatype(symbol, body)?;
-            if arity.small_numeral()? as usize != datatype.1.len() {
-                return Err(arity.error(format!("the constructors are given with {} parameters", datatype.1.len())));
+            if arity.small_numeral()? as usize != datatype.1.names.len() {
+                return Err(
+                    arity.error(format!("the constructors are given with {} parameters", datatype.1.names.len()))
+                );
             }
             group.push(datatype);
         }
@@ -160,7 +170,7 @@ impl Context {
     fn declare_group(&mut self, group: Vec<WrittenDatatype>) -> Result<()> {
         let first = self.families.len();
         for (symbol, parameters, _) in &group {
-            self.add_family(*symbol, parameters.len(), Shape::Datatype(Rc::new([])))?;
+            self.add_family(*symbol, parameters.names.len(), Shape::Datatype(Rc::new([])))?;
         }
         let mut flows = Vec::new();
         for (family, (_, parameters, written)) in (first..).zip(&group) {
@@ -186,7 +196,7 @@ impl Context {
         }
         let mut inhabited = FxHashSet::default();
         for (family, (symbol, parameters, _)) in (first..).zip(group) {
-            let sort = self.instance(symbol, family, vec![Sort::BOOL; parameters.len()])?;
+            let sort = self.instance(symbol, family, vec![Sort::BOOL; parameters.names.len()])?;
             if !self.has_finite_value(sort, &mut inhabited) {
                 return Err(symbol.error(format!("the datatype `{}` has no finite value", symbol.text())));
             }

@@ -2,12 +2,12 @@
 
 use dashu_int::UBig;
 
-use super::Result;
 use super::context::{Addition, Context, Meaning};
+use super::error::Result;
 use super::operators::Builtin;
 use super::sorts::checked_width;
-use super::tree::{Expr, Items, Kind};
-use crate::logic::{Args, Constructor, Number, Quantifier, Sort, Term, deeper};
+use super::tree::{Expr, Items, Kind, check_distinct};
+use crate::logic::{Args, Constructor, Number, Op, Quantifier, Sort, Term, deeper};
 
 /// What remains to do for an enclosing term. Applications and `let` need no recursion, so they nest without limit.
 enum Frame<'t> {
@@ -111,6 +111,7 @@ impl Context {
         let value = match head.builtin().filter(|_| !is_users || head.bytes()[0] != b'|' && !head.is_soft_word()) {
             Some(Builtin::Let) => {
                 let [_, list, body] = expr.parts("`(let ((name term) …) term)`")?;
+                check_distinct(list.heads())?;
                 frames.push(Frame::Bindings {
                     list,
                     rest: list.list("a list of bindings")?,
@@ -171,6 +172,8 @@ impl Context {
             let symbol = value.ok_or_else(|| keyword.error("`:named` needs a symbol"))?;
             if !self.terms.is_closed(term) {
                 return Err(symbol.error("a term with bound variables cannot be named"));
+            } else if self.universe.is_some() && self.has_abstract_value(term) {
+                return Err(symbol.error("a term with an abstract value cannot be named"));
             }
             self.add_meaning(symbol, Meaning::Constant(term))?;
             if self.terms.sort(term) == Sort::BOOL {
@@ -178,6 +181,32 @@ impl Context {
             }
         }
         Ok(term)
+    }
+
+    fn has_abstract_value(&self, term: Term) -> bool {
+        let mut found = false;
+        self.terms.walk(&[term], |part| {
+            found |= matches!(self.terms.op(part), Op::Element(_));
+            !found
+        });
+        found
+    }
+
+    /// Whether `pattern` is one term, written without the list around it.
+    fn is_bare(&self, pattern: Expr) -> bool {
+        let Some(first) = pattern.items().next() else { return pattern.kind() != Kind::List };
+        let is_constant = |&meaning: &Meaning| match meaning {
+            Meaning::Constructor(family, position) => self.families[family].is_nullary(position),
+            _ => self.signature(meaning).is_some_and(|(domain, _)| domain.is_empty()),
+        };
+        match (first.as_name(), first.items().nth(1)) {
+            (Some(name), _) => {
+                let is_term = self.local(name).is_some() || self.meanings(name).iter().any(is_constant);
+                !is_term && !matches!(first.bytes(), b"true" | b"false")
+            }
+            (None, Some(symbol)) => first.starts_with("_") && !symbol.bytes().starts_with(b"bv"),
+            (None, None) => false,
+        }
     }
 
     fn quantifier(&mut self, expr: Expr, is_universal: bool) -> Result<Term> {
@@ -196,7 +225,8 @@ impl Context {
         let body = self.terms.signed(body, is_universal);
         let mut patterns = Args::new();
         for pattern in attribute_values(written, ":pattern")? {
-            let parts = pattern.list("a list of terms")?.map(|part| self.term(part)).collect::<Result<Args>>()?;
+            let parts = if self.is_bare(pattern) { vec![pattern] } else { pattern.items().collect() };
+            let parts = parts.into_iter().map(|part| self.term(part)).collect::<Result<Args>>()?;
             if !parts.is_empty() {
                 patterns.push(self.terms.pattern(&parts));
             }
@@ -215,12 +245,13 @@ impl Context {
     fn lambda(&mut self, expr: Expr) -> Result<Term> {
         let [_, list, body] = expr.parts("`(lambda ((variable sort)) term)`")?;
         let outer = self.binding_count();
-        let [variable] = self.bind_variables(list)?[..] else {
-            return Err(list.unsupported("lambdas that do not have exactly one variable"));
-        };
+        let variables = self.bind_variables(list)?;
+        if variables.is_empty() {
+            return Err(list.error("a lambda has at least one variable"));
+        }
         let body = self.term(body)?;
         self.unbind_after(outer);
-        Ok(self.terms.lambda(variable, body))
+        Ok(variables.into_iter().rev().fold(body, |body, variable| self.terms.lambda(variable, body)))
     }
 
     fn case_analysis(&mut self, expr: Expr) -> Result<Term> {
@@ -266,6 +297,7 @@ impl Context {
         if variables.clone().count() != count {
             return Err(pattern.error(format!("`{}` has {count} fields", head.text())));
         }
+        check_distinct(variables.clone().filter(|variable| variable.bytes() != b"_"))?;
         for (position, variable) in variables.enumerate() {
             let field = self.terms.field(constructor, position as u32, subject);
             self.bind(variable.name()?, field);

@@ -1,13 +1,16 @@
 //! The commands that only report: models, values, cores, options and information.
 
-use super::Result;
 use super::context::Addition;
+use super::error::{Error, Result};
 use super::print::{self, Printer};
 use super::session::{Reply, Session, Verdict};
 use super::tree::{Expr, Kind};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Evaluator, Func, Model, Sort, Term, Terms};
-use crate::solver::{Method, Reason, satisfies};
+use crate::solver::{Answer, Method, Options, Reason, Solver, satisfies};
+
+/// The ticks for finding a model to show after `unknown`.
+const GUESS_TICKS: u64 = 5_000_000;
 
 fn parenthesised(items: &[String]) -> String {
     format!("({})", items.join(" "))
@@ -15,12 +18,22 @@ fn parenthesised(items: &[String]) -> String {
 
 fn model_of<'v>(verdict: &'v Option<Verdict>, command: Expr) -> Result<&'v Model> {
     match verdict {
-        Some(Verdict::Sat(model)) => Ok(model),
+        Some(Verdict::Sat(model) | Verdict::Unknown { model: Some(model), .. }) => Ok(model),
         _ => Err(command.error("there is no model: the current assertions have not been answered with `sat`")),
     }
 }
 
-fn stopped(command: Expr, stop: Stop) -> Box<super::Error> {
+/// A model of the conjuncts of `formulas` that have no quantifier, if one is quickly found, or else any.
+fn guess_model(terms: &mut Terms, formulas: &[Term], budget: Budget) -> Model {
+    let (mut solver, whole) = (Solver::new(Options::default()), terms.and(formulas));
+    terms.conjuncts(whole).into_iter().filter(|&part| !terms.has_binder(part)).for_each(|part| solver.assert(part));
+    match solver.check(terms, &[], &mut budget.with_work(GUESS_TICKS)) {
+        Answer::Sat(model) => model,
+        _ => Model::default(),
+    }
+}
+
+fn stopped(command: Expr, stop: Stop) -> Box<Error> {
     command.error(format!("evaluation ended early: {}", Reason::Stopped(stop)))
 }
 
@@ -52,9 +65,12 @@ impl Session {
             b"get-model" => bare().and_then(|_| self.model(command))?,
             b"get-value" => {
                 let [_, list] = command.parts("`(get-value (term …))`")?;
-                let pairs = list.list("a list of terms")?.map(|expr| Ok((expr.one_line(), self.context.term(expr)?)));
-                let pairs = pairs.collect::<Result<_>>()?;
-                self.values(command, pairs)?
+                let list = list.list("a list of terms")?;
+                self.ensure_model();
+                self.context.universe = Some(model_of(&self.verdict, command)?.sizes.clone().into_iter().collect());
+                let pairs: Result<_> = list.map(|expr| Ok((expr.one_line(), self.context.term(expr)?))).collect();
+                self.context.universe = None;
+                self.values(command, pairs?)?
             }
             b"get-assignment" => {
                 bare()?;
@@ -64,7 +80,7 @@ impl Session {
                 });
                 self.values(command, named.collect())?
             }
-            b"get-unsat-core" if !self.switches.unsat_cores => {
+            b"get-unsat-core" if !self.options.unsat_cores => {
                 return Err(command.error("there is no core: first set the option `:produce-unsat-cores` to `true`"));
             }
             b"get-unsat-core" | b"get-unsat-assumptions" => {
@@ -74,10 +90,13 @@ impl Session {
                 };
                 parenthesised(if head.bytes() == b"get-unsat-core" { names } else { assumptions })
             }
-            b"get-assertions" if self.switches.assertions => bare().map(|_| parenthesised(&self.written))?,
+            b"get-assertions" if self.options.assertions => bare().map(|_| parenthesised(&self.written))?,
             b"get-assertions" => return Err(command.error("first set the option `:produce-assertions` to `true`")),
             b"get-info" => return self.information(keyword(command, "`(get-info :keyword)`")?),
-            b"get-option" => return Ok(self.option(keyword(command, "`(get-option :keyword)`")?)),
+            b"get-option" => {
+                let value = self.options.get(keyword(command, "`(get-option :keyword)`")?);
+                return Ok(value.map_or(Reply::Unsupported, Reply::Text));
+            }
             b"echo" => match command.parts("`(echo \"text\")`")? {
                 [_, text] if text.kind() == Kind::Text => text.source().into_owned(),
                 [_, other] => return Err(other.expected("a string")),
@@ -87,7 +106,16 @@ impl Session {
         }))
     }
 
+    /// The standard promises a model after `unknown` too.
+    fn ensure_model(&mut self) {
+        let budget = self.budget();
+        if let Some(Verdict::Unknown { assumed, model: model @ None, .. }) = &mut self.verdict {
+            *model = Some(guess_model(&mut self.context.terms, &[&self.formulas[..], assumed].concat(), budget));
+        }
+    }
+
     fn values(&mut self, command: Expr, pairs: Vec<(String, Term)>) -> Result<String> {
+        self.ensure_model();
         let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
         let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
         let mut items = Vec::new();
@@ -101,10 +129,11 @@ impl Session {
     }
 
     fn model(&mut self, command: Expr) -> Result<String> {
+        self.ensure_model();
         let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
         let mut lines = vec!["(".to_owned()];
         // That method has given the sizes with its answer.
-        if self.settings.solver.method != Method::Finite {
+        if self.settings.solver.method != Method::Finite || !matches!(self.verdict, Some(Verdict::Sat(_))) {
             lines.extend(self.free_sorts(&[]).into_iter().map(|sort| self.cardinality_line(model, sort)));
         }
         let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
@@ -129,7 +158,7 @@ impl Session {
             b":error-behavior" => "continued-execution".to_owned(),
             b":assertion-stack-levels" => self.depth().to_string(),
             b":reason-unknown" => match &self.verdict {
-                Some(Verdict::Unknown(unknown)) => match unknown.reason {
+                Some(Verdict::Unknown { reason, .. }) => match reason {
                     Reason::Stopped(Stop::Memory) => "memout",
                     Reason::Stopped(Stop::Timeout) => "timeout",
                     Reason::Stopped(Stop::Cancelled) => "interrupted",
@@ -147,18 +176,6 @@ impl Session {
             _ => return Ok(Reply::Unsupported),
         };
         Ok(Reply::Text(format!("({} {value})", keyword.source())))
-    }
-
-    fn option(&mut self, keyword: Expr) -> Reply {
-        Reply::Text(match (self.switches.named(keyword.bytes()), keyword.bytes()) {
-            (Some(switch), _) => switch.to_string(),
-            (_, b":timeout") => self.timeout.unwrap_or_default().as_millis().to_string(),
-            (_, b":random-seed" | b":verbosity" | b":reproducible-resource-limit") => "0".to_owned(),
-            (_, b":produce-proofs") => "false".to_owned(),
-            (_, b":regular-output-channel") => print::string("stdout"),
-            (_, b":diagnostic-output-channel") => print::string("stderr"),
-            _ => return Reply::Unsupported,
-        })
     }
 }
 

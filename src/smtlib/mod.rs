@@ -2,54 +2,35 @@
 //!
 //! The `reader` cuts one command at a time from the input, as a flat tree. The `Context` knows what names mean and
 //! turns trees into sorts and well-sorted terms. The `Session` runs commands on a solver. A command that fails
-//! changes nothing.
+//! changes nothing, but `refusals` withholds `sat` where the script meant to assert more.
 
 mod apply;
+mod channels;
 mod context;
 mod declare;
 mod elaborate;
+mod error;
 mod inspect;
+mod logics;
 mod names;
 mod operators;
+mod options;
 mod print;
 mod punctual;
 mod reader;
+mod refusals;
 mod session;
 mod sorts;
 mod tree;
 
 use std::io::{self, Read, Write};
-use std::time::Duration;
 
+pub use channels::Opener;
+pub use options::Settings;
 pub use print::{comment, script};
 
 use self::reader::Reader;
 use self::session::{Reply, Session};
-use crate::budget::Cancel;
-use crate::solver::Options;
-
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub solver: Options,
-    /// For each check.
-    pub timeout: Option<Duration>,
-    /// In megabytes.
-    pub memory: Option<usize>,
-    /// Ends the current check and then the script.
-    pub cancel: Cancel,
-}
-
-/// Why a command failed.
-#[derive(Debug)]
-struct Error {
-    /// An offset into the text of the command's tree.
-    at: usize,
-    message: String,
-    /// The command may be right, but beyond our theories or our limits.
-    is_unsupported: bool,
-}
-
-type Result<T> = std::result::Result<T, Box<Error>>;
 
 /// A script that has run. It owns the solver, so a process that is about to exit can save the time of dropping it.
 pub struct Finished {
@@ -74,22 +55,43 @@ impl Finished {
 
 /// Runs a script. Each response is written and flushed before anything after its command is read.
 pub fn run(mut input: impl Read, mut out: impl Write, settings: &Settings) -> io::Result<Finished> {
-    converse(&mut input, &mut out, settings)
+    converse(&mut input, &mut out, settings, None)
 }
 
-fn converse(input: &mut dyn Read, out: &mut dyn Write, settings: &Settings) -> io::Result<Finished> {
+/// As [`run`], for a script that may choose other output channels.
+pub fn run_with_channels(
+    mut input: impl Read,
+    mut out: impl Write,
+    settings: &Settings,
+    opener: Opener,
+) -> io::Result<Finished> {
+    converse(&mut input, &mut out, settings, Some(opener))
+}
+
+fn converse(
+    input: &mut dyn Read,
+    out: &mut dyn Write,
+    settings: &Settings,
+    opener: Option<Opener>,
+) -> io::Result<Finished> {
     let mut reader = Reader::new(input);
-    let mut session = Session::new(settings.clone());
+    let mut session = Session::new(settings.clone(), opener);
     let mut had_error = false;
     while !session.has_exited && !settings.cancel.is_cancelled() {
         let Some(read) = reader.next_command()? else { break };
-        let prints_success = session.switches.print_success;
-        let mut response = match read.and_then(|()| session.execute(reader.tree.root())) {
-            Ok(Reply::Success) if session.switches.print_success => "success".to_owned(),
+        let prints_success = session.options.print_success;
+        let response = match session.execute(&reader.tree, read) {
+            Ok(Reply::Success) if session.options.print_success => "success".to_owned(),
             // The client that asked for a reset still waits for its answer.
             Ok(Reply::Reset) if prints_success => "success".to_owned(),
             Ok(Reply::Success | Reply::Reset) => continue,
             Ok(Reply::Unsupported) => "unsupported".to_owned(),
+            Ok(Reply::Unknown(reason)) => {
+                if session.options.verbosity > 0 {
+                    session.options.diagnostic.write_line(out, format!("; unknown, because {reason}"))?;
+                }
+                "unknown".to_owned()
+            }
             Ok(Reply::Text(text)) => text,
             Err(error) => {
                 had_error = true;
@@ -97,9 +99,7 @@ fn converse(input: &mut dyn Read, out: &mut dyn Write, settings: &Settings) -> i
                 format!("(error {})", print::string(&format!("line {line} column {column}: {}", error.message)))
             }
         };
-        response.push('\n');
-        out.write_all(response.as_bytes())?;
-        out.flush()?;
+        session.options.regular.write_line(out, response)?;
     }
     Ok(Finished { session, had_error })
 }

@@ -1,14 +1,14 @@
 //! The symbols of the theories, and their sort rules.
 
-use super::Result;
 use super::apply::{argument, wrong_count};
 use super::context::Context;
 use super::elaborate::natural;
+use super::error::Result;
 use super::sorts::checked_width;
 use super::tree::{Expr, Kind};
 use crate::logic::{Args, BvOp, Number, Sort, Term, Terms};
 
-/// The largest exponent of `^`.
+/// The largest exponent of `^` and `**`.
 const EXPONENT_LIMIT: i64 = 1024;
 
 /// Builds a term from arguments that obey its rule.
@@ -42,7 +42,12 @@ pub enum Builtin {
     Select,
     Store,
     Concat,
+    /// `^`, whose value at the exponent 0 differs among solvers.
     Power,
+    /// `**`.
+    IntegerPower,
+    /// `@`: reads from an array, and from what that gives.
+    Apply,
     /// With exactly this many arguments.
     Fixed(Operands, u8, Build),
     /// With at least this many.
@@ -91,7 +96,27 @@ fn comparison_bit(terms: &mut Terms, left: Term, right: Term, equal: bool) -> Te
     terms.bv_from_bool(holds)
 }
 
+/// As in z3: it has the sign of the divisor.
+fn remainder(terms: &mut Terms, args: &[Term]) -> Term {
+    let (modulus, zero) = (terms.modulo(args[0], args[1]), terms.int(0));
+    let (is_negative, negated) = (terms.lt(args[1], zero), terms.neg(modulus));
+    terms.ite(is_negative, negated, modulus)
+}
+
 impl Builtin {
+    /// The symbols beyond SMT-LIB 2.6 that scripts also declare for themselves. Any declaration hides one entirely.
+    pub fn of_dialect(spelling: &[u8]) -> Option<Builtin> {
+        Some(match spelling {
+            b"implies" => Builtin::Variadic(Operands::Booleans, 2, implication),
+            b"iff" => Builtin::Variadic(Operands::Booleans, 2, |t, a| chain(t, a, Terms::eq)),
+            b"if" => Builtin::Ite,
+            b"rem" => Builtin::Fixed(Operands::Integers, 2, remainder),
+            b"**" => Builtin::IntegerPower,
+            b"@" => Builtin::Apply,
+            _ => return None,
+        })
+    }
+
     pub fn named(spelling: &[u8]) -> Option<Builtin> {
         use Builtin::{Fixed, Variadic};
         use Operands::{Alike, Booleans, Integers, Numbers, Reals};
@@ -191,7 +216,34 @@ impl Builtin {
         })
     }
 
-    /// Whether it is in every logic. A script may declare the others for itself.
+    /// The least number of arguments, and whether it is also the greatest. A reserved word has none.
+    fn arity(self) -> Option<(usize, bool)> {
+        Some(match self {
+            Builtin::Fixed(_, count, _) => (count.into(), true),
+            Builtin::Variadic(_, count, _) => (count.into(), false),
+            Builtin::Ite | Builtin::Store => (3, true),
+            Builtin::Select | Builtin::Power | Builtin::IntegerPower => (2, true),
+            Builtin::Apply => (2, false),
+            Builtin::Concat => (1, false),
+            _ => return None,
+        })
+    }
+
+    /// Whether this symbol of a theory applies to as many arguments, of such sorts.
+    pub fn takes(self, terms: &Terms, domain: &[Sort]) -> bool {
+        let all = |is_fit: &dyn Fn(Sort) -> bool| domain.iter().all(|&sort| is_fit(sort));
+        let operands =
+            if let Builtin::Fixed(kind, ..) | Builtin::Variadic(kind, ..) = self { Some(kind) } else { None };
+        self.arity().is_some_and(|(least, is_exact)| domain.len() == least || !is_exact && domain.len() > least)
+            && match (self, operands) {
+                (Builtin::Select | Builtin::Store, _) => terms.array_parts(domain[0]).is_some(),
+                (Builtin::Concat, _) | (_, Some(Operands::Words)) => all(&|sort| terms.width(sort).is_some()),
+                (_, Some(Operands::Integers)) => all(&|sort| sort == Sort::INT),
+                _ => all(&Sort::is_arithmetic),
+            }
+    }
+
+    /// Whether it is in every logic.
     pub fn is_core(self) -> bool {
         use Operands::{Alike, Booleans};
         matches!(self, Builtin::Ite | Builtin::Fixed(Booleans, ..) | Builtin::Variadic(Booleans | Alike, ..))
@@ -217,13 +269,8 @@ pub fn foreign_theory(name: &str) -> Option<&'static str> {
 
 impl Context {
     pub fn apply_builtin(&mut self, whole: Expr, symbol: Expr, builtin: Builtin, args: &mut [Term]) -> Result<Term> {
-        let (least, is_exact) = match builtin {
-            Builtin::Fixed(_, count, _) => (count.into(), true),
-            Builtin::Variadic(_, count, _) => (count.into(), false),
-            Builtin::Ite | Builtin::Store => (3, true),
-            Builtin::Select | Builtin::Power => (2, true),
-            Builtin::Concat => (1, false),
-            _ => return Err(symbol.error(format!("`{}` is a reserved word", symbol.text()))),
+        let Some((least, is_exact)) = builtin.arity() else {
+            return Err(symbol.error(format!("`{}` is a reserved word", symbol.text())));
         };
         if args.len() < least || is_exact && args.len() > least {
             let expected = if is_exact { least.to_string() } else { format!("at least {least}") };
@@ -246,7 +293,15 @@ impl Context {
                 checked_width(whole, widths.sum::<Result<u64>>()?)?;
                 Ok(self.terms.bv(BvOp::Concat, args))
             }
-            Builtin::Power => self.power(whole, args),
+            Builtin::Power => self.power(whole, args, 1),
+            Builtin::IntegerPower => self.power(whole, args, -EXPONENT_LIMIT),
+            Builtin::Apply => (1..args.len()).try_fold(args[0], |map, position| {
+                let Some((index, _)) = self.terms.array_parts(self.terms.sort(map)) else {
+                    return Err(self.wrong_sort(argument(whole, position - 1), map, "an array or a lambda"));
+                };
+                self.convert(&mut args[position], index, || argument(whole, position))?;
+                Ok(self.terms.select(map, args[position]))
+            }),
             _ => {
                 let sort = self.terms.sort(args[0]);
                 let Some((index, element)) = self.terms.array_parts(sort) else {
@@ -282,12 +337,18 @@ impl Context {
         width.ok_or_else(|| self.wrong_sort(argument(whole, position), args[position], "a bit-vector"))
     }
 
-    fn power(&mut self, whole: Expr, args: &mut [Term]) -> Result<Term> {
+    /// A negative exponent gives the integer quotient of 1 and the power.
+    fn power(&mut self, whole: Expr, args: &mut [Term], least: i64) -> Result<Term> {
         self.check_operands(whole, Operands::Numbers, args)?;
-        match self.terms.as_numeral(args[1]).and_then(Number::to_i64) {
-            Some(exponent @ 1..=EXPONENT_LIMIT) => Ok(self.terms.mul(&vec![args[0]; exponent as usize])),
-            _ => Err(argument(whole, 1).unsupported(&format!("exponents other than 1 to {EXPONENT_LIMIT}"))),
-        }
+        let sort = self.terms.sort(args[0]);
+        let least = if sort == Sort::INT { least } else { least.max(0) };
+        let exponent = self.terms.as_numeral(args[1]).and_then(Number::to_i64);
+        let Some(exponent) = exponent.filter(|exponent| (least..=EXPONENT_LIMIT).contains(exponent)) else {
+            return Err(argument(whole, 1).unsupported(&format!("exponents other than {least} to {EXPONENT_LIMIT}")));
+        };
+        let one = self.terms.numeral(Number::ONE, sort);
+        let power = if exponent == 0 { one } else { self.terms.mul(&vec![args[0]; exponent.unsigned_abs() as usize]) };
+        Ok(if exponent < 0 { self.terms.div(one, power) } else { power })
     }
 
     /// `identifier` is `(_ symbol index …)`.
@@ -301,6 +362,7 @@ impl Context {
                 Ok(self.terms.bv_value(width, natural(digits, 10)))
             }
             b"is" => self.test(whole, symbol, only_index()?.name()?, args),
+            b"update" | b"update-field" => self.update(whole, symbol, only_index()?, args),
             b"int2bv" | b"int_to_bv" | b"nat2bv" => {
                 self.fit(whole, symbol, args, &[Sort::INT])?;
                 Ok(self.terms.int_to_bv(checked_width(identifier, only_index()?.small_numeral()?.into())?, args[0]))

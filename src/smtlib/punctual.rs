@@ -9,8 +9,8 @@ use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
 use crate::budget::Budget;
-use crate::logic::Terms;
-use crate::solver::{Answer, Query, Solver};
+use crate::logic::{Func, Terms};
+use crate::solver::{Answer, Query, Recursions, Solver};
 
 /// How long after its deadline a check may still answer for itself.
 const GRACE: Duration = Duration::from_millis(50);
@@ -20,6 +20,9 @@ const STACK_BYTES: usize = 16 << 20;
 pub struct Check {
     pub solver: Solver,
     pub terms: Terms,
+    pub recursions: Recursions,
+    /// The groups of recursive definitions in scope.
+    pub groups: Vec<Vec<Func>>,
     pub query: Query,
     pub budget: Budget,
 }
@@ -29,7 +32,8 @@ pub struct Overdue(JoinHandle<Option<(Check, Answer)>>);
 
 impl Check {
     fn answer(mut self) -> (Check, Answer) {
-        let answer = self.solver.ask(&mut self.terms, &self.query, &mut self.budget);
+        let Check { solver, terms, recursions, groups, query, budget } = &mut self;
+        let answer = recursions.ask(solver, terms, groups, query, budget);
         (self, answer)
     }
 

@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 
+use super::error::{Error, Result};
 use super::tree::{Kind, Node, Tree};
-use super::{Error, Result};
 
 const CHUNK: usize = 1 << 16;
 /// Offsets within a command are 32 bits wide.
@@ -165,7 +165,7 @@ impl<'i> Reader<'i> {
     }
 
     fn complain(&mut self, at: usize, message: &str) {
-        self.fault.get_or_insert_with(|| Box::new(Error { at, message: message.to_owned(), is_unsupported: false }));
+        self.fault.get_or_insert_with(|| Box::new(Error { at, message: message.to_owned() }));
     }
 
     fn token(&mut self) {

@@ -1,50 +1,27 @@
-//! The commands that change the assertion stack or the options, and the checks.
+//! The commands that change the assertion stack, and the checks.
 
 use std::time::Duration;
 
+use super::channels::Opener;
 use super::context::Context;
 use super::elaborate::attribute_values;
+use super::error::Result;
+use super::logics::Logic;
+use super::options::{ScriptOptions, Settings};
 use super::punctual::{Check, Overdue};
-use super::tree::{Expr, Kind};
-use super::{Result, Settings};
+use super::refusals::{Place, Refusals};
+use super::tree::{Expr, Kind, Tree};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term};
-use crate::solver::{Answer, Goal, Method, Query, Reason, Solver, Unknown};
+use crate::solver::{Answer, Goal, Method, Query, Reason, Recursions, Solver, Unknown};
 
 pub enum Reply {
     Success,
     /// A success after which the options are the first ones again.
     Reset,
     Unsupported,
+    Unknown(Reason),
     Text(String),
-}
-
-/// The Boolean options.
-#[derive(Default)]
-pub struct Switches {
-    pub print_success: bool,
-    global_declarations: bool,
-    pub unsat_cores: bool,
-    pub assertions: bool,
-    /// These three are only remembered: what they ask for is always there.
-    models: bool,
-    assignments: bool,
-    unsat_assumptions: bool,
-}
-
-impl Switches {
-    pub fn named(&mut self, keyword: &[u8]) -> Option<&mut bool> {
-        Some(match keyword {
-            b":print-success" => &mut self.print_success,
-            b":global-declarations" | b":global-decls" => &mut self.global_declarations,
-            b":produce-unsat-cores" => &mut self.unsat_cores,
-            b":produce-assertions" | b":interactive-mode" => &mut self.assertions,
-            b":produce-models" => &mut self.models,
-            b":produce-assignments" => &mut self.assignments,
-            b":produce-unsat-assumptions" => &mut self.unsat_assumptions,
-            _ => return None,
-        })
-    }
 }
 
 /// How long each list was at a `push`.
@@ -55,7 +32,6 @@ struct Scope {
     formulas: usize,
     tracked: usize,
     written: usize,
-    has_lost_assertion: bool,
 }
 
 /// The last answer, for as long as the assertions stay the same.
@@ -66,65 +42,76 @@ pub enum Verdict {
         names: Vec<String>,
         assumptions: Vec<String>,
     },
-    Unknown(Unknown),
+    Unknown {
+        reason: Reason,
+        assumed: Vec<Term>,
+        /// It need not satisfy the assertions, and is made when it is first asked for.
+        model: Option<Model>,
+    },
 }
 
 pub struct Session {
     pub settings: Settings,
     pub context: Context,
     pub solver: Solver,
-    pub switches: Switches,
-    /// From `:timeout`.
-    pub timeout: Option<Duration>,
+    recursions: Recursions,
+    pub options: ScriptOptions,
     pub verdict: Option<Verdict>,
     pub has_exited: bool,
     /// While this is set, it has the solver and the terms.
     overdue: Option<Overdue>,
-    has_logic: bool,
     scopes: Vec<Scope>,
-    formulas: Vec<Term>,
+    pub formulas: Vec<Term>,
     /// Named assertions, which each check assumes so that a core can name them.
     tracked: Vec<(Term, String)>,
     /// The assertions as they were written, if `get-assertions` may come.
     pub written: Vec<String>,
-    /// After something unsupported, a symbol may be unknown only because its declaration failed.
-    has_met_unsupported: bool,
-    /// Whether an assertion that may be right was left out, so that a model proves nothing.
-    has_lost_assertion: bool,
+    refusals: Refusals,
 }
 
 impl Session {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, opener: Option<Opener>) -> Self {
         Session {
             context: Context::default(),
             solver: Solver::new(settings.solver.clone()),
+            recursions: Recursions::default(),
             settings,
-            switches: Switches::default(),
-            timeout: None,
+            options: ScriptOptions::new(opener),
             verdict: None,
             has_exited: false,
             overdue: None,
-            has_logic: false,
             scopes: Vec::new(),
             formulas: Vec::new(),
             tracked: Vec::new(),
             written: Vec::new(),
-            has_met_unsupported: false,
-            has_lost_assertion: false,
+            refusals: Refusals::default(),
         }
     }
 
-    pub fn execute(&mut self, command: Expr) -> Result<Reply> {
+    /// `read` says whether the text of the command is well formed.
+    pub fn execute(&mut self, tree: &Tree, read: Result<()>) -> Result<Reply> {
+        let result = read.and_then(|()| self.attempt(tree.root()));
+        match &result {
+            Ok(_) if self.refusals.is_empty() => {}
+            Ok(_) => self.refusals.note_success(tree.root(), self.place()),
+            Err(error) => self.refusals.note_failure(tree, error.at, self.place(), |name| self.context.knows(name)),
+        }
+        result
+    }
+
+    fn place(&self) -> Place {
+        Place { depth: self.depth(), has_global_declarations: self.options.global_declarations }
+    }
+
+    fn attempt(&mut self, command: Expr) -> Result<Reply> {
         if let Some(overdue) = self.overdue.take_if(|_| needs_solver(command)) {
             self.take_back(overdue.wait().0);
         }
         let additions = self.context.additions.len();
         self.context.budget = (!self.context.macros.is_empty()).then(|| self.budget());
-        self.dispatch(command).inspect_err(|error| {
+        self.dispatch(command).inspect_err(|_| {
             self.context.unbind_after(0);
             self.context.forget_after(additions);
-            self.has_met_unsupported |= error.is_unsupported;
-            self.has_lost_assertion |= self.has_met_unsupported && command.starts_with("assert");
         })
     }
 
@@ -144,10 +131,10 @@ impl Session {
             b"define-sort" => self.context.define_sort(command)?,
             b"push" => self.push(level_count(command)?),
             b"pop" => self.pop(command, level_count(command)?)?,
-            b"check-sat" => return command.parts::<1>("`(check-sat)`").and_then(|_| self.check(Vec::new())),
+            b"check-sat" => return self.check(command, command.items().skip(1).collect()),
             b"check-sat-assuming" => {
                 let [_, list] = command.parts("`(check-sat-assuming (formula …))`")?;
-                return self.check(list.list("a list of assumptions")?.collect());
+                return self.check(command, list.list("a list of assumptions")?.collect());
             }
             b"set-logic" => return self.set_logic(command),
             b"set-option" => return self.set_option(command),
@@ -158,7 +145,7 @@ impl Session {
             b"reset-assertions" => command.parts::<1>("`(reset-assertions)`").map(|_| self.reset_assertions())?,
             b"reset" => {
                 command.parts::<1>("`(reset)`")?;
-                *self = Session::new(self.settings.clone());
+                *self = Session::new(self.settings.clone(), self.options.opener.take());
                 return Ok(Reply::Reset);
             }
             b"exit" => self.has_exited = true,
@@ -172,13 +159,13 @@ impl Session {
     fn assert(&mut self, command: Expr) -> Result<()> {
         let [_, written] = command.parts("`(assert formula)`")?;
         let formula = self.context.term_of_sort(written, Sort::BOOL)?;
-        let name = if self.switches.unsat_cores { attribute_values(written, ":named")?.pop() } else { None };
+        let name = if self.options.unsat_cores { attribute_values(written, ":named")?.pop() } else { None };
         match name {
             Some(name) => self.tracked.push((formula, name.source().into_owned())),
             None => self.solver.assert(formula),
         }
         self.formulas.push(formula);
-        if self.switches.assertions {
+        if self.options.assertions {
             self.written.push(written.one_line());
         }
         self.verdict = None;
@@ -198,7 +185,6 @@ impl Session {
                 formulas: self.formulas.len(),
                 tracked: self.tracked.len(),
                 written: self.written.len(),
-                has_lost_assertion: self.has_lost_assertion,
             });
         }
     }
@@ -217,49 +203,30 @@ impl Session {
     }
 
     fn return_to(&mut self, scope: &Scope) {
-        if !self.switches.global_declarations {
+        if !self.options.global_declarations {
             self.context.forget_after(scope.additions);
         }
         self.formulas.truncate(scope.formulas);
         self.tracked.truncate(scope.tracked);
         self.written.truncate(scope.written);
-        self.has_lost_assertion = scope.has_lost_assertion;
         self.verdict = None;
     }
 
     fn reset_assertions(&mut self) {
         self.scopes.clear();
         self.solver = Solver::new(self.settings.solver.clone());
-        self.return_to(&Scope {
-            levels: 0,
-            additions: 0,
-            formulas: 0,
-            tracked: 0,
-            written: 0,
-            has_lost_assertion: false,
-        });
+        self.return_to(&Scope { levels: 0, additions: 0, formulas: 0, tracked: 0, written: 0 });
     }
 
-    /// A logic restricts nothing here. It only says what sort a numeral has.
     fn set_logic(&mut self, command: Expr) -> Result<Reply> {
-        let [_, logic] = command.parts("`(set-logic name)`")?;
-        logic.name()?;
-        if self.has_logic {
+        let [_, name] = command.parts("`(set-logic name)`")?;
+        name.name()?;
+        if self.context.logic.is_some() {
             return Err(command.error("the logic is already set"));
         }
-        let name = logic.text();
-        let mut rest = name.strip_prefix("QF_").unwrap_or(&name);
-        let parts = ["ALL_SUPPORTED", "ALL", "AX", "A", "UF", "BV", "DT", "LIA", "NIA", "IDL", "LIRA", "NIRA"];
-        let real_parts = ["LRA", "NRA", "RDL"];
-        while let Some(after) = parts.iter().chain(&real_parts).find_map(|part| rest.strip_prefix(part)) {
-            rest = after;
-        }
-        if !rest.is_empty() {
-            self.has_met_unsupported = true;
-            return Ok(Reply::Unsupported);
-        }
-        self.has_logic = true;
-        self.context.numerals_are_real = real_parts.iter().any(|part| name.ends_with(part));
+        let Some(logic) = Logic::named(&name.text()) else { return Ok(Reply::Unsupported) };
+        self.context.numerals_are_real = logic.numerals_are_real();
+        self.context.logic = Some(logic);
         Ok(Reply::Success)
     }
 
@@ -270,25 +237,11 @@ impl Session {
         } else if keyword.bytes() == b":produce-unsat-cores" && value.bytes() == b"true" && !self.formulas.is_empty() {
             return Err(keyword.error("`:produce-unsat-cores` must be set before the first assertion"));
         }
-        match (self.switches.named(keyword.bytes()), keyword.bytes(), value.bytes()) {
-            (Some(switch), _, word @ (b"true" | b"false")) => *switch = word == b"true",
-            (Some(_), ..) => return Err(value.expected("`true` or `false`")),
-            (_, b":timeout", _) => {
-                let milliseconds = value.small_numeral()?;
-                self.timeout = (milliseconds > 0).then(|| Duration::from_millis(milliseconds.into()));
-            }
-            // Nothing here is random, and nothing is written to the diagnostic channel.
-            (_, b":random-seed" | b":verbosity" | b":diagnostic-output-channel" | b":incremental", _)
-            | (_, b":regular-output-channel", b"\"stdout\"")
-            | (_, b":reproducible-resource-limit", b"0")
-            | (_, b":produce-proofs", b"false") => {}
-            _ => return Ok(Reply::Unsupported),
-        }
-        Ok(Reply::Success)
+        Ok(if self.options.set(keyword, value)? { Reply::Success } else { Reply::Unsupported })
     }
 
     fn time_for_a_check(&self) -> Option<Duration> {
-        self.settings.timeout.into_iter().chain(self.timeout).min()
+        self.settings.timeout.into_iter().chain(self.options.timeout).min()
     }
 
     pub fn budget(&self) -> Budget {
@@ -298,7 +251,7 @@ impl Session {
             .with_cancel(self.settings.cancel.clone())
     }
 
-    fn check(&mut self, written: Vec<Expr>) -> Result<Reply> {
+    fn check(&mut self, command: Expr, written: Vec<Expr>) -> Result<Reply> {
         let assumed = written.iter().map(|&expr| self.context.term_of_sort(expr, Sort::BOOL));
         let assumed = assumed.collect::<Result<Vec<Term>>>()?;
         let wants_sizes = self.settings.solver.method == Method::Finite;
@@ -308,34 +261,37 @@ impl Session {
             Goal::Any
         };
         let assumptions = self.tracked.iter().map(|entry| entry.0).chain(assumed.iter().copied()).collect();
-        let (verdict, response) = match self.ask(Query { assumptions, goal: goal.clone() }) {
-            Answer::Sat(_) if self.has_lost_assertion => {
-                let reason = Reason::Incomplete("an assertion is not supported");
-                (Verdict::Unknown(Unknown { reason, busiest: None }), "unknown".to_owned())
+        let unknown =
+            |reason, model| (Verdict::Unknown { reason, assumed: assumed.clone(), model }, Reply::Unknown(reason));
+        let (verdict, reply) = match self.ask(Query { assumptions, goal: goal.clone() }) {
+            Answer::Sat(model) if self.refusals.weaken(command) => {
+                unknown(Reason::Incomplete("a command that may constrain the model has failed"), Some(model))
             }
             Answer::Sat(model) => {
                 let mut lines = vec!["sat".to_owned()];
                 if let Goal::SmallestModel { sorts, .. } = &goal {
                     lines.extend(sorts.iter().map(|&sort| self.cardinality_line(&model, sort)));
                 }
-                (Verdict::Sat(model), lines.join("\n"))
+                (Verdict::Sat(model), Reply::Text(lines.join("\n")))
             }
             Answer::Unsat(core) => {
                 let mut core: rustc_hash::FxHashSet<Term> = core.into_iter().collect();
                 let assumptions = assumed.iter().zip(&written).filter(|pair| core.remove(pair.0));
                 let assumptions = assumptions.map(|pair| pair.1.one_line()).collect();
                 let names = self.tracked.iter().filter(|entry| core.remove(&entry.0)).map(|entry| entry.1.clone());
-                (Verdict::Unsat { names: names.collect(), assumptions }, "unsat".to_owned())
+                (Verdict::Unsat { names: names.collect(), assumptions }, Reply::Text("unsat".to_owned()))
             }
-            Answer::Unknown(unknown) => (Verdict::Unknown(unknown), "unknown".to_owned()),
+            Answer::Unknown(Unknown { reason, .. }) => unknown(reason, None),
         };
         self.verdict = Some(verdict);
-        Ok(Reply::Text(response))
+        Ok(reply)
     }
 
     fn ask(&mut self, query: Query) -> Answer {
         let solver = std::mem::replace(&mut self.solver, Solver::new(self.settings.solver.clone()));
-        let check = Check { solver, terms: std::mem::take(&mut self.context.terms), query, budget: self.budget() };
+        let (terms, recursions) = (std::mem::take(&mut self.context.terms), std::mem::take(&mut self.recursions));
+        let groups = self.context.recursive_groups.clone();
+        let check = Check { solver, terms, recursions, groups, query, budget: self.budget() };
         match check.run(self.time_for_a_check()) {
             Ok((check, answer)) => {
                 self.take_back(check);
@@ -349,7 +305,7 @@ impl Session {
     }
 
     fn take_back(&mut self, check: Check) {
-        (self.solver, self.context.terms) = (check.solver, check.terms);
+        (self.solver, self.context.terms, self.recursions) = (check.solver, check.terms, check.recursions);
     }
 
     /// Those that are declared without parameters, and the instances that the problem uses.
@@ -372,7 +328,7 @@ impl Session {
 /// False for the commands that usually follow an `unknown`.
 fn needs_solver(command: Expr) -> bool {
     let asks_why = command.starts_with("get-info") && command.items().any(|item| item.bytes() == b":reason-unknown");
-    !(asks_why || ["exit", "echo", "get-model"].into_iter().any(|name| command.starts_with(name)))
+    !(asks_why || ["exit", "echo"].into_iter().any(|name| command.starts_with(name)))
 }
 
 fn level_count(command: Expr) -> Result<u64> {

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::context::{Addition, Context};
+use super::error::{Error, Result};
 use super::names::Name;
 use super::operators::foreign_theory;
+use super::print;
 use super::tree::{Expr, Kind};
-use super::{Result, print};
 use crate::logic::{Sort, deeper};
 
 /// The widest bit-vector.
@@ -37,6 +38,14 @@ impl Template {
             _ => self.parts().iter().flat_map(Template::parameters).collect(),
         }
     }
+}
+
+/// The sort parameters in scope.
+#[derive(Clone, Default)]
+pub struct Parameters {
+    pub names: Vec<Name>,
+    /// The families that stand for their instance at these parameters when they are written without any.
+    pub implied_for: std::ops::Range<usize>,
 }
 
 pub struct ConstructorTemplate {
@@ -79,7 +88,8 @@ impl Context {
     pub fn add_family(&mut self, symbol: Expr, arity: usize, shape: Shape) -> Result<usize> {
         let name = symbol.name()?;
         let slot = self.sort_names.entry(name);
-        if slot.is_some() || symbol.text() == "Bool" {
+        let is_built_in = symbol.text() == "Bool" || self.logic.as_ref().is_some_and(|l| l.has_sort(&symbol.text()));
+        if slot.is_some() || is_built_in {
             return Err(symbol.error(format!("the sort `{}` is already declared", symbol.text())));
         }
         *slot = Some(self.families.len());
@@ -89,15 +99,15 @@ impl Context {
     }
 
     pub fn sort(&mut self, expr: Expr) -> Result<Sort> {
-        let template = self.template(expr, &[])?;
+        let template = self.template(expr, &Parameters::default())?;
         self.fill_template(expr, &template, &[])
     }
 
-    pub fn template(&mut self, expr: Expr, parameters: &[Name]) -> Result<Template> {
+    pub fn template(&mut self, expr: Expr, parameters: &Parameters) -> Result<Template> {
         self.template_at_depth(expr, parameters, 0)
     }
 
-    fn template_at_depth(&mut self, expr: Expr, parameters: &[Name], depth: usize) -> Result<Template> {
+    fn template_at_depth(&mut self, expr: Expr, parameters: &Parameters, depth: usize) -> Result<Template> {
         if depth > SORT_SIZE_LIMIT {
             return Err(too_large(expr));
         } else if expr.starts_with("_") {
@@ -107,11 +117,16 @@ impl Context {
         let head = if expr.kind() == Kind::List { items.next().unwrap_or(expr) } else { expr };
         let name = head.as_name().ok_or_else(|| head.expected("a sort"))?;
         let args = items.map(|item| deeper(|| self.template_at_depth(item, parameters, depth + 1)));
-        let args = args.collect::<Result<Vec<Template>>>()?;
+        let mut args = args.collect::<Result<Vec<Template>>>()?;
+        let (parameter, family) = (parameters.names.iter().position(|&other| other == name), self.sort_names.get(name));
+        let family = family.copied().flatten().filter(|_| parameter.is_none());
+        if args.is_empty() && family.is_some_and(|family| parameters.implied_for.contains(&family)) {
+            args.extend((0..parameters.names.len()).map(Template::Parameter));
+        }
         let given = args.len();
-        let (arity, template) = if let Some(position) = parameters.iter().position(|&other| other == name) {
+        let (arity, template) = if let Some(position) = parameter {
             (0, Some(Template::Parameter(position)))
-        } else if let Some(&Some(family)) = self.sort_names.get(name) {
+        } else if let Some(family) = family {
             (self.families[family].arity, Some(Template::Instance(family, args)))
         } else {
             match &*head.text() {
@@ -235,11 +250,11 @@ impl Context {
     }
 }
 
-fn too_large(sort: Expr) -> Box<super::Error> {
+fn too_large(sort: Expr) -> Box<Error> {
     sort.unsupported(&format!("sorts with more than {SORT_SIZE_LIMIT} parts"))
 }
 
-fn unknown_sort(symbol: Expr) -> Box<super::Error> {
+fn unknown_sort(symbol: Expr) -> Box<Error> {
     match foreign_theory(&symbol.text()) {
         Some(theory) => symbol.unsupported(theory),
         None => symbol.error(format!("unknown sort `{}`", symbol.text())),

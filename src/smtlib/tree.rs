@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
+use super::error::{Error, Result};
 use super::names::{Name, Names};
 use super::operators::Builtin;
-use super::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -42,6 +44,11 @@ pub struct Tree {
 impl Tree {
     pub fn root(&self) -> Expr<'_> {
         Expr { tree: self, index: 0 }
+    }
+
+    /// The command and all its parts, in the order of the text.
+    pub fn exprs(&self) -> impl Iterator<Item = Expr<'_>> {
+        (0..self.nodes.len() as u32).map(|index| Expr { tree: self, index })
     }
 
     fn lines_before(&self, offset: usize) -> usize {
@@ -111,8 +118,12 @@ impl<'t> Expr<'t> {
         line
     }
 
+    pub fn offset(self) -> usize {
+        self.node().start as usize
+    }
+
     pub fn line(self) -> usize {
-        self.tree.line(self.node().start as usize)
+        self.tree.line(self.offset())
     }
 
     pub fn as_name(self) -> Option<Name> {
@@ -132,6 +143,11 @@ impl<'t> Expr<'t> {
             return Err(self.expected("a numeral"));
         }
         self.source().parse().map_err(|_| self.error("this numeral is too large here"))
+    }
+
+    /// The first item of each item, as the names in `((x Int) (y Int))`.
+    pub fn heads(self) -> impl Iterator<Item = Expr<'t>> {
+        self.items().filter_map(|item| item.items().next())
     }
 
     /// Nothing, unless this is a list.
@@ -160,12 +176,12 @@ impl<'t> Expr<'t> {
     }
 
     pub fn error(self, message: impl Into<String>) -> Box<Error> {
-        Box::new(Error { at: self.node().start as usize, message: message.into(), is_unsupported: false })
+        Box::new(Error { at: self.offset(), message: message.into() })
     }
 
     /// `what` is in the plural.
     pub fn unsupported(self, what: &str) -> Box<Error> {
-        Box::new(Error { is_unsupported: true, ..*self.error(format!("{what} are not supported")) })
+        self.error(format!("{what} are not supported"))
     }
 
     pub fn malformed(self, form: &str) -> Box<Error> {
@@ -175,6 +191,16 @@ impl<'t> Expr<'t> {
     pub fn expected(self, what: &str) -> Box<Error> {
         let found = if self.kind() == Kind::List { "a list".into() } else { format!("`{}`", self.source()) };
         self.error(format!("expected {what}, found {found}"))
+    }
+}
+
+/// The `symbols` of one binder must differ from each other.
+pub fn check_distinct<'t>(symbols: impl Iterator<Item = Expr<'t>>) -> Result<()> {
+    let mut named: SmallVec<[(Name, Expr); 8]> = symbols.filter_map(|expr| Some((expr.as_name()?, expr))).collect();
+    named.sort_unstable_by_key(|entry| (entry.0, entry.1.index));
+    match named.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1).min_by_key(|expr| expr.index) {
+        Some(symbol) => Err(symbol.error(format!("`{}` is bound twice", symbol.text()))),
+        None => Ok(()),
     }
 }
 

@@ -8,6 +8,7 @@ mod formulas;
 mod ground;
 mod limits;
 mod lsp;
+mod recursion;
 mod reports;
 mod smtlib;
 mod stability;

@@ -107,7 +107,7 @@ fn errors_give_their_place_and_change_nothing() {
         (assert (= 1x 2))  => (error \"line 6 column 12: `1x` is not a valid number\")
         (|say \"it\"|)  => (error \"line 7 column 2: unknown command `|say \"\"it\"\"|`\")
         )  => (error \"line 8 column 1: this parenthesis closes nothing\")
-        (check-sat)  => sat
+        (check-sat)  => unknown
         (assert  => (error \"line 10 column 1: this parenthesis is never closed\")",
     );
 }
@@ -249,4 +249,255 @@ fn an_equation_from_which_a_bound_variable_cancels_still_counts() {
         (pop) (assert (forall ((x Int)) (or (<= x 0) (distinct (+ a b x) x))))
         (check-sat)  => sat",
     );
+}
+
+/// The responses to `script` in one line, with `error` for each error.
+fn outline(script: &str) -> String {
+    let responses = run_script(script, &Options::default().timeout(std::time::Duration::from_secs(60)));
+    responses.lines().map(|line| if line.starts_with("(error") { "error" } else { line }).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_refused_assertion_withholds_sat_while_it_would_be_in_scope() {
+    for refused in [
+        "(assert (= x true))",
+        "(assert (< y y))",
+        "(assert (< x 1x))",
+        "(assert (< x \\ x))",
+        "(assert (= (str.len \"\") 1))",
+        "(assert (= (^ x 2000) (- 1)))",
+        "(assert false false)",
+        "(asert false)",
+        "false",
+        "(declare-const y Int (assert false))",
+        "(define-fun-rec f ((b Bool)) Bool (nott (f b)))",
+        "(define-fun x () Int 1) (assert (= x 2))",
+        "(define-fun abs ((n Int)) Int (g n)) (define-const y Int (abs x)) (assert (= y 2))",
+        "(define-fun rem ((a Int) (b Int)) Int (g a)) (assert (= (rem 3 2) 1))",
+        "(declare-datatypes ((D 0)) (((c)))) (declare-const d D) (declare-const e D) (assert (distinct d e))",
+    ] {
+        let script = format!(
+            "(declare-const x Int) (declare-datatype D ((a) (b))) (push) {refused} (check-sat)
+            (push) (pop) (check-sat) (check-sat-assuming ((< x x))) (pop) (check-sat)"
+        );
+        assert_eq!(outline(&script), "error unknown unknown unsat sat", "{refused}");
+    }
+    assert_eq!(outline("(assert p) (check-sat) (reset-assertions) (check-sat)"), "error unknown sat");
+    assert_eq!(outline("(push 2) (assert p) (pop 1) (check-sat)"), "error sat");
+    assert_eq!(outline("(assert false) (push) (pop x) (check-sat)"), "error unsat");
+    assert_eq!(
+        outline("(push) (assert false) (push -1) (pop) (check-sat) (reset-assertions) (check-sat)"),
+        "error unknown sat"
+    );
+    assert_eq!(
+        outline("(declare-const p Bool) (define-const p Bool false) (check-sat) (check-sat p)"),
+        "error sat unknown"
+    );
+    assert_eq!(
+        outline(
+            "(set-option :global-declarations true) (push) (define-fun-rec f () Bool (nott f)) (pop) (check-sat)
+            (reset-assertions) (check-sat) (reset) (check-sat)"
+        ),
+        "error unknown unknown sat"
+    );
+}
+
+#[test]
+fn a_failure_that_loses_no_assertion_leaves_sat() {
+    for harmless in [
+        "(get-value (y))",
+        "(get-objectives)",
+        "(set-option :print-success 1)",
+        "(check-sat-assuming (y))",
+        "(declare-const x Int)",
+        "(declare-const s String)",
+        "(define-fun y () Int true) (define-fun y () Int 1) (assert (= x y))",
+        "(pop 1)",
+        ")",
+    ] {
+        assert_eq!(outline(&format!("(declare-const x Int) {harmless} (assert (> x 0)) (check-sat)")), "error sat");
+    }
+}
+
+#[test]
+fn the_symbols_of_other_dialects_are_understood() {
+    for fact in [
+        "(= (implies p q) (=> p q))",
+        "(= (iff p q) (= p q))",
+        "(= (if p x 1.5) (ite p x 1.5))",
+        "(and (= (rem 7 3) 1) (= (rem (- 7) 3) 2) (= (rem 7 (- 3)) (- 1)) (= (rem (- 7) (- 3)) (- 2)))",
+        "(= (rem x 0) (mod x 0))",
+        "(and (= (** x 3) (* x x x)) (= (** 0 0) 1) (= (** 2 (- 1)) 0) (= (** (- 1) (- 3)) (- 1)))",
+        "(= (** 0 (- 2)) (div 1 0))",
+        "(= (@ (lambda ((a Int) (b Int)) (- a b)) x 1) (- x 1))",
+        "(= (@ (store ((as const (Array Int Int)) 0) 1 2) 1) 2)",
+        "(= ((_ update hd) (cons 1 l) x) (cons x l))",
+        "(= ((_ update-field tl) (as nil (L Int)) l) (as nil (L Int)))",
+        "(=> (is-cons l) (= (hd ((_ update-field hd) l 3)) 3))",
+        "(= (w (w 1)) 1.0)",
+    ] {
+        let script = format!(
+            "(declare-const p Bool) (declare-const q Bool) (declare-const x Int) (declare-datatype W ((w (w Real))))
+            (declare-datatypes (T) ((L nil (cons (hd T) (tl L))))) (declare-const l (L Int))
+            (check-sat {fact}) (check-sat true (not {fact}))"
+        );
+        assert_eq!(outline(&script), "sat unsat", "{fact}");
+    }
+}
+
+#[test]
+fn a_declaration_hides_the_symbol_of_a_dialect() {
+    converse(
+        "(set-logic ALL) (declare-fun rem (Real Real) Real) (define-fun iff ((a Bool) (b Bool)) Bool (or a b))
+        (declare-const if Int) (declare-fun ** (Int Int) Int)
+        (check-sat (= (rem 7 3) 0.5) (iff true false) (= if 2) (= (** 2 2) 5))  => sat",
+    );
+}
+
+#[test]
+fn older_datatypes_share_their_parameters() {
+    converse(
+        "(declare-datatypes () ((Colour red (green))))
+        (declare-datatypes (T) ((Tree leaf (node (value T) (below Forest))) (Forest none (some (first (Tree T)) (rest Forest)))))
+        (declare-const t (Tree Colour)) (assert (and (is-node t) (is-none (below t)) (distinct (value t) red)))
+        (check-sat)  => sat
+        (get-value ((value t)))  => (((value t) green))",
+    );
+}
+
+#[test]
+fn a_pattern_may_be_bare() {
+    for pattern in ["(f x)", "((f x))", "(x (f x))", "x", "((_ int2bv 4) (f x))"] {
+        let script = format!(
+            "(declare-fun f (Int) Int) (assert (forall ((x Int)) (! (> (f x) 0) :pattern {pattern})))
+            (check-sat (< (f 1) 0))"
+        );
+        assert_eq!(outline(&script), "unsat", "{pattern}");
+    }
+}
+
+#[test]
+fn there_is_a_model_after_unknown() {
+    converse(
+        "(declare-const x Int) (assert (= x 3))
+        (assert y)  => (error \"line 2 column 9: unknown symbol `y`\")
+        (check-sat)  => unknown
+        (get-value (x))  => ((x 3))",
+    );
+    let undecided = "(declare-const x Int) (assert (! (= x 3) :named three)) (declare-const y Int)
+        (declare-datatype L ((nil) (cons (tl L))))
+        (define-fun-rec endless ((n Int)) L (cons (endless (+ n 1)))) (check-sat (= y 4))";
+    assert_eq!(
+        outline(&format!("{undecided} (get-value (x y)) (get-assignment) (get-model)")),
+        "unknown ((x 3) (y 4)) ((three true)) (   (define-fun x () Int 3)   (define-fun y () Int 4) )"
+    );
+}
+
+#[test]
+fn abstract_values_can_be_asked_about() {
+    converse(
+        "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-fun f (U) Int)
+        (assert (and (= (f a) 1) (= (f b) 2))) (check-sat)  => sat
+        (get-value (a b))  => ((a (as @U_0 U)) (b (as @U_1 U)))
+        (get-value ((f (as @U_1 U)) (= a @U_0)))  => (((f (as @U_1 U)) 2) ((= a @U_0) true))
+        (get-value (@U_2))  => (error \"line 5 column 13: the model has no value `@U_2`\")
+        (get-value ((! @U_0 :named c)))  => (error \"line 6 column 28: a term with an abstract value cannot be named\")
+        (assert (= a @U_0))  => (error \"line 7 column 14: the abstract value `@U_0` may stand only in `get-value`\")",
+    );
+}
+
+#[test]
+fn options_are_read_back() {
+    for (option, default, other) in [
+        (":diagnostic-output-channel", "\"stderr\"", "\"a \"\"b\"\"\""),
+        (":global-declarations", "false", "true"),
+        (":interactive-mode", "false", "true"),
+        (":print-success", "false", "false"),
+        (":produce-assertions", "false", "true"),
+        (":produce-assignments", "false", "true"),
+        (":produce-models", "false", "true"),
+        (":produce-proofs", "false", "false"),
+        (":produce-unsat-assumptions", "false", "true"),
+        (":produce-unsat-cores", "false", "true"),
+        (":random-seed", "0", "123456789012345678901234567890"),
+        (":regular-output-channel", "\"stdout\"", "\"stdout\""),
+        (":reproducible-resource-limit", "0", "0"),
+        (":timeout", "0", "60000"),
+        (":verbosity", "0", "2"),
+    ] {
+        let get = format!("(get-option {option})");
+        let script = format!("{get} (set-option {option} {other}) (reset-assertions) {get} (reset) {get}");
+        assert_eq!(outline(&script), format!("{default} {other} {default}"));
+    }
+    assert_eq!(outline("(set-option :random-seed x) (get-option :colour)"), "error unsupported");
+}
+
+#[test]
+fn only_the_command_appends_to_the_files_that_a_script_names() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("channels-{}", std::process::id()));
+    std::fs::create_dir_all(&folder).unwrap();
+    let script = r#"(set-option :regular-output-channel "no/such") (set-option :regular-output-channel "script.smt2")
+        (set-option :print-success true) (set-option :regular-output-channel "out.txt") (set-option :print-success false)
+        (set-option :diagnostic-output-channel "log.txt") (set-option :verbosity 1) (assert p) (check-sat)
+        (get-option :regular-output-channel) (reset) (check-sat)"#;
+    std::fs::write(folder.join("script.smt2"), script).unwrap();
+    std::fs::write(folder.join("out.txt"), "kept\n").unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gainsay"));
+    let output = command.args(["smt", "script.smt2"]).current_dir(&folder).output().unwrap();
+    let output = String::from_utf8(output.stdout).unwrap();
+    assert!(output.starts_with("(error \"line 1 column 37: cannot write `no/such`: "), "{output}");
+    assert!(output.ends_with("cannot write `script.smt2`: it is the script itself\")\nsuccess\nsat\n"), "{output}");
+    let read = |name| std::fs::read_to_string(folder.join(name)).unwrap();
+    assert_eq!(
+        read("out.txt"),
+        "kept\nsuccess\n(error \"line 3 column 93: unknown symbol `p`\")\nunknown\n\"out.txt\"\n"
+    );
+    assert_eq!(read("log.txt"), "; unknown, because a command that may constrain the model has failed\n");
+    assert_eq!(read("script.smt2"), script);
+
+    let unmade = folder.join("unmade.txt");
+    let set = |channel| format!("(set-option :{channel}-output-channel \"{}\")", unmade.display());
+    assert_eq!(outline(&format!("{} {} (check-sat)", set("regular"), set("diagnostic"))), "unsupported sat");
+    assert!(!unmade.exists());
+    std::fs::remove_dir_all(folder).unwrap();
+}
+
+#[test]
+fn only_quantifiers_and_wildcards_may_repeat_a_variable() {
+    converse(
+        "(declare-datatype P ((pair (a Int) (b Int)))) (declare-const p P)
+        (check-sat (forall ((x Int) (x Bool)) (or x (not x))) (match p (((pair _ _) true))))  => sat
+        (check-sat (let ((x 1) (y 2) (x 3)) true))  => (error \"line 3 column 31: `x` is bound twice\")
+        (check-sat (match p (((pair x x) true))))  => (error \"line 4 column 31: `x` is bound twice\")
+        (define-fun f ((x Int) (x Int)) Int x)  => (error \"line 5 column 25: `x` is bound twice\")
+        (define-sort S (T T) T)  => (error \"line 6 column 19: `T` is bound twice\")
+        (declare-datatype D (par (T T) ((d))))  => (error \"line 7 column 29: `T` is bound twice\")
+        (define-fun-rec g ((x Int) (x Int)) Int x)  => (error \"line 8 column 29: `x` is bound twice\")",
+    );
+}
+
+#[test]
+fn the_symbols_of_the_logic_cannot_be_declared() {
+    for (logic, declaration, is_allowed) in [
+        ("QF_LIA", "(declare-fun + (Int Int) Int)", false),
+        ("QF_LIA", "(declare-const < Int)", false),
+        ("QF_LIA", "(declare-sort Int 0)", false),
+        ("QF_NIA", "(define-fun abs ((x Int)) Int x)", false),
+        ("QF_BV", "(declare-const bvadd Bool)", false),
+        ("QF_AX", "(declare-sort Array 2)", false),
+        ("ALL", "(declare-fun select ((Array Int Int) Int) Int)", false),
+        ("ALL", "(declare-fun div (Int Int) Int)", false),
+        ("QF_UF", "(declare-const distinct Bool)", false),
+        ("QF_UF", "(declare-sort Int 0) (declare-fun + (Int Int) Int)", true),
+        ("QF_UFLIA", "(declare-sort Real 0) (declare-fun select (Int Int) Int) (declare-fun abs (Int) Int)", true),
+        (
+            "ALL",
+            "(declare-fun select (Int Int) Int) (declare-const mod Int) (declare-datatype T ((+ (abs T)) (z)))",
+            true,
+        ),
+    ] {
+        let expected = if is_allowed { "sat" } else { "error sat" };
+        assert_eq!(outline(&format!("(set-logic {logic}) {declaration} (check-sat)")), expected, "{declaration}");
+    }
+    assert_eq!(outline("(define-fun abs ((x Int)) Int x) (check-sat (< (abs (- 1)) 0))"), "sat");
 }
