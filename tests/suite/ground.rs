@@ -208,9 +208,14 @@ fn writes_may_cover_every_index_of_a_constant_array() {
         assert_eq!(ask(&values[1..], &values[..1]), "sat", "{sort}");
         assert_eq!(ask(&values[1..], &values[1..]), "unsat", "{sort}");
     }
-    let (ones, twos) = (constant("Wide", 1), constant("Wide", 2));
-    let script = format!("{datatypes} (declare-const i Wide) (assert (= (store {ones} i 2) {twos})) (check-sat)");
-    assert_eq!(answers(&script), "unsat");
+    for (sort, answer) in [("Wide", "unsat"), ("U", "sat"), ("Tagged", "unsat")] {
+        let (ones, twos) = (constant(sort, 1), constant(sort, 2));
+        let script = format!(
+            "{datatypes} (declare-sort U 0) (declare-datatype Tagged ((tagged (thing U) (tag Bool))))
+            (declare-const i {sort}) (assert (= (store {ones} i 2) {twos})) (check-sat)"
+        );
+        assert_eq!(answers(&script), answer, "{sort}");
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Engine, Mode};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Func, Model, Op, Size, Sort, Term, Terms};
+use crate::logic::{Func, Model, Op, Size, Sort, Substitution, Term, Terms};
 use crate::solver::theory::equality::Node;
 
 /// An index sort this large has an index that no write touches, since no run makes this many lemmas.
@@ -284,13 +284,7 @@ impl Engine {
                 }
             }
             Size::OfFreeSorts => {
-                let is_index =
-                    |&node: &Node| self.graph.root(node) == node && terms.sort(self.graph.term(node)) == index_sort;
-                let mut indices: Vec<Term> =
-                    self.graph.nodes().filter(is_index).map(|node| self.graph.term(node)).collect();
-                if indices.is_empty() {
-                    indices.push(terms.auxiliary_constant("index", index_sort));
-                }
+                let indices = self.indices_over_classes(terms, index_sort, writes.len() as u64 + 1);
                 constants.iter().for_each(|&constant| self.read_everywhere(terms, constant, &indices));
             }
             _ => {
@@ -312,6 +306,34 @@ impl Engine {
             }
         }
         self.has_work()
+    }
+
+    /// The classes of `sort`, and the first `limit` of the values that can be built from the classes of free sorts.
+    fn indices_over_classes(&self, terms: &mut Terms, sort: Sort, limit: u64) -> Vec<Term> {
+        let mut classes = FxHashMap::<Sort, Vec<Term>>::default();
+        for term in self.graph.nodes().filter(|&node| self.graph.root(node) == node).map(|node| self.graph.term(node)) {
+            classes.entry(terms.sort(term)).or_default().push(term);
+        }
+        let mut indices = classes.get(&sort).cloned().unwrap_or_default();
+        let sizes = classes.iter().map(|(&sort, members)| (sort, members.len() as u32)).collect();
+        let universe = Model { sizes, ..Model::default() };
+        let count = Some(universe.count_values(terms, sort)).filter(|&count| count < u64::MAX);
+        for number in 0..count.unwrap_or(1).min(limit) {
+            let value = if count.is_some() { universe.nth_value(terms, sort, number) } else { terms.first_value(sort) };
+            let mut elements = Vec::new();
+            terms.walk(&[value], |part| {
+                elements.extend(if let Op::Element(number) = terms.op(part) { Some((part, number)) } else { None });
+                true
+            });
+            let mut spelling = Substitution::default();
+            for (element, number) in elements {
+                let sort = terms.sort(element);
+                let members = classes.entry(sort).or_insert_with(|| vec![terms.auxiliary_constant("index", sort)]);
+                spelling.insert(terms, element, members[number as usize]);
+            }
+            indices.push(spelling.apply(terms, value));
+        }
+        indices
     }
 
     fn read_everywhere(&mut self, terms: &mut Terms, constant: Node, indices: &[Term]) {
