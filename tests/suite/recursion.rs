@@ -69,6 +69,14 @@ fn an_argument_may_pass_through_a_function_that_adds_nothing() {
     };
     assert_eq!(sort("(side low p t)"), "sat");
     assert_ne!(sort("(cons h (side low p t))"), "sat");
+    let halves = |base: &str| {
+        answers(&format!(
+            "(define-fun-rec evens ((l L)) L (ite (or (= l nil) (= (tl l) nil)) l (cons (hd l) (evens (tl (tl l))))))
+            (define-fun-rec f ((l L)) Int (ite {base} 1 (+ (f (evens l)) (f (evens (tl l)))))) (check-sat)"
+        ))
+    };
+    assert_eq!(halves("(or (= l nil) (= (tl l) nil))"), "sat");
+    assert_ne!(halves("(= l nil)"), "sat");
 }
 
 #[test]

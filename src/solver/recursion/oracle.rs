@@ -8,7 +8,7 @@ use crate::solver::{Answer, Goal, Options, Query, Solver};
 
 const QUESTION_TICKS: u64 = 3_000_000;
 /// What making a solver costs.
-const START_TICKS: u64 = 20_000;
+const START_TICKS: u64 = 10_000;
 
 pub struct Oracle<'a> {
     pub terms: &'a mut Terms,

@@ -51,13 +51,15 @@ pub struct Sizes<'b> {
     bounds: &'b Bounds,
     /// A function that is bounded by its argument at a position, wherever that is smaller than a term.
     hypothesis: Option<(Func, usize, Term)>,
+    /// A call is unfolded once, which shows that a function such as `evens` leaves something out.
+    is_unfolding: bool,
     known: FxHashMap<Term, Term>,
     facts: Vec<Term>,
 }
 
 impl<'b> Sizes<'b> {
     pub fn new(bounds: &'b Bounds) -> Self {
-        Sizes { bounds, hypothesis: None, known: FxHashMap::default(), facts: Vec::new() }
+        Sizes { bounds, hypothesis: None, is_unfolding: false, known: FxHashMap::default(), facts: Vec::new() }
     }
 
     /// What holds of the variables in the sizes so far.
@@ -114,6 +116,12 @@ impl<'b> Sizes<'b> {
                     let [argument, limit] = [args[position], limit].map(|value| self.of(terms, value));
                     let (is_smaller, is_bounded) = (terms.lt(argument, limit), terms.le(size, argument));
                     self.facts.push(terms.implies(is_smaller, is_bounded));
+                } else if let Some(definition) = terms.definition(func).filter(|_| !self.is_unfolding).cloned() {
+                    let body = terms.substitute(definition.body, &definition.params, &args);
+                    self.is_unfolding = true;
+                    let unfolded = self.of(terms, body);
+                    self.is_unfolding = false;
+                    self.facts.push(terms.eq(size, unfolded));
                 }
             }
             _ => {}
