@@ -9,6 +9,7 @@ mod formulas;
 mod ground;
 mod limits;
 mod lsp;
+mod recursion;
 mod replay;
 mod reports;
 mod smtlib;
