@@ -47,7 +47,13 @@ impl Machine<'_> {
             ExprKind::Forall(quantifier) => {
                 let bounds = quantifier.bounds.iter();
                 let variables: Vec<_> = bounds.map(|own| Variable::of(frame, own.local, own.range.as_ref())).collect();
-                self.search(frame, &variables, &mut |machine, frame, _| machine.has_false_part(frame, &quantifier.body))
+                // The search goes on to its end, since no instance counts if any range fails a check.
+                let mut has_false = false;
+                self.search(frame, &variables, &mut |machine, frame, _| {
+                    has_false |= machine.has_false_part(frame, &quantifier.body)?;
+                    Ok(false)
+                })?;
+                Ok(has_false)
             }
             _ => Ok(!self.holds(frame, condition)?),
         });

@@ -2,7 +2,7 @@
 //!
 //! That is one formula: a run gets there, and so does every run with the same controlled values. A choice that breaks
 //! the unit's `requires`, a contract or the condition of a `choose` makes no run, and does not count against it.
-//! But where no choice keeps a contract, the call does not return, and that run has not got there.
+//! But where no choice is seen to keep a contract, the call does not return, and that run has not got there.
 
 use std::rc::Rc;
 
@@ -29,7 +29,7 @@ const LAST_SLICE: u64 = 256_000_000;
 const ILLUSTRATION_WORK: u64 = 20_000_000;
 /// A robust witness is replayed under this many other choices, where there are so many.
 const OTHER_CHOICES: usize = 4;
-/// The ticks for showing that a contract can always be kept.
+/// The ticks for finding a state in which a contract cannot be kept.
 const CONTRACT_WORK: u64 = 200_000;
 
 /// The runs up to one depth.
@@ -52,7 +52,10 @@ impl Runs {
             let facts = bench.executor.paths.facts_since(restriction.before, restriction.after);
             let is_kept = bench.terms().and(&facts);
             let can_be_kept = match restriction.doubtful_choice.clone() {
-                Some(choice) => some_choice_fits(bench, &execution.unknowns[choice], (arrives, is_kept), budget),
+                Some(choice) => {
+                    let arrives = [execution.background(), vec![arrives]].concat();
+                    some_choice_fits(bench, &execution.unknowns[choice], &arrives, is_kept, budget)
+                }
                 None => Term::TRUE,
             };
             let terms = bench.terms();
@@ -82,28 +85,36 @@ impl Runs {
     }
 }
 
-/// That the unknowns of a call have values for which its contract `is_kept`. A contract that speaks of all the cells of
-/// a chosen array or map is trusted to have some.
+/// That the unknowns of a call have values for which its contract `is_kept`, wherever a run `arrives` at it.
+///
+/// Like the rest of a contract without a body, this is trusted as far as it is not seen to be false: most contracts can
+/// always be kept, and to prove it may take an induction.
 fn some_choice_fits(
     bench: &mut Workbench,
     choice: &[Unknown],
-    (arrives, is_kept): (Term, Term),
+    arrives: &[Term],
+    is_kept: Term,
     budget: &mut Budget,
 ) -> Term {
-    let symbols = choice.iter().flat_map(|unknown| unknown.symbols.iter().copied()).collect();
-    let conditions: Vec<Term> = choice.iter().map(|unknown| unknown.domain).chain([is_kept]).collect();
     let terms = bench.terms();
+    let symbols = choice.iter().flat_map(|unknown| unknown.symbols.iter().copied()).collect();
+    let over_scalars = |terms: &mut Terms, formula: Term| {
+        let (variables, formula) = generalised(terms, &symbols, formula)?;
+        let are_scalars = variables.iter().all(|&variable| terms.array_parts(terms.sort(variable)).is_none());
+        are_scalars.then(|| terms.exists(&variables, formula))
+    };
+    let mut conditions = terms.conjuncts(is_kept);
+    conditions.retain(|&condition| over_scalars(terms, condition).is_some());
+    conditions.extend(choice.iter().map(|unknown| unknown.domain));
     let fits = terms.and(&conditions);
-    let Some((variables, fits)) = generalised(terms, &symbols, fits) else { return Term::TRUE };
-    if variables.iter().any(|&variable| terms.array_parts(terms.sort(variable)).is_some()) {
-        return Term::TRUE;
+    let some_fits = over_scalars(terms, fits).unwrap_or(Term::TRUE);
+    if !terms.has_binder(some_fits) {
+        return some_fits;
     }
-    let some_fits = terms.exists(&variables, fits);
-    // Most contracts can always be kept, and the question is easier without saying so.
-    let is_stuck = [arrives, terms.not(some_fits)];
-    match budget.slice(CONTRACT_WORK, |budget| bench.ask_once(&is_stuck, Goal::Refutation, budget)) {
-        Answer::Unsat(_) => Term::TRUE,
-        _ => some_fits,
+    let is_stuck = [arrives, &[terms.not(some_fits)]].concat();
+    match budget.slice(CONTRACT_WORK, |budget| bench.ask_once(&is_stuck, Goal::Any, budget)) {
+        Answer::Sat(_) => some_fits,
+        Answer::Unsat(_) | Answer::Unknown(_) => Term::TRUE,
     }
 }
 
