@@ -35,6 +35,7 @@ pub struct Memory {
     pub horizon: Generation,
     pub crowd: u32,
     pub is_focused: bool,
+    pub is_alone: bool,
     /// How many instances and unfoldings have come from the queues.
     pub served: usize,
     pub ticks: u64,
@@ -47,6 +48,7 @@ impl Memory {
 
     pub fn begin_query(&mut self, tactic: &Tactic) {
         (self.horizon, self.crowd, self.is_focused) = (tactic.eager_cost, tactic.crowd, tactic.focus > 0);
+        self.is_alone = tactic.is_strict;
         (self.watches, self.run_doublings, self.has_lost_matches, self.free_unfoldings) = Default::default();
     }
 
@@ -152,7 +154,8 @@ impl Context<'_> {
             return false;
         }
         let key = fingerprint(Kind::Instance(rule), values.iter().copied());
-        let formula = match self.memory.asserted.get(&key).copied() {
+        let known = self.memory.asserted.get(&key).copied();
+        let formula = match known {
             Some(formula) => formula,
             None if self.evaluate(rule, &values.iter().copied().map(Some).collect::<Binding>()) == Value::TRUE => {
                 return false;
@@ -166,7 +169,9 @@ impl Context<'_> {
             }
         };
         if self.branch.relevance.is_required(self.terms, formula) {
-            return false;
+            // A relevant formula may be false or open in this branch, and then asserting it is progress.
+            let is_unmet = |lit| !self.engine.sat().is_true(lit);
+            return known.is_none() && self.engine.known_literal(self.terms, formula).is_some_and(is_unmet);
         }
         if origin.is_pinned {
             self.branch.relevance.pin(self.problem.rules.rule(rule).quantifier, formula, origin.generation);

@@ -12,7 +12,7 @@ use crate::logic::{Model, Number, Op, Size, Sort, Term, Terms};
 /// A finite sort up to this size is tried in full.
 const FINITE_SORT_LIMIT: u64 = 256;
 
-/// Each width offers the terms of the narrower ones first.
+/// Each width offers the terms of the narrower ones first, except in a round that goes by age.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Width {
     /// The relevant domain: the bounds of the variable, and the terms that stand where it stands.
@@ -44,10 +44,12 @@ pub struct Domains {
     witnesses: FxHashMap<Sort, Term>,
     /// For this round: one term of each class, by generation and age.
     pools: FxHashMap<Pool, Vec<Term>>,
+    is_by_age: bool,
 }
 
 impl Domains {
-    pub fn begin_round(&mut self) {
+    pub fn begin_round(&mut self, is_by_age: bool) {
+        self.is_by_age = is_by_age;
         self.pools.clear();
     }
 
@@ -98,6 +100,10 @@ impl Domains {
             if domain.is_empty() || sort.is_arithmetic() {
                 domain.push(*self.witnesses.entry(sort).or_insert_with(|| any_term(context.terms, sort)));
             }
+        }
+        if self.is_by_age {
+            // The places may get new terms for ever, which must not keep an older term waiting.
+            domain.sort_by_key(|&term| context.branch.relevance.generation(term));
         }
         context.memory.ticks += 10 + 5 * domain.len() as u64;
         keep_one_of_each_class(context, &mut domain);

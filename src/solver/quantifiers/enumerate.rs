@@ -15,7 +15,8 @@ use crate::logic::{Args, Evaluator, Model, Term, deeper};
 /// With the least effort, a variable is offered this many terms and a quantifier this many tuples.
 const FIRST_TERM_LIMIT: usize = 24;
 const FIRST_TUPLE_LIMIT: usize = 400;
-/// Effort grows, and wider domains get a turn, once in this many rounds. So every tuple is reached in the end.
+/// Effort grows, and wider domains get a turn, once in this many rounds. Some of those rounds take the oldest terms
+/// first, wherever they stand, and all do where no other attempt runs. So every tuple is reached in the end.
 const FAIRNESS_PERIOD: usize = 6;
 /// Enumerated instances are guesses, so what they bring counts as this much further from the input.
 const GUESS_COST: u16 = 2;
@@ -46,8 +47,9 @@ impl Enumerator {
 
     /// With a `model`, only instances that it falsifies are made.
     pub fn round(&mut self, context: &mut Context, model: Option<&Model>, budget: &mut Budget) -> Result<Yield, Stop> {
-        self.domains.begin_round();
         self.rounds += 1;
+        let age_period = if context.memory.is_alone { FAIRNESS_PERIOD } else { 9 * FAIRNESS_PERIOD };
+        self.domains.begin_round(self.rounds.is_multiple_of(age_period));
         let widths = [Width::Places, Width::Subsort, Width::Sort];
         let narrowest =
             [FAIRNESS_PERIOD, 3 * FAIRNESS_PERIOD].iter().filter(|&&period| self.rounds.is_multiple_of(period)).count();

@@ -35,6 +35,8 @@ struct Accounts {
     evaluating: u64,
     /// The total when the search last widened.
     widened_at: u64,
+    /// The total when it first had nothing left under the present ceiling.
+    exhausted_at: Option<u64>,
     last_reading: u64,
 }
 
@@ -133,14 +135,22 @@ impl Guide {
         Ok(step)
     }
 
-    fn serve_eagerly(&self, context: &mut Context, budget: &mut Budget) -> Result<bool, Stop> {
-        let mut made = context.serve(Line::Unfoldings, self.fuel, budget)?;
+    fn serve_eagerly(&mut self, context: &mut Context, budget: &mut Budget) -> Result<bool, Stop> {
+        let (mut made, ceiling) = (context.serve(Line::Unfoldings, self.fuel, budget)?, self.tactic.eager_cost);
+        let mut awaits_conflicts = self.tactic.is_strict && self.tactic.stages[0] == [Instantiator::Conflicts];
         for (line, instantiator) in
             [(Line::Violations, Instantiator::ModelBased), (Line::Matches, Instantiator::Matching)]
         {
-            if context.branch.queue(line).least_cost().is_some() && self.tactic.leads_with(instantiator) {
-                made += context.serve(line, self.tactic.eager_cost, budget)?;
+            let is_cheap = context.branch.queue(line).least_cost().is_some_and(|cost| cost <= ceiling);
+            if !is_cheap || !self.tactic.leads_with(instantiator) {
+                continue;
             }
+            if std::mem::take(&mut awaits_conflicts)
+                && self.stages[0][0].propose(context, Standing::Unchecked, ceiling, budget)?.made > 0
+            {
+                return Ok(true);
+            }
+            made += context.serve(line, ceiling, budget)?;
         }
         Ok(made > 0)
     }
@@ -149,26 +159,39 @@ impl Guide {
     fn round(&mut self, context: &mut Context, standing: Standing, budget: &mut Budget) -> Result<Yield, Stop> {
         context.problem.stats.count("rounds of instantiation", 1);
         let served = context.memory.served;
-        let mut total = Yield { made: context.serve(Line::Unfoldings, self.ceiling, budget)?, is_partial: false };
+        let mut total = Yield::of(context.serve(Line::Unfoldings, self.ceiling, budget)?);
+        let mut later = self.tactic.stages.as_slice();
         for stage in &mut self.stages {
+            later = &later[1..];
             for source in stage {
                 let found = source.propose(context, standing, self.ceiling, budget)?;
                 total.made += found.made;
                 total.is_partial |= found.is_partial;
+                total.awaits_check |= found.awaits_check;
             }
-            if total.made > 0 {
+            if total.made > 0 || self.tactic.is_strict && total.awaits_check {
                 break;
             }
         }
-        if standing != Standing::Unchecked && context.memory.served == served {
+        let is_passed_over = later.iter().flatten().any(|&waiting| waiting == Instantiator::Enumeration);
+        let is_exhausted = standing != Standing::Unchecked && context.memory.served == served;
+        if is_exhausted && !(self.tactic.is_strict && (is_passed_over || total.made > 0 && self.owes_enumeration())) {
             total.made += self.widen(context, budget)?;
         }
         Ok(total)
     }
 
+    /// Enumeration makes few instances in a round, and each rise of the ceiling may double the matches. So before the
+    /// next rise it gets as much work as the last one took.
+    fn owes_enumeration(&mut self) -> bool {
+        let Accounts { total, widened_at, exhausted_at, .. } = &mut self.accounts;
+        let exhausted_at = *exhausted_at.get_or_insert(*total);
+        self.tactic.uses(Instantiator::Enumeration) && *total - exhausted_at < exhausted_at - *widened_at
+    }
+
     /// Nothing under the ceiling is left to make. Returns how much it has added.
     fn widen(&mut self, context: &mut Context, budget: &mut Budget) -> Result<usize, Stop> {
-        self.accounts.widened_at = self.accounts.total;
+        (self.accounts.widened_at, self.accounts.exhausted_at) = (self.accounts.total, None);
         let mut made = 0;
         if self.tactic.uses(Instantiator::Matching) {
             made += usize::from(context.memory.watch(Family::Reserve));
@@ -185,7 +208,7 @@ impl Guide {
                 context.engine.backtrack(0);
                 return Ok(made);
             }
-            for line in LINES {
+            for line in LINES.into_iter().filter(|&line| line == Line::Unfoldings || !self.tactic.is_strict) {
                 made += context.serve(line, cost, budget)?;
             }
         }

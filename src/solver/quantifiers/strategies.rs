@@ -32,6 +32,14 @@ pub struct Yield {
     pub made: usize,
     /// Whether limits left something untried.
     pub is_partial: bool,
+    /// Whether there may be more once the branch has passed a final check.
+    pub awaits_check: bool,
+}
+
+impl Yield {
+    pub fn of(made: usize) -> Yield {
+        Yield { made, ..Yield::default() }
+    }
 }
 
 /// A way to find instances.
@@ -118,7 +126,7 @@ impl Source for Conflicts {
             };
             let made = found.into_iter().filter(admit).take(limit).count();
             if made > 0 {
-                return Ok(Yield { made, is_partial: false });
+                return Ok(Yield::of(made));
             }
         }
         Ok(Yield::default())
@@ -136,7 +144,7 @@ impl Source for Matching {
         ceiling: Generation,
         budget: &mut Budget,
     ) -> Result<Yield, Stop> {
-        Ok(Yield { made: context.serve(Line::Matches, ceiling, budget)?, is_partial: false })
+        Ok(Yield::of(context.serve(Line::Matches, ceiling, budget)?))
     }
 }
 
@@ -155,7 +163,9 @@ impl Source for ModelBased {
     ) -> Result<Yield, Stop> {
         let made = context.serve(Line::Violations, ceiling, budget)?;
         if made > 0 || standing != Standing::Accepted {
-            return Ok(Yield { made, is_partial: false });
+            // Without theories a final check is sure to end.
+            let awaits_check = standing == Standing::Unchecked || !context.problem.traits.has_theories;
+            return Ok(Yield { awaits_check, ..Yield::of(made) });
         }
         let model = context.engine.model(context.terms);
         self.0.round(context, Some(&model), budget)
@@ -174,7 +184,10 @@ impl Source for Enumerator {
         _: Generation,
         budget: &mut Budget,
     ) -> Result<Yield, Stop> {
-        if standing == Standing::Unchecked { Ok(Yield::default()) } else { self.round(context, None, budget) }
+        if standing == Standing::Unchecked {
+            return Ok(Yield { awaits_check: true, ..Yield::default() });
+        }
+        self.round(context, None, budget)
     }
 
     fn begin_query(&mut self) {

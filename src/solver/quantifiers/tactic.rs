@@ -9,6 +9,9 @@ use crate::solver::Strategy;
 pub struct Tactic {
     /// By priority. Those within a stage run together.
     pub stages: Vec<Vec<Instantiator>>,
+    /// Whether a stage always waits for those before it. Otherwise it overtakes them with instances that are cheap, or
+    /// that the ceiling has just let in, and while they wait for a final check.
+    pub is_strict: bool,
     /// Instances up to this cost are made before any decision.
     pub eager_cost: Generation,
     /// Instances up to this cost are made before the later stages have had a turn.
@@ -33,8 +36,15 @@ pub struct Turn {
 impl Tactic {
     /// Written triggers are meant to be followed a long way, and the least model grows slowly. Inferred triggers may loop.
     fn new(stages: Vec<Vec<Instantiator>>, traits: &Traits) -> Tactic {
-        let tactic =
-            Tactic { stages, eager_cost: 3, first_ceiling: 6, crowd: 512, overrules_triggers: false, focus: 0 };
+        let tactic = Tactic {
+            stages,
+            is_strict: false,
+            eager_cost: 3,
+            first_ceiling: 6,
+            crowd: 512,
+            overrules_triggers: false,
+            focus: 0,
+        };
         if !tactic.leads_with(Matching) {
             Tactic { first_ceiling: 12, crowd: 64, ..tactic }
         } else if traits.is_triggered() {
@@ -55,12 +65,12 @@ impl Tactic {
     }
 }
 
-/// A chosen strategy runs alone. Otherwise the tactics differ as much as they can: most problems are quick for one of
-/// them, and few that are slow for one are solved by giving it longer.
+/// A chosen strategy runs alone, and to the letter. Otherwise the tactics differ as much as they can: most problems are
+/// quick for one of them, and few that are slow for one are solved by giving it longer.
 pub fn portfolio(strategy: Option<&Strategy>, traits: &Traits) -> Vec<Turn> {
     let turn = |tactic, shares, delay| Turn { tactic, shares, delay };
     if let Some(Strategy(stages)) = strategy {
-        return vec![turn(Tactic::new(stages.clone(), traits), 1, 0)];
+        return vec![turn(Tactic { is_strict: true, ..Tactic::new(stages.clone(), traits) }, 1, 0)];
     }
     let deep = Tactic::new(vec![vec![Matching], vec![Enumeration]], traits);
     let models = Tactic::new(vec![vec![ModelBased], vec![Enumeration]], traits);

@@ -87,6 +87,43 @@ fn a_matching_loop_does_not_starve_enumeration() {
 }
 
 #[test]
+fn a_matching_loop_does_not_hide_the_terms_that_it_never_reaches() {
+    let formulas = [
+        "(and (S c) (distinct a b (f a)))",
+        "(forall ((x U)) (=> (S x) (and (S (f x)) (S (g x)) (distinct (f x) (g x) x))))",
+        "(forall ((x U) (y U)) (! (or (= x y) (= x a) (= y a) (S x) (S y)) :pattern ((E x y))))",
+        "(forall ((x U)) (! (=> (S x) (distinct x b (f a))) :pattern ((E x x))))",
+    ];
+    for strategy in [None, Some("e;u"), Some("c;e;u")] {
+        assert_eq!(answer(strategy, FREE, &formulas), "unsat", "{strategy:?}");
+    }
+}
+
+#[test]
+fn an_instance_that_contradicts_an_assertion_is_progress() {
+    for strategy in ["c", "e", "m", "u"] {
+        assert_eq!(answer(Some(strategy), FREE, &["(P c)", "(forall ((x U)) (not (P x)))"]), "unsat", "{strategy}");
+    }
+}
+
+#[test]
+fn a_later_strategy_waits_while_an_earlier_one_has_instances() {
+    // Each strategy refutes these by itself, and with arithmetic `u` and `m` wait for a final check.
+    for atom in ["(P a)", "(and (P a) (< 0 (size a) (size b)))"] {
+        let script = format!(
+            "{FREE} (declare-fun size (U) Int) (assert (forall ((x U)) (! (=> (P x) (R x)) :qid rule)))
+            (assert {atom}) (assert (P b)) (assert (not (R a))) (check-sat)"
+        );
+        for (first, second) in "cemu".chars().flat_map(|first| "cemu".chars().map(move |second| (first, second))) {
+            let (answer, counters) = run(Some(&format!("{first};{second}")), &script);
+            let makers: Vec<&str> =
+                counters.iter().filter_map(|own| own.0.strip_prefix("instances of rule by ")).collect();
+            assert_eq!((&answer[..], &makers[..]), ("unsat", &[&first.to_string()[..]][..]), "{first};{second}");
+        }
+    }
+}
+
+#[test]
 fn a_merge_in_one_branch_gives_a_match_there() {
     let rule = "(forall ((x U)) (! (P x) :pattern ((f (g x)))))";
     let formulas = [rule, "(R (f a))", "(or (= a (g b)) (= a (g c)))", "(not (P b))", "(not (P c))"];
