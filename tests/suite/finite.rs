@@ -76,6 +76,30 @@ fn hundreds_of_distinct_elements_need_no_colours() {
 }
 
 #[test]
+fn the_default_counts_the_nodes_of_a_list_by_cliques() {
+    let nodes: Vec<String> =
+        (0..=20).map(|length| format!("{}head{}", "(select next ".repeat(length), ")".repeat(length))).collect();
+    let inner: String = nodes[..20].iter().map(|node| format!("(assert (distinct {node} null))")).collect();
+    let script = format!(
+        "(declare-sort U 0) (declare-const next (Array U U)) (declare-const head U) (declare-const null U)
+        {inner} (assert (= {} null)) (check-sat)",
+        nodes[20]
+    );
+    decides("finite", &script, &["sat 21"]);
+    assert!(counter("--method finite", &script, "cliques") > 0);
+}
+
+#[test]
+fn a_refutation_may_need_terms_that_are_no_elements() {
+    finds(
+        "(declare-sort U 0) (declare-fun p (U) Bool) (declare-fun f (U) U) (declare-const q Bool)
+        (assert (forall ((x U)) (not (p (f x))))) (assert (=> q (forall ((y U)) (p y))))
+        (check-sat-assuming (q)) (check-sat) (assert q) (check-sat)",
+        &["unsat", "sat 1", "unsat"],
+    );
+}
+
+#[test]
 fn the_sum_of_the_sizes_is_least() {
     // One element of A would force four of B; two of each are fewer.
     let script = "(declare-sort A 0) (declare-sort B 0) (declare-fun f (A B) Int)";

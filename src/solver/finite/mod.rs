@@ -12,15 +12,17 @@ mod regions;
 mod sizes;
 mod survey;
 mod symmetry;
+mod uncapped;
 
 use self::colours::Colours;
 use self::pace::Pace;
 use self::regions::{Bounded, Regions};
 use self::sizes::Sizes;
 use self::survey::Survey;
+use self::uncapped::Uncapped;
 use super::ground::{Plugin, Search};
 use super::rounds::{Enumerate, Rounds};
-use super::{Cardinality, Goal, Options, Outcome, Procedure, Query, Stats};
+use super::{Cardinality, Goal, Method, Options, Outcome, Procedure, Query, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term, Terms};
 
@@ -52,6 +54,8 @@ pub struct Finder {
     /// The query in progress, with the smallest model so far.
     current: Option<(Query, Option<Model>)>,
     pace: Pace,
+    /// Only where no prover runs beside it.
+    uncapped: Option<Uncapped>,
     /// Whether the kind of bounds is still to be chosen, by the first assertions.
     chooses_bounds: bool,
     refutations: u64,
@@ -73,6 +77,7 @@ impl Finder {
             bounds,
             current: None,
             pace: Pace::default(),
+            uncapped: (options.method == Method::Finite).then(Uncapped::default),
             chooses_bounds: options.cardinality.is_none(),
             refutations: 0,
         }
@@ -85,6 +90,17 @@ impl Finder {
             budget.spend(4 * (self.survey.size() - before) as u64)?;
         }
         Ok(())
+    }
+
+    /// Colours pay where quantifiers are instantiated at them, and where the disequalities are given. Where those have to
+    /// be derived, colours can make a pigeonhole problem of each size, while a clique is one conflict.
+    fn choose_bounds(&mut self) {
+        let survey = &self.survey;
+        if survey.largest_clique() > COLOUR_LIMIT || survey.only_names_elements() && !survey.is_colouring() {
+            self.bounds = Bounds::Regions(Regions::new(&mut self.rounds.engine, false));
+        } else if survey.is_colouring() && !survey.needs_congruence {
+            self.bounds = Bounds::Colours(Colours::new(false));
+        }
     }
 
     /// Bounds the sorts that are counted or that variables range over. Any other has no more elements than terms.
@@ -111,8 +127,18 @@ impl Finder {
 
     fn find(&mut self, terms: &mut Terms, target: &Target, budget: &mut Budget) -> Result<Outcome, Stop> {
         loop {
-            if let Some(outcome) = self.step(terms, target, budget)? {
+            let before = budget.spent();
+            let step = self.step(terms, target, budget);
+            // A bound on the sum ends the search by itself.
+            let mut uncapped =
+                self.uncapped.as_mut().filter(|_| target.total.is_none() && !self.sizes.sorts.is_empty());
+            uncapped.iter_mut().for_each(|uncapped| uncapped.earn(budget.spent() - before));
+            if let Some(outcome) = step? {
                 return Ok(outcome);
+            } else if let Some(uncapped) = uncapped
+                && let Some(core) = uncapped.take_turn(terms, target.assumed, budget)?
+            {
+                return Ok(Outcome::Unsat(core));
             }
         }
     }
@@ -168,22 +194,20 @@ impl Finder {
 impl Procedure for Finder {
     fn assert(&mut self, formula: Term) {
         self.rounds.assert(formula);
+        self.uncapped.iter_mut().for_each(|uncapped| uncapped.assert(formula));
         self.current = None;
     }
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         self.take_formulas(terms, budget)?;
         if std::mem::take(&mut self.chooses_bounds) {
-            if self.survey.largest_clique() > COLOUR_LIMIT {
-                self.bounds = Bounds::Regions(Regions::new(&mut self.rounds.engine, false));
-            } else if self.survey.only_compares() {
-                self.bounds = Bounds::Colours(Colours::new(false));
-            }
+            self.choose_bounds();
         }
         if self.current.as_ref().is_none_or(|current| current.0 != *query) {
             self.current = Some((query.clone(), None));
             self.sizes.reset_caps(self.rounds.engine.sat_mut());
             self.rounds.reset_limits();
+            self.uncapped.iter_mut().for_each(Uncapped::begin_query);
             self.pace = Pace::default();
         }
         let Goal::SmallestModel { sorts, at_most } = &query.goal else {
@@ -209,6 +233,7 @@ impl Procedure for Finder {
 
     fn report(&self, stats: &mut Stats) {
         self.rounds.report(stats);
+        self.uncapped.iter().for_each(|uncapped| uncapped.report(stats));
         stats.count("bounds refuted", self.refutations);
         if let Bounds::Regions(regions) = &self.bounds {
             stats.count("cliques", regions.cliques);

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::logic::{Func, Op, Sort, Term, Terms};
+use crate::logic::{Func, Op, Size, Sort, Term, Terms};
 use crate::solver::quantifiers::Subsorts;
 
 /// The most terms of a sort among which a clique is looked for.
@@ -36,7 +36,12 @@ pub struct Survey {
     neighbours: FxHashMap<Term, FxHashSet<Term>>,
     subsorts: Subsorts,
     /// Whether there is a variable of a free sort, or an element is an argument of more than an equation.
-    needs_congruence: bool,
+    pub needs_congruence: bool,
+    /// Whether a variable ranges over elements, or over values made of them.
+    has_variables: bool,
+    /// How many atoms compare elements, and how many of those are asserted to say that applications differ.
+    comparisons: usize,
+    disequalities: usize,
 }
 
 impl Survey {
@@ -44,9 +49,14 @@ impl Survey {
         self.seen.len()
     }
 
-    /// Whether elements occur, and are only compared with each other: the problem is then one of colouring.
-    pub fn only_compares(&self) -> bool {
-        !self.needs_congruence && !self.sorts.is_empty()
+    /// Whether most comparisons are the edges of a graph that is given, on terms that symmetry breaking can number.
+    pub fn is_colouring(&self) -> bool {
+        2 * self.disequalities > self.comparisons
+    }
+
+    /// Whether elements occur, and no quantifier ranges over them.
+    pub fn only_names_elements(&self) -> bool {
+        !self.has_variables && !self.sorts.is_empty()
     }
 
     pub fn largest_clique(&self) -> usize {
@@ -60,9 +70,14 @@ impl Survey {
             let is_new = self.seen.insert(term);
             stack.extend(terms.args(term).iter().rev().filter(|_| is_new));
             let sort = terms.sort(term);
-            self.needs_congruence |= is_new
-                && !matches!(terms.op(term), Op::Eq | Op::Distinct | Op::Ite)
-                && terms.args(term).iter().any(|&arg| terms.is_free_sort(terms.sort(arg)));
+            self.has_variables |= matches!(terms.op(term), Op::Var(_)) && terms.size(sort) == Size::OfFreeSorts;
+            if is_new && terms.args(term).iter().any(|&arg| terms.is_free_sort(terms.sort(arg))) {
+                match terms.op(term) {
+                    Op::Eq | Op::Distinct => self.comparisons += 1,
+                    Op::Ite => {}
+                    _ => self.needs_congruence = true,
+                }
+            }
             if let Op::Call(func) = terms.op(term)
                 && terms.is_free_sort(sort)
             {
@@ -81,6 +96,7 @@ impl Survey {
                 continue;
             }
             let Some(survey) = self.sorts.get_mut(&terms.sort(members[0])) else { continue };
+            self.disequalities += usize::from(members.iter().all(|&member| matches!(terms.op(member), Op::Call(_))));
             if members.len() > survey.distinct.len() {
                 survey.distinct = members.to_vec();
             }

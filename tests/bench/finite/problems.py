@@ -140,3 +140,20 @@ def colouring(count=60):
         lines += [f"(assert (not (= c{a} c{b})))" for a, b in edges]
         graphs[f"graph-{number:02}"] = None, "\n".join([*lines, "(check-sat)", ""])
     return graphs
+
+
+def heaps():
+    """No quantifiers, and elements that differ only by consequence: the nodes of a list, and those of an allocator."""
+    scripts = {}
+    for count in range(4, 44, 4):
+        nodes = ["(select next " * length + "head" + ")" * length for length in range(count)]
+        lines = ["(declare-const next (Array U U))", "(declare-const head U)", "(declare-const null U)"]
+        lines += [f"(assert (not (= {node} null)))" for node in nodes[:-1]] + [f"(assert (= {nodes[-1]} null))"]
+        scripts[f"list-{count}"] = count, lines
+        lines, used = ["(declare-const used (Array U Bool))"], "used"
+        for number in range(count):
+            lines += [f"(declare-const n{number} U)", f"(assert (not (select {used} n{number})))"]
+            used = f"(store {used} n{number} true)"
+        scripts[f"allocator-{count}"] = count, lines
+    start = ["(set-logic QF_AUF)", "(declare-sort U 0)"]
+    return {name: (size, "\n".join([*start, *lines, "(check-sat)", ""])) for name, (size, lines) in scripts.items()}

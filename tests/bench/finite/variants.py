@@ -14,7 +14,7 @@ from pathlib import Path
 import problems
 
 VARIANTS = ["sat", "mace", "regions", "one-region"]
-FAMILIES = {"colouring": problems.colouring, "first-order": problems.first_order}
+FAMILIES = {"colouring": problems.colouring, "first-order": problems.first_order, "heaps": problems.heaps}
 RUN_CVC5 = Path(__file__).resolve().parents[1] / "run_cvc5.py"
 
 
