@@ -77,6 +77,9 @@ pub trait Procedure: Send {
     /// Adds a closed formula for good. Anything slow waits for `run`.
     fn assert(&mut self, formula: Term);
 
+    /// It was chosen by name, so it may hand only ground formulas to a solver of its own.
+    fn forbid_help(&mut self) {}
+
     /// Works on the assertions so far. After `Stop::Work` it is usually called again with the same query and a larger
     /// slice, but more assertions or another query may come instead, at any time.
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop>;

@@ -121,7 +121,7 @@ fn every_counterexample_and_witness_replays_from_json() {
     }
     workspace.write("report.json", &workspace.run_patiently("reach examples/reach --format json").out);
     let again = workspace.run_patiently("run --replay report.json");
-    assert_eq!((again.status, again.out.matches("reached: ").count()), (0, 3), "{}{}", again.out, again.err);
+    assert_eq!((again.status, again.out.matches("reached: ").count()), (0, 4), "{}{}", again.out, again.err);
 }
 
 /// Later releases must read this too.

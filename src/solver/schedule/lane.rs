@@ -3,7 +3,7 @@
 use super::plan::Kind;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::solver::{Options, Outcome, Procedure, Query, Stats};
+use crate::solver::{Method, Options, Outcome, Procedure, Query, Stats};
 
 struct Runner {
     kind: Kind,
@@ -41,6 +41,14 @@ impl Lane {
         self.0.iter_mut().filter(|runner| runner.kind == kind).for_each(|runner| runner.gave_up = Some(why));
     }
 
+    /// The counters of one runner, and its ticks on the current query.
+    pub fn record(&self, kind: Kind) -> (Stats, u64) {
+        let runner = self.0.iter().find(|runner| runner.kind == kind).expect("it has had a turn");
+        let mut stats = Stats::default();
+        runner.procedure.report(&mut stats);
+        (stats, runner.spent)
+    }
+
     /// Moves out the runners of the kinds that `belongs` accepts.
     pub fn split_off(&mut self, belongs: impl Fn(Kind) -> bool) -> Lane {
         Lane(self.0.extract_if(.., |runner| belongs(runner.kind)).collect())
@@ -60,13 +68,11 @@ impl Lane {
     ) -> Result<Option<(Kind, Outcome)>, Stop> {
         for &(kind, shares) in turns {
             let index = self.0.iter().position(|runner| runner.kind == kind).unwrap_or_else(|| {
-                self.0.push(Runner {
-                    kind,
-                    procedure: kind.start(terms, round.options),
-                    given: 0,
-                    spent: 0,
-                    gave_up: None,
-                });
+                let mut procedure = kind.start(terms, round.options);
+                if round.options.method != Method::Auto {
+                    procedure.forbid_help();
+                }
+                self.0.push(Runner { kind, procedure, given: 0, spent: 0, gave_up: None });
                 self.0.len() - 1
             });
             let runner = &mut self.0[index];

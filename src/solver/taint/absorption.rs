@@ -69,3 +69,14 @@ pub fn absorptions(terms: &mut Terms, op: Op, position: usize, operand: Term) ->
     };
     rows.map(absorption).collect()
 }
+
+/// The operand that changes nothing, if `operator` is associative and can be decided by an operand.
+pub fn neutral(terms: &mut Terms, operator: BvOp, like: Term) -> Option<Term> {
+    let value = match operator {
+        BvOp::And => Value::Ones,
+        BvOp::Or => Value::Zero,
+        BvOp::Mul => Value::One,
+        _ => return None,
+    };
+    Some(value.term(terms, like))
+}

@@ -1,17 +1,18 @@
 //! Sufficient conditions for terms not to depend on the target variables. Each term is visited once, and adds a number
-//! of terms that is linear in its arguments.
+//! of terms that is linear in its arguments. Reads of arrays are the business of `cells`, and sums that of `sums`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::absorption::absorptions;
+use super::absorption::{absorptions, neutral};
+use super::cells::Cells;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Op, Size, Sort, Term, Terms, deeper};
+use crate::logic::{Args, BvOp, Op, Size, Sort, Term, Terms, deeper};
 
 /// Where `condition` holds, a term equals `value` for all values of the targets. Neither mentions a target.
 #[derive(Clone, Copy)]
-struct Independence {
-    condition: Term,
-    value: Term,
+pub(super) struct Independence {
+    pub condition: Term,
+    pub value: Term,
 }
 
 #[derive(Default)]
@@ -23,14 +24,20 @@ pub struct Tainter {
     pub is_weakest: bool,
     formulas: FxHashMap<(Term, bool), Term>,
     terms: FxHashMap<Term, Independence>,
-    /// For each array, one of Booleans. Where that is true, the array agrees with its `Independence::value`.
-    shadows: FxHashMap<Term, Term>,
+    pub(super) cells: Cells,
 }
 
 impl Tainter {
     /// The targets are `variables` and every universal variable that is met.
     pub fn for_variables(variables: &[Term]) -> Self {
         Tainter { targets: variables.iter().copied().collect(), is_weakest: true, ..Tainter::default() }
+    }
+
+    /// The targets are all universal variables, and a write counts even where its index is not independent.
+    pub fn thorough() -> Self {
+        let mut tainter = Tainter::for_variables(&[]);
+        tainter.cells.is_thorough = true;
+        tainter
     }
 
     /// The targets are the universal variables that are arrays.
@@ -151,7 +158,12 @@ impl Tainter {
         Ok(if truth { terms.forall(&kept, condition) } else { terms.exists(&kept, condition) })
     }
 
-    fn independence(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Independence, Stop> {
+    pub(super) fn independence(
+        &mut self,
+        terms: &mut Terms,
+        term: Term,
+        budget: &mut Budget,
+    ) -> Result<Independence, Stop> {
         if self.is_clean(terms, term) {
             return Ok(Independence { condition: Term::TRUE, value: term });
         } else if let Some(&known) = self.terms.get(&term) {
@@ -173,6 +185,8 @@ impl Tainter {
         let (op, args) = (terms.op(term), terms.owned_args(term));
         if let Op::Var(_) = op {
             return Ok(Independence { condition: Term::FALSE, value: placeholder(terms, terms.sort(term)) });
+        } else if let Some(factored) = self.factored(terms, term, budget)? {
+            return Ok(factored);
         }
         let operands = args.iter().map(|&arg| self.independence(terms, arg, budget));
         let operands = operands.collect::<Result<Vec<Independence>, Stop>>()?;
@@ -183,59 +197,23 @@ impl Tainter {
             Op::Lambda if terms.free_variables(whole.condition).contains(&args[0]) => whole.condition = Term::FALSE,
             Op::Ite => return Ok(choice(terms, operands[0], operands[1], operands[2])),
             Op::Select if terms.op(args[0]) != Op::ConstArray && conditions[0] != Term::TRUE => {
-                let shadow = self.shadow(terms, args[0], budget)?;
-                let is_known = terms.select(shadow, values[1]);
+                let is_known = self.cell(terms, args[0], values[1], budget)?;
                 whole.condition = terms.and(&[conditions[1], is_known]);
+            }
+            // Rewriting keeps a coefficient outside its product, where `2 * a` may be 0 though `a` is not.
+            Op::Bv(BvOp::Mul)
+                if whole.condition != Term::TRUE && terms.is_value(args[0]) && terms.op(args[1]) == op =>
+            {
+                let mut factors = vec![operands[0]];
+                for factor in terms.owned_args(args[1]) {
+                    factors.push(self.independence(terms, factor, budget)?);
+                }
+                return Ok(absorbed(terms, op, &factors, whole));
             }
             _ if whole.condition != Term::TRUE => return Ok(absorbed(terms, op, &operands, whole)),
             _ => {}
         }
         Ok(whole)
-    }
-
-    fn shadow(&mut self, terms: &mut Terms, array: Term, budget: &mut Budget) -> Result<Term, Stop> {
-        if let Some(&known) = self.shadows.get(&array) {
-            return Ok(known);
-        }
-        let shadow = deeper(|| self.shadow_anew(terms, array, budget))?;
-        self.shadows.insert(array, shadow);
-        Ok(shadow)
-    }
-
-    fn shadow_anew(&mut self, terms: &mut Terms, array: Term, budget: &mut Budget) -> Result<Term, Stop> {
-        let (index_sort, _) = terms.array_parts(terms.sort(array)).expect("an array");
-        let sort = terms.array_sort(index_sort, Sort::BOOL);
-        let (whole, nowhere) = (self.independence(terms, array, budget)?, terms.const_array(sort, Term::FALSE));
-        Ok(match (terms.op(array), terms.args(array)) {
-            _ if whole.condition == Term::TRUE => terms.const_array(sort, Term::TRUE),
-            (Op::Store, &[below, index, element]) => {
-                let under = self.shadow(terms, below, budget)?;
-                let (index, element) =
-                    (self.independence(terms, index, budget)?, self.independence(terms, element, budget)?);
-                if index.condition != Term::FALSE {
-                    let written = terms.store(under, index.value, element.condition);
-                    return Ok(terms.ite(index.condition, written, nowhere));
-                }
-                // A write to an unknown place spares the cells that hold its element already.
-                let (place, cells) =
-                    (terms.variable("place", index_sort), self.independence(terms, below, budget)?.value);
-                let cell = terms.select(cells, place);
-                let spared = [element.condition, terms.select(under, place), terms.eq(cell, element.value)];
-                let spared = terms.and(&spared);
-                terms.lambda(place, spared)
-            }
-            (Op::Ite, &[condition, then, otherwise]) => {
-                let condition = self.independence(terms, condition, budget)?;
-                let (then, otherwise) = (self.shadow(terms, then, budget)?, self.shadow(terms, otherwise, budget)?);
-                let chosen = terms.ite(condition.value, then, otherwise);
-                terms.ite(condition.condition, chosen, nowhere)
-            }
-            (Op::Lambda, &[place, body]) => {
-                let body = self.independence(terms, body, budget)?;
-                terms.lambda(place, body.condition)
-            }
-            _ => terms.const_array(sort, whole.condition),
-        })
     }
 }
 
@@ -253,26 +231,39 @@ fn placeholder(terms: &mut Terms, sort: Sort) -> Term {
     }
 }
 
-fn choice(terms: &mut Terms, condition: Independence, then: Independence, otherwise: Independence) -> Independence {
+/// A conditional is independent if its test and the branch taken are, or if both branches are and they agree.
+pub(super) fn choice_condition(
+    terms: &mut Terms,
+    test: Independence,
+    then: Independence,
+    otherwise: Independence,
+) -> Term {
     let (taken, same) =
-        (terms.ite(condition.value, then.condition, otherwise.condition), terms.eq(then.value, otherwise.value));
-    let mut ways = vec![terms.and(&[condition.condition, taken])];
-    if condition.condition != Term::TRUE {
+        (terms.ite(test.value, then.condition, otherwise.condition), terms.eq(then.value, otherwise.value));
+    let mut ways = vec![terms.and(&[test.condition, taken])];
+    if test.condition != Term::TRUE {
         ways.push(terms.and(&[then.condition, otherwise.condition, same]));
     }
+    terms.or(&ways)
+}
+
+fn choice(terms: &mut Terms, test: Independence, then: Independence, otherwise: Independence) -> Independence {
+    let condition = choice_condition(terms, test, then, otherwise);
     // The shadow of an array still speaks of cells in a branch that is not independent as a whole.
     let is_array = terms.array_parts(terms.sort(then.value)).is_some();
     let value = match (then.condition, otherwise.condition) {
         (Term::FALSE, _) if !is_array => otherwise.value,
         (_, Term::FALSE) if !is_array => then.value,
-        _ => terms.ite(condition.value, then.value, otherwise.value),
+        _ => terms.ite(test.value, then.value, otherwise.value),
     };
-    Independence { condition: terms.or(&ways), value }
+    Independence { condition, value }
 }
 
-/// Widens `whole`, which needs every operand, by the cases in which one operand decides.
+/// Widens `whole`, which needs every operand, by the cases in which some operands decide.
 fn absorbed(terms: &mut Terms, op: Op, operands: &[Independence], whole: Independence) -> Independence {
     let (mut conditions, mut results) = (vec![whole.condition], Vec::new());
+    let joint = joint_operand(terms, op, operands);
+    let operands = if joint.is_some() { joint.as_slice() } else { operands };
     for (position, operand) in operands.iter().enumerate().filter(|entry| entry.1.condition != Term::FALSE) {
         for (absorbs, result) in absorptions(terms, op, position, operand.value) {
             conditions.push(terms.and(&[operand.condition, absorbs]));
@@ -285,4 +276,12 @@ fn absorbed(terms: &mut Terms, op: Op, operands: &[Independence], whole: Indepen
         _ => whole.value,
     };
     Independence { condition: terms.or(&conditions), value }
+}
+
+/// The independent operands as one. Rewriting flattens `(a & b) & x`, where `a & b` may be 0 though neither is.
+fn joint_operand(terms: &mut Terms, op: Op, operands: &[Independence]) -> Option<Independence> {
+    let (Op::Bv(operator), [first, _, _, ..]) = (op, operands) else { return None };
+    let neutral = neutral(terms, operator, first.value)?;
+    let parts: Args = operands.iter().map(|operand| terms.ite(operand.condition, operand.value, neutral)).collect();
+    Some(Independence { condition: Term::TRUE, value: terms.bv(operator, &parts) })
 }

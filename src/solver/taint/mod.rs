@@ -5,8 +5,10 @@
 //! model of the conditions is a model of the problem; that they have none proves nothing, unless they are the weakest.
 
 mod absorption;
+mod cells;
 mod conditions;
 mod reads;
+mod sums;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +16,7 @@ pub use conditions::Tainter;
 pub use reads::expand_reads;
 
 use super::cegqi::simplify;
+use super::schedule::Profile;
 use super::{Answer, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
@@ -62,15 +65,22 @@ pub struct Taint {
     formulas: Vec<Term>,
     /// How many of the formulas are simplified.
     simplified: usize,
+    /// Asks that indexes be independent wherever they can be, which most often has a model and is quicker.
     whole: Attempt,
-    /// Eliminates only the variables that are arrays, and leaves the other quantifiers to the solver.
+    thorough: Attempt,
+    /// Eliminates only the variables that are arrays, and leaves the other quantifiers to the other methods.
     partial: Attempt,
+    /// Kept only while it runs alone.
+    profile: Profile,
+    runs_alone: bool,
 }
 
 impl Default for Taint {
     fn default() -> Self {
-        let (whole, partial) = (Attempt::new(Tainter::for_variables(&[])), Attempt::new(Tainter::for_arrays()));
-        Taint { formulas: Vec::new(), simplified: 0, whole, partial }
+        let [whole, thorough, partial] =
+            [Tainter::for_variables(&[]), Tainter::thorough(), Tainter::for_arrays()].map(Attempt::new);
+        let (formulas, profile) = Default::default();
+        Taint { formulas, simplified: 0, whole, thorough, partial, profile, runs_alone: false }
     }
 }
 
@@ -79,21 +89,36 @@ impl Procedure for Taint {
         self.formulas.push(formula);
     }
 
+    fn forbid_help(&mut self) {
+        self.runs_alone = true;
+    }
+
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         for formula in &mut self.formulas[self.simplified..] {
             *formula = simplify(terms, *formula, budget)?;
             self.simplified += 1;
-        }
-        match self.whole.run(terms, &self.formulas, query, budget)? {
-            Outcome::GaveUp(NO_INDEPENDENT_MODEL) if self.whole.tainter.targets_arrays_and_others(terms) => {
-                self.partial.run(terms, &self.formulas, query, budget)
+            if self.runs_alone {
+                self.profile.add(terms, *formula);
             }
-            outcome => Ok(outcome),
         }
+        if self.profile.has_defined_functions {
+            return Ok(Outcome::GaveUp("tainting does not unfold recursive functions"));
+        }
+        let mut outcome = self.whole.run(terms, &self.formulas, query, budget)?;
+        let first = &self.whole.tainter;
+        for (attempt, may_do_better) in [
+            (&mut self.thorough, first.cells.has_doubtful_writes),
+            (&mut self.partial, !self.runs_alone && first.targets_arrays_and_others(terms)),
+        ] {
+            if may_do_better && matches!(outcome, Outcome::GaveUp(NO_INDEPENDENT_MODEL)) {
+                outcome = attempt.run(terms, &self.formulas, query, budget)?;
+            }
+        }
+        Ok(outcome)
     }
 
     fn report(&self, stats: &mut Stats) {
-        for attempt in [&self.whole, &self.partial] {
+        for attempt in [&self.whole, &self.thorough, &self.partial] {
             stats.absorb_counters(attempt.solver.stats());
             stats.count("tainted terms", attempt.tainter.tainted_terms() as u64);
         }

@@ -9,7 +9,7 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Term, Terms, deeper};
 
 /// The most pairs of a read and a write that may meet.
-const PAIR_LIMIT: usize = 400_000;
+pub const PAIR_LIMIT: usize = 400_000;
 
 pub fn expand_reads(terms: &mut Terms, formula: Term, budget: &mut Budget) -> Result<Term, Stop> {
     Expander { terms, budget, results: FxHashMap::default(), reads: FxHashMap::default() }.visit(formula)

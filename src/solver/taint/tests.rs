@@ -26,13 +26,19 @@ impl Pool {
         let mut pick = |from: &[Term]| [(); 2].map(|()| from[rng.random_range(0..from.len())]);
         let ([a, b], [i, j], [m, n], [p, q]) =
             (pick(&self.words), pick(&self.integers), pick(&self.arrays), pick(&self.formulas));
-        match rng.random_range(0..20) {
+        match rng.random_range(0..21) {
             0..5 => self.words.push(terms.bv(OPERATORS[rng.random_range(0..OPERATORS.len())], &[a, b])),
             5..7 => self.words.push(terms.select(m, a)),
             7 => self.words.push(terms.ite(p, a, b)),
             8..10 => self.arrays.push(terms.store(m, a, b)),
             10 => self.arrays.push(terms.ite(p, m, n)),
             11 => self.integers.push(if rng.random() { terms.mul(&[i, j]) } else { terms.modulo(i, j) }),
+            20 => {
+                let (difference, factor) = (terms.sub(i, j), self.integers[0]);
+                let product = terms.mul(&[difference, factor]);
+                self.formulas.push(if rng.random() { terms.le(product, i) } else { terms.eq(product, j) });
+                self.integers.push(product);
+            }
             12 => self.formulas.push(terms.le(i, j)),
             13..15 => self.formulas.push(terms.eq(a, b)),
             15 => self.formulas.push(terms.bv(if rng.random() { BvOp::Ult } else { BvOp::Slt }, &[a, b])),
@@ -61,20 +67,21 @@ fn random_value(terms: &mut Terms, rng: &mut impl Rng, sort: Sort) -> Term {
 fn a_condition_implies_independence() {
     let (mut rng, budget) = (TestRng::deterministic_rng(RngAlgorithm::ChaCha), &mut Budget::unlimited());
     let mut tainted_successes = 0;
-    for _ in 0..300 {
+    for round in 0..300 {
         let terms = &mut Terms::new();
         let word = terms.bitvec_sort(WIDTH);
         let array = terms.array_sort(word, word);
         let targets = [word, Sort::INT, array].map(|sort| terms.variable("target", sort));
-        let inputs = [word, word, word, Sort::INT, array].map(|sort| terms.declare_constant("input", sort));
+        let inputs = [word, word, word, Sort::INT, array, Sort::INT].map(|sort| terms.declare_constant("input", sort));
         let mut pool = Pool {
             words: vec![targets[0], inputs[0], inputs[1], inputs[2]],
-            integers: vec![targets[1], inputs[3]],
+            integers: vec![targets[1], inputs[3], inputs[5]],
             arrays: vec![targets[2], inputs[4]],
             formulas: vec![terms.eq(inputs[0], inputs[1])],
         };
         (0..30).for_each(|_| pool.grow(terms, &mut rng));
         let mut tainter = Tainter::for_variables(&targets);
+        tainter.cells.is_thorough = round % 2 == 0;
         let mut claims = Vec::new();
         for (formula, truth) in pool.formulas.iter().flat_map(|&formula| [(formula, true), (formula, false)]) {
             let condition = tainter.surely(terms, formula, truth, budget).unwrap();
