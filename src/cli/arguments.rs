@@ -214,6 +214,7 @@ impl Solver {
             method: self.method,
             strategy: self.strategy.clone(),
             cardinality: self.cardinality,
+            audits_credit: self.stats,
             ..Default::default()
         }
     }

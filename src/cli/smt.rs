@@ -36,9 +36,12 @@ pub fn command(arguments: &Smt, output: &Output) -> Ending {
         }
     };
     if arguments.solver.stats {
-        let answered = finished.answered_by().map(|method| format!("answered by {method}\n"));
+        let is_single = finished.answered_by().values().sum::<u64>() == 1;
+        let answered = finished.answered_by().iter().map(|(method, number)| {
+            if is_single { format!("answered by {method}\n") } else { format!("{number:>12}  answered by {method}\n") }
+        });
         let counters = finished.stats().into_iter().map(|(counter, number)| format!("{number:>12}  {counter}\n"));
-        tell(&answered.into_iter().chain(counters).collect::<String>());
+        tell(&answered.chain(counters).collect::<String>());
     }
     let outcome = if finished.had_error() { Outcome::Invalid } else { Outcome::Passed };
     // The process is about to end, and need not free the solver.

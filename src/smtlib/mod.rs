@@ -18,6 +18,7 @@ mod session;
 mod sorts;
 mod tree;
 
+use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 use std::time::Duration;
 
@@ -55,6 +56,7 @@ type Result<T> = std::result::Result<T, Box<Error>>;
 pub struct Finished {
     session: Session,
     had_error: bool,
+    answers: BTreeMap<&'static str, u64>,
 }
 
 impl Finished {
@@ -62,9 +64,9 @@ impl Finished {
         self.had_error
     }
 
-    /// The method that gave the last answer.
-    pub fn answered_by(&self) -> Option<&'static str> {
-        self.session.solver.stats().answered_by
+    /// How often each method has answered `sat` or `unsat`.
+    pub fn answered_by(&self) -> &BTreeMap<&'static str, u64> {
+        &self.answers
     }
 
     pub fn stats(&self) -> Vec<(String, u64)> {
@@ -81,6 +83,7 @@ fn converse(input: &mut dyn Read, out: &mut dyn Write, settings: &Settings) -> i
     let mut reader = Reader::new(input);
     let mut session = Session::new(settings.clone());
     let mut had_error = false;
+    let mut answers = BTreeMap::new();
     while !session.has_exited && !settings.cancel.is_cancelled() {
         let Some(read) = reader.next_command()? else { break };
         let prints_success = session.switches.print_success;
@@ -97,9 +100,14 @@ fn converse(input: &mut dyn Read, out: &mut dyn Write, settings: &Settings) -> i
                 format!("(error {})", print::string(&format!("line {line} column {column}: {}", error.message)))
             }
         };
+        // The session may withhold the solver's answer.
+        let is_answer = matches!(response.lines().next(), Some("sat" | "unsat"));
+        if let Some(method) = session.solver.take_credit().filter(|_| is_answer) {
+            *answers.entry(method).or_default() += 1;
+        }
         response.push('\n');
         out.write_all(response.as_bytes())?;
         out.flush()?;
     }
-    Ok(Finished { session, had_error })
+    Ok(Finished { session, had_error, answers })
 }

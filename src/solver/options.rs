@@ -11,6 +11,8 @@ pub struct Options {
     pub cardinality: Option<Cardinality>,
     /// Whether a hard check may run its model finders on a second thread. The answer is the same either way.
     pub has_spare_thread: bool,
+    /// Whether to find out, at some cost in time, which answers needed no method but the ground engine.
+    pub audits_credit: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -122,6 +122,16 @@ impl Solver {
         stats
     }
 
+    /// The method that answered the last check, if it was answered and nobody has asked yet.
+    pub fn take_credit(&mut self) -> Option<&'static str> {
+        self.session.schedule.take_credit()
+    }
+
+    /// What holds at present, as it was asserted.
+    pub fn assertions(&self) -> &[Term] {
+        &self.assertions
+    }
+
     pub fn check(&mut self, terms: &mut Terms, assumptions: &[Term], budget: &mut Budget) -> Answer {
         self.ask(terms, &Query { assumptions: assumptions.to_vec(), ..Query::default() }, budget)
     }

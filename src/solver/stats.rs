@@ -9,7 +9,7 @@ pub struct Stats {
     counters: BTreeMap<&'static str, u64>,
     /// By quantifier and by what made them.
     instances: BTreeMap<(Label, &'static str), u64>,
-    /// The procedure that gave the last answer.
+    /// The method that gave the last answer, until [`Solver::take_credit`](super::Solver::take_credit) takes it.
     pub answered_by: Option<&'static str>,
 }
 
@@ -35,6 +35,10 @@ impl Stats {
         other.counters.iter().for_each(|(counter, &amount)| self.count(counter, amount));
         other.instances.iter().for_each(|(&(label, strategy), &amount)| self.count_instances(label, strategy, amount));
         self.answered_by = other.answered_by.or(self.answered_by);
+    }
+
+    pub fn counter(&self, counter: &str) -> u64 {
+        self.counters.get(counter).copied().unwrap_or(0)
     }
 
     pub fn counters(&self) -> impl Iterator<Item = (&'static str, u64)> {

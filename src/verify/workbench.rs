@@ -1,10 +1,13 @@
 //! An executor with what it takes to ask the solver about its terms.
 
+use std::collections::VecDeque;
+
+use super::expand::Expansion;
 use super::session::Subject;
 use super::{Reason, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
-use crate::solver::{self, Answer, Goal, Query, Solver};
+use crate::solver::{self, Answer, Goal, Method, Query, Solver};
 use crate::symbolic::{Execution, Executor, Obligation, Path, Plan, Style};
 use crate::syntax::Span;
 
@@ -74,11 +77,58 @@ impl<'a> Workbench<'a> {
     }
 
     pub fn ask(&mut self, solver: &mut Solver, assumptions: &[Term], goal: Goal, budget: &mut Budget) -> Answer {
+        if let Goal::SmallestModel { sorts, at_most: Some(most) } = &goal
+            && !sorts.is_empty()
+            && !matches!(self.subject.session.solver.method, Method::Auto | Method::Finite)
+        {
+            return self.ask_size_by_size(solver.assertions(), assumptions, sorts, *most, budget);
+        }
         self.stats.count("queries", 1);
         let before = budget.spent();
         let answer = solver.ask(self.terms(), &Query { assumptions: assumptions.to_vec(), goal }, budget);
         self.stats.count("work", budget.spent() - before);
+        solver.take_credit().into_iter().for_each(|method| self.stats.count(method, 1));
         answer
+    }
+
+    /// The smallest model without the finite model finder, for when another method is to run alone: the elements are
+    /// written out, for each way to share out at most `most` of them among `sorts`.
+    fn ask_size_by_size(
+        &mut self,
+        facts: &[Term],
+        assumptions: &[Term],
+        sorts: &[Sort],
+        most: u32,
+        budget: &mut Budget,
+    ) -> Answer {
+        let unknown = |reason| Answer::Unknown(solver::Unknown { reason, busiest: None });
+        let facts = [facts, assumptions].concat();
+        let mut waiting = VecDeque::from([(vec![1; sorts.len()], 0)]);
+        while let Some((counts, last_grown)) = waiting.pop_front().filter(|next| next.0.iter().sum::<u32>() <= most) {
+            let sizes: Vec<(Sort, u32)> = sorts.iter().copied().zip(counts.iter().copied()).collect();
+            let expanded = match Expansion::new(self.terms(), 0, &sizes).apply(self.terms(), &facts, budget) {
+                Ok(expanded) => expanded,
+                Err(stop) => return unknown(solver::Reason::Stopped(stop)),
+            };
+            match self.ask_once(&expanded, Goal::Any, budget) {
+                Answer::Unsat(_) => {}
+                Answer::Sat(model) if sizes.iter().any(|&(sort, size)| model.size(sort) > size) => {
+                    return unknown(solver::Reason::Incomplete("only the finite model finder can bound these types"));
+                }
+                Answer::Sat(mut model) => {
+                    model.sizes.extend(sizes);
+                    return Answer::Sat(model);
+                }
+                open => return open,
+            }
+            // Sorts grow in order, so that each way is met once.
+            for grown in last_grown..sorts.len() {
+                let mut larger = counts.clone();
+                larger[grown] += 1;
+                waiting.push_back((larger, grown));
+            }
+        }
+        Answer::Unsat(assumptions.to_vec())
     }
 
     /// Asks a solver that serves no other query.
@@ -90,9 +140,7 @@ impl<'a> Workbench<'a> {
     }
 
     pub fn put_away(&mut self, solver: Solver) {
-        let stats = solver.stats();
-        self.stats.absorb(&stats);
-        stats.answered_by.into_iter().for_each(|method| self.stats.count(method, 1));
+        self.stats.absorb(&solver.stats());
     }
 
     /// Why a query was not answered, and the quantifier in the sources that was instantiated most.

@@ -4,6 +4,7 @@
 //! They move whether or not there is one, and the provers' answer of a round comes before theirs, so the thread changes
 //! nothing but the time. The store of the side that answers is the one that is kept.
 
+mod credit;
 mod lane;
 mod plan;
 mod profile;
@@ -68,6 +69,10 @@ impl Schedule {
     pub fn report(&self, stats: &mut Stats) {
         self.lane.report(stats);
         stats.absorb(&self.stats);
+    }
+
+    pub fn take_credit(&mut self) -> Option<&'static str> {
+        self.stats.answered_by.take()
     }
 
     pub fn run(
@@ -193,6 +198,7 @@ fn confirm(
             }
         }
     }
-    stats.answered_by = Some(kind.name());
+    let is_idle = round.options.audits_credit && credit::was_needless(terms, lane, kind, &outcome, round, budget);
+    stats.answered_by = Some(if is_idle { Kind::Ground } else { kind }.name());
     Ok(Some(outcome))
 }
