@@ -23,6 +23,7 @@ mod session;
 mod sorts;
 mod tree;
 
+use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 
 pub use channels::Opener;
@@ -36,6 +37,7 @@ use self::session::{Reply, Session};
 pub struct Finished {
     session: Session,
     had_error: bool,
+    answers: BTreeMap<&'static str, u64>,
 }
 
 impl Finished {
@@ -43,9 +45,9 @@ impl Finished {
         self.had_error
     }
 
-    /// The method that gave the last answer.
-    pub fn answered_by(&self) -> Option<&'static str> {
-        self.session.solver.stats().answered_by
+    /// How often each method has answered `sat` or `unsat`.
+    pub fn answered_by(&self) -> &BTreeMap<&'static str, u64> {
+        &self.answers
     }
 
     pub fn stats(&self) -> Vec<(String, u64)> {
@@ -77,6 +79,7 @@ fn converse(
     let mut reader = Reader::new(input);
     let mut session = Session::new(settings.clone(), opener);
     let mut had_error = false;
+    let mut answers = BTreeMap::new();
     while !session.has_exited && !settings.cancel.is_cancelled() {
         let Some(read) = reader.next_command()? else { break };
         let prints_success = session.options.print_success;
@@ -99,7 +102,12 @@ fn converse(
                 format!("(error {})", print::string(&format!("line {line} column {column}: {}", error.message)))
             }
         };
+        // The session may withhold the solver's answer.
+        let is_answer = matches!(response.lines().next(), Some("sat" | "unsat"));
+        if let Some(method) = session.solver.take_credit().filter(|_| is_answer) {
+            *answers.entry(method).or_default() += 1;
+        }
         session.options.regular.write_line(out, response)?;
     }
-    Ok(Finished { session, had_error })
+    Ok(Finished { session, had_error, answers })
 }
