@@ -136,14 +136,13 @@ enum Outcome {
 
 impl Robustness<'_> {
     fn at_depth(&mut self, depth: u32, slice: u64, budget: &mut Budget) -> Outcome {
-        let (subject, style) = (self.bench.subject, self.bench.executor.encoding.style);
+        let style = self.bench.executor.encoding.style;
         let Ok(runs) = budget.slice(slice, |budget| Runs::new(&mut self.bench, self.aim, depth, budget)) else {
-            self.bench = Workbench::new(subject, Plan::Total, style);
+            self.bench.start_again(Plan::Total, style);
             return Outcome::Open { is_final: false };
         };
         let Some(always) = runs.always(self.bench.terms()) else {
-            self.bench =
-                Workbench::new(subject, Plan::Total, Style { native_arrays: true, native_maps: true, ..style });
+            self.bench.start_again(Plan::Total, Style { native_arrays: true, native_maps: true, ..style });
             return self.at_depth(depth, slice, budget);
         };
         let mut case = runs.case(&mut self.bench, &[runs.gets_there, always], Sought::ProvenHit);
@@ -197,22 +196,35 @@ pub fn robustness<'a>(subject: &'a Subject<'a>, witness: Shrunk, stats: &mut Sta
     search.bench.add_stats_to(stats);
     budget.slice(ILLUSTRATION_WORK, |budget| match settled {
         None => Status::Reachable(witness.into()),
-        Some(None) => Status::Fragile { miss: miss(subject, &witness.found, budget), witness: witness.into() },
-        Some(Some((depth, mut robust))) => match other_choices(subject, &robust.found, depth, budget) {
-            Some(others) => {
-                robust.found.run.depth = depth;
-                Status::Robust { witness: robust.into(), replays: 1 + others }
+        Some(None) => {
+            let miss = with_pinned(subject, &witness.found, stats, |bench| miss(bench, &witness.found, budget));
+            Status::Fragile { miss, witness: witness.into() }
+        }
+        Some(Some((depth, mut robust))) => {
+            match with_pinned(subject, &robust.found, stats, |bench| other_choices(bench, &robust.found, depth, budget))
+            {
+                Some(others) => {
+                    robust.found.run.depth = depth;
+                    Status::Robust { witness: robust.into(), replays: 1 + others }
+                }
+                None => Status::Reachable(witness.into()),
             }
-            None => Status::Reachable(witness.into()),
-        },
+        }
     })
 }
 
-/// A workbench on which the controlled values are those of `witness`.
-fn pinned<'a>(subject: &'a Subject<'a>, witness: &'a Found) -> Workbench<'a> {
+/// Works on a bench on which the controlled values are those of `witness`.
+fn with_pinned<'a, T>(
+    subject: &'a Subject<'a>,
+    witness: &'a Found,
+    stats: &mut Stats,
+    work: impl FnOnce(&mut Workbench) -> T,
+) -> T {
     let mut bench = Workbench::new(subject, Plan::Total, subject.style);
     bench.executor.fix(&witness.scenario.world, &witness.scenario.arguments);
-    bench
+    let result = work(&mut bench);
+    bench.add_stats_to(stats);
+    result
 }
 
 /// Asks about the runs in a world with the abstract types of `witness`.
@@ -232,24 +244,22 @@ fn ask_pinned(bench: &mut Workbench, case: &mut Case, witness: &Found, budget: &
 }
 
 /// A run with the controlled values of `witness` that ends without getting there.
-fn miss(subject: &Subject, witness: &Found, budget: &mut Budget) -> Option<Box<Run>> {
-    let mut bench = pinned(subject, witness);
-    for depth in 0..=subject.session.settings.depth() {
-        let runs = Runs::new(&mut bench, witness.aim, depth, budget).ok()?;
+fn miss(bench: &mut Workbench, witness: &Found, budget: &mut Budget) -> Option<Box<Run>> {
+    for depth in 0..=bench.subject.session.settings.depth() {
+        let runs = Runs::new(bench, witness.aim, depth, budget).ok()?;
         let goes_deeper = bench.takes_any(&runs.execution.cuts);
         let facts = [runs.gets_there, runs.is_no_run, goes_deeper].map(|fact| bench.terms().not(fact));
-        let mut case = runs.case(&mut bench, &facts, Sought::Miss);
-        if let Attempt::Found(found) = ask_pinned(&mut bench, &mut case, witness, budget) {
-            return Some(Box::new(polish(&mut bench, &case, &found, budget).unwrap_or(found).run));
+        let mut case = runs.case(bench, &facts, Sought::Miss);
+        if let Attempt::Found(found) = ask_pinned(bench, &mut case, witness, budget) {
+            return Some(Box::new(polish(bench, &case, &found, budget).unwrap_or(found).run));
         }
     }
     None
 }
 
 /// Replays the witness under other uncontrolled choices, and counts them. `None` if one does not get there.
-fn other_choices(subject: &Subject, witness: &Found, depth: u32, budget: &mut Budget) -> Option<usize> {
-    let mut bench = pinned(subject, witness);
-    let Ok(runs) = Runs::new(&mut bench, witness.aim, depth, budget) else { return Some(0) };
+fn other_choices(bench: &mut Workbench, witness: &Found, depth: u32, budget: &mut Budget) -> Option<usize> {
+    let Ok(runs) = Runs::new(bench, witness.aim, depth, budget) else { return Some(0) };
     let terms = bench.terms();
     let mut roots: Vec<Term> = runs.execution.unknowns.iter().flat_map(|unknown| unknown.value.clone()).collect();
     roots.push(runs.gets_there);
@@ -270,8 +280,8 @@ fn other_choices(subject: &Subject, witness: &Found, depth: u32, budget: &mut Bu
         let mut attempt = Attempt::Impossible;
         for wish in [all, Term::TRUE] {
             if !matches!(attempt, Attempt::Found(_)) {
-                let mut case = runs.case(&mut bench, &[&facts[..], &[wish]].concat(), Sought::ProvenHit);
-                attempt = ask_pinned(&mut bench, &mut case, witness, budget);
+                let mut case = runs.case(bench, &[&facts[..], &[wish]].concat(), Sought::ProvenHit);
+                attempt = ask_pinned(bench, &mut case, witness, budget);
             }
         }
         let found = match attempt {

@@ -48,19 +48,21 @@ impl Sketch {
 }
 
 pub fn sketch(session: &Session, unit: Item) -> Sketch {
-    let mut clock = Clock::default();
+    let (mut clock, mut stats) = (Clock::default(), Stats::default());
     let near = std::iter::once_with(|| session.program.near_mentions(unit)).flatten();
     for part in without_axioms(session, unit).into_iter().chain(near) {
         let subject = Subject::mentioning(session, unit, part, Knowledge::Library);
         let sketch = attempt(&subject, subject.style, None, clock);
+        stats.add(&sketch.stats);
         // Each check has used at least this much of its time.
         match sketch.open.values().map(|start| start.clock.used).min() {
             Some(used) => clock.used = used,
-            None => return sketch,
+            None => return Sketch { stats, ..sketch },
         }
     }
     let subject = Subject::new(session, unit, Knowledge::Library);
     let mut sketch = attempt(&subject, subject.style, None, clock);
+    sketch.stats.add(&stats);
     if let Some(style) = subject.style.alternative().filter(|_| sketch.open.values().any(|start| !start.is_suspect)) {
         let second = attempt(&subject, style, Some(&sketch.open), clock);
         sketch.stats.add(&second.stats);

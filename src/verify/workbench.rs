@@ -24,6 +24,12 @@ impl<'a> Workbench<'a> {
         Workbench { subject, executor, stats: solver::Stats::default() }
     }
 
+    /// Starts with a new executor. The counters stay, but not the instances, whose labels belong to the old one.
+    pub fn start_again(&mut self, plan: Plan, style: Style) {
+        let old = std::mem::replace(self, Workbench::new(self.subject, plan, style));
+        old.stats.counters().for_each(|(name, count)| self.stats.count(name, count));
+    }
+
     pub fn terms(&mut self) -> &mut Terms {
         &mut self.executor.encoding.terms
     }
