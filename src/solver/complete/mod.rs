@@ -7,7 +7,7 @@ mod slopes;
 mod strata;
 
 use self::slopes::{Steep, find_steep};
-use self::strata::Strata;
+use self::strata::{Fragment, classify};
 use super::ground::Search;
 use super::rounds::{Enumerate, Rounds};
 use super::{Goal, Method, Options, Outcome, Procedure, Query, Stats};
@@ -17,6 +17,8 @@ use crate::logic::{Term, Terms};
 /// The rounds of a query before slopes are tried.
 const FLAT_ROUNDS: u64 = 8;
 const SLOPED_ROUNDS: u64 = 16;
+/// The ticks that slopes get before the rounds go on without them. They get the rest later.
+const SLOPED_TICKS: u64 = 2_000_000;
 /// Beside other methods, formulas that are not stratified get this many rounds a query.
 const HOPEFUL_ROUNDS: u64 = 100;
 
@@ -29,62 +31,107 @@ struct Progress {
     slopes: Vec<bool>,
     /// For the last of those.
     sloped: Option<Rounds>,
+    /// What is left of [`SLOPED_TICKS`].
+    sloped_ticks: u64,
+    /// Known once the first rounds have failed.
+    fragment: Option<Fragment>,
 }
 
 pub struct Complete {
     formulas: Vec<Term>,
     rounds: Rounds,
-    strata: Strata,
     steep: Steep,
-    /// How many of the engine's quantifiers those two know.
+    /// How many of the engine's quantifiers that knows.
     analysed: usize,
-    runs_alone: bool,
+    /// The one that the user chose.
+    method: Method,
     progress: Option<Progress>,
 }
 
 impl Complete {
     pub fn new(terms: &Terms, options: &Options) -> Self {
-        let (formulas, strata, steep) = Default::default();
-        let (rounds, runs_alone) = (Rounds::new(terms, Enumerate::None), options.method != Method::Auto);
-        Complete { formulas, rounds, strata, steep, analysed: 0, runs_alone, progress: None }
+        let (formulas, steep, method) = (Vec::new(), Steep::default(), options.method);
+        Complete { formulas, rounds: new_rounds(terms, method), steep, analysed: 0, method, progress: None }
     }
 
     fn advance(&mut self, terms: &mut Terms, progress: &mut Progress, budget: &mut Budget) -> Result<Outcome, Stop> {
-        let Progress { ref query, start, ref mut slopes, ref mut sloped } = *progress;
-        if let Some(outcome) = play(&mut self.rounds, terms, query, start + FLAT_ROUNDS, budget)? {
+        let start = progress.start;
+        if let Some(outcome) = play(&mut self.rounds, terms, &progress.query, start + FLAT_ROUNDS, budget)? {
             return Ok(outcome);
         }
         self.analyse(terms, budget)?;
+        match *progress.fragment.get_or_insert_with(|| self.classify(terms)) {
+            Fragment::Stratified => progress.slopes.clear(),
+            Fragment::Strict => {}
+            Fragment::Outside => self.rounds.prefer_pseudo_macros(),
+        }
+        if progress.sloped_ticks > 0 {
+            let before = budget.spent();
+            let result = budget.slice(progress.sloped_ticks, |budget| self.try_slopes(terms, progress, budget));
+            progress.sloped_ticks = progress.sloped_ticks.saturating_sub(budget.spent() - before);
+            if !(matches!(result, Err(Stop::Work)) && progress.sloped_ticks == 0)
+                && let Some(outcome) = result?
+            {
+                return Ok(outcome);
+            }
+        }
+        if let Some(outcome) = play(&mut self.rounds, terms, &progress.query, start + HOPEFUL_ROUNDS, budget)? {
+            return Ok(outcome);
+        }
+        self.analyse(terms, budget)?;
+        if let Some(outcome) = self.try_slopes(terms, progress, budget)? {
+            return Ok(outcome);
+        }
+        let goes_on = self.method != Method::Auto
+            || match self.classify(terms) {
+                Fragment::Stratified => true,
+                Fragment::Strict => self.steep.is_empty(),
+                Fragment::Outside => false,
+            };
+        let outcome = if goes_on { play(&mut self.rounds, terms, &progress.query, u64::MAX, budget)? } else { None };
+        Ok(outcome.unwrap_or(Outcome::GaveUp("the quantifiers may need infinitely many instances")))
+    }
+
+    fn try_slopes(
+        &self,
+        terms: &mut Terms,
+        progress: &mut Progress,
+        budget: &mut Budget,
+    ) -> Result<Option<Outcome>, Stop> {
+        let Progress { query, slopes, sloped, .. } = progress;
         while let Some(&rises) = slopes.last().filter(|_| !self.steep.is_empty()) {
             let rounds = sloped.get_or_insert_with(|| {
-                let mut rounds = Rounds::new(terms, Enumerate::None);
+                let mut rounds = new_rounds(terms, self.method);
                 self.steep.iter().for_each(|(&func, slope)| rounds.define(func, slope.rewrite(terms, func, rises)));
                 self.formulas.iter().for_each(|&formula| rounds.assert(formula));
                 rounds
             });
             match play(rounds, terms, query, SLOPED_ROUNDS, budget)? {
                 Some(Outcome::GaveUp(_)) | None => (_, *sloped) = (slopes.pop(), None),
-                Some(outcome) => return Ok(outcome),
+                outcome => return Ok(outcome),
             }
         }
-        if let Some(outcome) = play(&mut self.rounds, terms, query, start + HOPEFUL_ROUNDS, budget)? {
-            return Ok(outcome);
-        }
-        self.analyse(terms, budget)?;
-        let goes_on = self.runs_alone || self.steep.is_empty() && self.strata.is_finite(terms);
-        let outcome = if goes_on { play(&mut self.rounds, terms, query, u64::MAX, budget)? } else { None };
-        Ok(outcome.unwrap_or(Outcome::GaveUp("the quantifiers may need infinitely many instances")))
+        Ok(None)
+    }
+
+    fn classify(&self, terms: &mut Terms) -> Fragment {
+        classify(terms, self.rounds.families(), self.rounds.engine.quantifiers().iter().map(|entry| entry.0))
     }
 
     fn analyse(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(&(formula, _)) = self.rounds.engine.quantifiers().get(self.analysed) {
             budget.spend(500)?;
-            self.strata.add(terms, formula);
             find_steep(terms, formula, &mut self.steep);
             self.analysed += 1;
         }
         Ok(())
     }
+}
+
+fn new_rounds(terms: &Terms, method: Method) -> Rounds {
+    let mut rounds = Rounds::new(terms, Enumerate::None);
+    rounds.probing_method = method;
+    rounds
 }
 
 /// Nothing if the count of rounds reaches `last` first.
@@ -123,7 +170,14 @@ impl Procedure for Complete {
         let mut progress = self.progress.take().filter(|progress| progress.query == *query).unwrap_or_else(|| {
             self.rounds.reset_limits();
             let slopes = if query.goal == Goal::Any { vec![false, true] } else { Vec::new() };
-            Progress { query: query.clone(), start: self.rounds.count(), slopes, sloped: None }
+            Progress {
+                query: query.clone(),
+                start: self.rounds.count(),
+                slopes,
+                sloped: None,
+                sloped_ticks: SLOPED_TICKS,
+                fragment: None,
+            }
         });
         let outcome = self.advance(terms, &mut progress, budget);
         self.progress = outcome.is_err().then_some(progress);

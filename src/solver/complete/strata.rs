@@ -7,8 +7,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::logic::{Op, Size, Sort, Term, Terms};
-use crate::solver::rounds::{Place, Source, Usage};
+use crate::logic::{Op, Sort, Term, Terms};
+use crate::solver::rounds::{
+    Enumerate, Families, Partner, Place, Source, Usage, is_zero, minus, numeral, plus, usage_if_projected,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Set {
@@ -19,34 +21,68 @@ enum Set {
     Sort(Sort),
 }
 
-#[derive(Default)]
-pub struct Strata {
+struct Strata<'f> {
+    families: &'f Families,
     sets: IndexSet<Set, FxBuildHasher>,
     /// By set: one that it is united with, and what is added to its terms to get that one's.
     links: Vec<Option<(usize, Option<Term>)>>,
     feeds: Vec<(usize, usize)>,
+    /// Each with the set and the quantifier of the variable that is compared with it.
+    partners: Vec<(usize, Term, Partner)>,
     /// Whether a variable is interpreted, or a cycle of offsets does not close.
     is_outside: bool,
 }
 
-impl Strata {
-    pub fn add(&mut self, terms: &mut Terms, formula: Term) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fragment {
+    /// Finitely many instances decide the quantifiers.
+    Stratified,
+    /// They would, but for guards such as `i < j` or `i != j` between arguments of one function. Mostly they do.
+    Strict,
+    Outside,
+}
+
+pub fn classify(terms: &mut Terms, families: &Families, quantifiers: impl Iterator<Item = Term>) -> Fragment {
+    let (sets, links, feeds, partners) = Default::default();
+    let mut strata = Strata { families, sets, links, feeds, partners, is_outside: false };
+    for quantifier in quantifiers {
+        strata.add(terms, quantifier);
+        if strata.is_outside {
+            return Fragment::Outside;
+        }
+    }
+    let mut is_strict = false;
+    for (set, quantifier, partner) in std::mem::take(&mut strata.partners) {
+        let offset = partner.offset.map(|offset| negative(terms, offset));
+        is_strict |= !strata.unite(terms, set, Set::Variable(quantifier, partner.variable), offset) || partner.is_apart;
+    }
+    match (strata.is_acyclic(terms), is_strict) {
+        (false, _) => Fragment::Outside,
+        (true, false) => Fragment::Stratified,
+        (true, true) => Fragment::Strict,
+    }
+}
+
+impl Strata<'_> {
+    fn add(&mut self, terms: &mut Terms, formula: Term) {
         let quantifier = terms.as_quantifier(formula).expect("a quantifier");
         self.is_outside |= terms.has_binder(quantifier.body);
         for &variable in &quantifier.variables {
             let (set, sort) = (self.number(Set::Variable(formula, variable)), terms.sort(variable));
-            if terms.is_free_sort(sort) {
-                self.unite(terms, set, Set::Sort(sort), None);
-                continue;
-            } else if matches!(terms.size(sort), Size::Finite(..=1024)) {
-                continue;
-            }
-            let usage = Usage::of(terms, quantifier.body, variable);
+            let usage = match usage_if_projected(terms, quantifier.body, variable, Enumerate::None) {
+                Some(usage) => usage,
+                None if terms.is_free_sort(sort) => {
+                    self.unite(terms, set, Set::Sort(sort), None);
+                    Usage { is_interpreted: false, ..Usage::of(terms, quantifier.body, variable) }
+                }
+                None => continue,
+            };
             self.is_outside |= usage.is_interpreted;
-            usage.partners.iter().for_each(|&partner| self.unite(terms, set, Set::Variable(formula, partner), None));
+            self.partners.extend(usage.partners.into_iter().map(|partner| (set, formula, partner)));
             for source in usage.sources {
                 let offset = if let Source::Shifted { offset, .. } = source { Some(offset) } else { None };
-                source.place().into_iter().for_each(|place| self.unite(terms, set, Set::Place(place), offset));
+                self.is_outside |=
+                    source.place().is_some_and(|place| !self.unite(terms, set, Set::Place(place), offset));
             }
         }
         let mut fed = Vec::new();
@@ -56,11 +92,7 @@ impl Strata {
                 fed.push((term, Set::Sort(terms.sort(term))));
             }
             for (position, &arg) in terms.args(term).iter().enumerate() {
-                let place = match terms.op(term) {
-                    Op::Call(func) => Place::Argument(func, position),
-                    Op::Select if position == 1 => Place::Index(terms.sort(terms.arg(term, 0))),
-                    _ => continue,
-                };
+                let Some(place) = Place::of(terms, term, position) else { continue };
                 terms.walk(&[arg], |part| {
                     fed.extend(is_compound(part).then_some((part, Set::Place(place))));
                     !is_compound(part)
@@ -76,8 +108,7 @@ impl Strata {
         }
     }
 
-    /// Whether finitely many instances decide the quantifiers so far.
-    pub fn is_finite(&self, terms: &mut Terms) -> bool {
+    fn is_acyclic(&self, terms: &mut Terms) -> bool {
         let leaders: Vec<usize> = (0..self.sets.len()).map(|set| self.leader(terms, set).0).collect();
         let (mut targets, mut sources) = (vec![Vec::new(); leaders.len()], vec![0; leaders.len()]);
         for &(from, to) in &self.feeds {
@@ -91,10 +122,11 @@ impl Strata {
                 ready.extend((sources[target] == 0).then_some(target));
             }
         }
-        !self.is_outside && sources.iter().all(|&count| count == 0)
+        sources.iter().all(|&count| count == 0)
     }
 
     fn number(&mut self, set: Set) -> usize {
+        let set = if let Set::Place(place) = set { Set::Place(place.leader(self.families)) } else { set };
         let number = self.sets.insert_full(set).0;
         self.links.resize(self.sets.len(), None);
         number
@@ -103,27 +135,31 @@ impl Strata {
     fn leader(&self, terms: &mut Terms, mut set: usize) -> (usize, Option<Term>) {
         let mut total = None;
         while let Some((next, offset)) = self.links[set] {
-            (set, total) = (next, plus(terms, total, offset));
+            (set, total) = (next, total_of(terms, total, offset));
         }
         (set, total)
     }
 
-    /// The terms of `other` are those of `set` plus `offset`.
-    fn unite(&mut self, terms: &mut Terms, set: usize, other: Set, offset: Option<Term>) {
+    /// The terms of `other` are those of `set` plus `offset`. False if that contradicts the offsets so far.
+    fn unite(&mut self, terms: &mut Terms, set: usize, other: Set, offset: Option<Term>) -> bool {
         let other = self.number(other);
         let ((leader, lead), (other_leader, other_lead)) = (self.leader(terms, set), self.leader(terms, other));
-        let (back, onward) = (lead.map(|lead| terms.neg(lead)), plus(terms, offset, other_lead));
-        let gap = plus(terms, back, onward);
-        if leader == other_leader {
-            self.is_outside |= gap.is_some();
-        } else {
+        let (back, onward) = (lead.map(|lead| negative(terms, lead)), total_of(terms, offset, other_lead));
+        let gap = total_of(terms, back, onward);
+        if leader != other_leader {
             self.links[leader] = Some((other_leader, gap));
         }
+        leader != other_leader || gap.is_none()
     }
 }
 
 /// Zero is absent.
-fn plus(terms: &mut Terms, left: Option<Term>, right: Option<Term>) -> Option<Term> {
-    let sum = left.zip(right).map(|(left, right)| terms.add(&[left, right])).or(left).or(right);
-    sum.filter(|&sum| !terms.as_numeral(sum).is_some_and(|number| number.is_zero()))
+fn total_of(terms: &mut Terms, left: Option<Term>, right: Option<Term>) -> Option<Term> {
+    let sum = left.zip(right).map(|(left, right)| plus(terms, left, right)).or(left).or(right);
+    sum.filter(|&sum| !is_zero(terms, sum))
+}
+
+fn negative(terms: &mut Terms, term: Term) -> Term {
+    let zero = numeral(terms, 0, terms.sort(term));
+    minus(terms, zero, term)
 }

@@ -18,6 +18,10 @@ impl Allowance {
         self.first << self.doublings.min(40)
     }
 
+    pub fn is_relaxed(&self) -> bool {
+        self.doublings > 0
+    }
+
     /// There is none until a lemma needs it.
     pub fn assumption(&self) -> Option<Lit> {
         self.lits.get(self.doublings).copied()

@@ -5,6 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::guards::{Guards, Side};
+use super::offsets::plus;
+use super::partners::share_sources;
 use super::sources::{Source, Usage};
 use crate::logic::{Args, Label, Number, Op, Size, Sort, Term, Terms, deeper};
 
@@ -21,6 +23,7 @@ pub enum Enumerate {
     All,
     /// Those that points do not test exactly.
     Interpreted,
+    /// Nor are the values of a free sort or a short word, where points will do.
     None,
 }
 
@@ -96,7 +99,7 @@ impl Axiom {
         };
         let body = quantifier.body;
         let (disjuncts, guards) = (terms.disjuncts(body), Guards::new(terms, body));
-        let usages = usages(terms, body, &quantifier.variables);
+        let usages = usages(terms, body, &quantifier.variables, enumerate);
         let mut open = quantifier.variables.to_vec();
         while !open.is_empty() {
             open.sort_by_cached_key(|&variable| {
@@ -196,6 +199,12 @@ impl Axiom {
         Some((position, groups.into_iter().map(|(value, rows)| (value, terms.or(&rows))).collect()))
     }
 
+    /// The variables that are tested at points.
+    pub fn projected_variables(&self) -> impl Iterator<Item = Term> {
+        let ranged = self.variables.iter().zip(&self.ranges);
+        ranged.filter_map(|(&variable, range)| matches!(range, Range::Points(_)).then_some(variable))
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = Source> {
         self.ranges
             .iter()
@@ -206,29 +215,45 @@ impl Axiom {
     /// The closed terms whose values a test reads.
     pub fn closed_terms(&self) -> impl Iterator<Item = Term> {
         let steps = self.steps.iter().filter(|step| matches!(step.kind, Kind::Closed)).map(|step| step.term);
-        steps.chain(self.sources().filter_map(|source| match source {
-            Source::Term(term) | Source::Shifted { offset: term, .. } => Some(term),
-            Source::Place(_) => None,
-        }))
+        steps.chain(self.sources().filter_map(Source::term))
+    }
+
+    /// The strict lower bounds of the real arguments.
+    pub fn openings(&self, terms: &mut Terms) -> Vec<Term> {
+        let mut openings = Vec::new();
+        for range in &self.ranges {
+            let Range::Points(sources) = range else { continue };
+            for &source in sources {
+                let Source::Above(bound) = source else { continue };
+                openings.push(bound);
+                openings.extend(sources.iter().filter_map(|&other| match other {
+                    Source::Shifted { offset, is_mirrored: false, .. } => Some(plus(terms, bound, offset)),
+                    _ => None,
+                }));
+            }
+        }
+        openings
     }
 }
 
-/// For the variables whose sort cannot be enumerated.
-fn usages(terms: &mut Terms, body: Term, variables: &[Term]) -> FxHashMap<Term, Usage> {
-    let mut usages = FxHashMap::default();
-    for &variable in variables {
-        match terms.size(terms.sort(variable)) {
-            Size::OfFreeSorts | Size::Finite(..=ENUMERATION_LIMIT) => {}
-            _ => drop(usages.insert(variable, Usage::of(terms, body, variable))),
-        }
-    }
-    for variable in variables.iter().chain(variables.iter().rev()) {
-        let Some(mut usage) = usages.remove(variable) else { continue };
-        for partner in usage.partners.clone() {
-            usages.get(&partner).into_iter().flat_map(|other| &other.sources).for_each(|&source| usage.add(source));
-        }
-        usages.insert(*variable, usage);
-    }
+/// How `body` uses `variable`, unless that is to take every value of its sort.
+pub fn usage_if_projected(terms: &mut Terms, body: Term, variable: Term, enumerate: Enumerate) -> Option<Usage> {
+    let sort = terms.sort(variable);
+    let suits: fn(&Usage) -> bool = match terms.size(sort) {
+        Size::OfFreeSorts | Size::Finite(..=ENUMERATION_LIMIT) if enumerate != Enumerate::None => return None,
+        Size::OfFreeSorts if terms.is_free_sort(sort) => Usage::is_only_in_places,
+        Size::OfFreeSorts | Size::Finite(..=SHORT_RANGE) => return None,
+        Size::Finite(..=ENUMERATION_LIMIT) if terms.width(sort).is_none() => return None,
+        Size::Finite(..=ENUMERATION_LIMIT) => |usage| !usage.is_interpreted,
+        _ => |_| true,
+    };
+    Some(Usage::of(terms, body, variable)).filter(suits)
+}
+
+fn usages(terms: &mut Terms, body: Term, variables: &[Term], enumerate: Enumerate) -> FxHashMap<Term, Usage> {
+    let usage = |&variable: &Term| Some((variable, usage_if_projected(terms, body, variable, enumerate)?));
+    let mut usages = variables.iter().filter_map(usage).collect();
+    share_sources(terms, variables, &mut usages);
     usages
 }
 

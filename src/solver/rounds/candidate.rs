@@ -3,40 +3,35 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::sources::Place;
+use super::families::{Families, Lineage};
+use super::offsets::{is_ordered, minus};
+use super::projection::{Point, Projection};
+use super::sources::{Place, Source};
 use crate::logic::{Definition, Interpretation, Model, Op, Sort, Term, Terms};
 use crate::solver::ground::Engine;
 
-/// A value, and a ground term that has it.
-#[derive(Clone, Copy, Debug)]
-pub struct Point {
-    pub value: Term,
-    pub term: Term,
-}
-
-/// The points of a place. A number is projected to the greatest point that is not above it, or else to the least. Any
-/// other value that is no point is projected to the first.
+/// What the quantifiers need of every candidate.
 #[derive(Default)]
-pub struct Projection {
-    /// From value to term. Numbers ascend.
-    pub points: IndexMap<Term, Term, FxBuildHasher>,
-}
-
-impl Projection {
-    pub fn apply(&self, terms: &Terms, value: Term) -> Term {
-        if self.points.contains_key(&value) {
-            return value;
-        }
-        let number = terms.as_numeral(value).filter(|_| terms.sort(value).is_arithmetic());
-        let below = number.map_or(0, |_| self.points.partition_point(|&point, _| terms.as_numeral(point) <= number));
-        self.points.get_index(below.saturating_sub(1)).map_or(value, |point| *point.0)
-    }
+pub struct Shape {
+    /// Those at which variables stand.
+    pub places: IndexSet<Place, FxBuildHasher>,
+    /// By sort of a place: the first point of all such places, which values without a point behave as. Numbers need
+    /// none.
+    pub strangers: FxHashMap<Sort, Term>,
+    /// The strict lower bounds of real arguments.
+    pub openings: IndexSet<Term, FxBuildHasher>,
 }
 
 pub struct Candidate {
     /// Without the projections.
     pub model: Model,
+    /// By leading place.
     pub projections: FxHashMap<Place, Projection>,
+    families: Families,
+    /// Equations that hold between the index of a write and the stranger of its sort.
+    pub written_strangers: Vec<Term>,
+    /// Ascending.
+    openings: Vec<Point>,
     /// The least term of each element, in the order of the terms.
     elements: IndexMap<Term, Term, FxBuildHasher>,
 }
@@ -44,18 +39,12 @@ pub struct Candidate {
 impl Candidate {
     pub fn unprojected(mut model: Model) -> Self {
         model.functions.values_mut().for_each(choose_default);
-        Candidate { model, projections: FxHashMap::default(), elements: IndexMap::default() }
+        let (projections, families, written_strangers, openings, elements) = Default::default();
+        Candidate { model, projections, families, written_strangers, openings, elements }
     }
 
-    /// After a consistent final check. `preferred` terms stand for their elements before any others. `strangers` has
-    /// a constant for each sort of a place that is not a number: values without a point behave as it does.
-    pub fn new(
-        engine: &mut Engine,
-        terms: &mut Terms,
-        places: &IndexSet<Place, FxBuildHasher>,
-        strangers: &FxHashMap<Sort, Term>,
-        preferred: &[Term],
-    ) -> Self {
+    /// After a consistent final check. `preferred` terms stand for their elements before any others.
+    pub fn new(engine: &mut Engine, terms: &mut Terms, shape: &Shape, families: &Families, preferred: &[Term]) -> Self {
         let mut candidate = Candidate::unprojected(engine.model(terms));
         let element_count: usize = candidate.model.sizes.values().map(|&size| size as usize).sum();
         let preferred: Vec<_> = preferred.iter().filter_map(|&term| engine.known_node(term)).collect();
@@ -68,45 +57,135 @@ impl Candidate {
                 candidate.elements.entry(engine.value(terms, node)).or_insert(term);
             }
         }
-        for &place in places {
-            let stranger = strangers.get(&place_sort(terms, place)).map(|&term| (value_of(engine, terms, term), term));
-            candidate.projections.insert(place, Projection { points: stranger.into_iter().collect() });
+        for &place in &shape.places {
+            let projection = candidate.projections.entry(place.leader(families)).or_default();
+            if let Some(&stranger) = shape.strangers.get(&place.sort(terms)) {
+                projection.add(point(engine, terms, stranger));
+            }
         }
-        if !places.is_empty() {
+        if !shape.places.is_empty() {
+            candidate.families = families.clone();
+            candidate.openings = shape.openings.iter().map(|&term| point(engine, terms, term)).collect();
             candidate.collect_points(engine, terms);
         }
         candidate
     }
 
+    pub fn projection(&self, place: Place) -> Option<&Projection> {
+        self.projections.get(&place.leader(&self.families))
+    }
+
     fn collect_points(&mut self, engine: &mut Engine, terms: &mut Terms) {
+        let (mut writes, mut indexes) = (Vec::new(), FxHashMap::default());
         for node in engine.graph().nodes() {
             let term = engine.graph().term(node);
             for position in 0..engine.graph().args(node).len() {
-                let place = match terms.op(term) {
-                    Op::Call(func) => Place::Argument(func, position),
-                    Op::Select | Op::Store if position == 1 => Place::Index(terms.sort(terms.arg(term, 0))),
-                    _ => continue,
-                };
-                let Some(projection) = self.projections.get_mut(&place) else { continue };
-                let (value, arg) =
-                    (engine.value(terms, engine.graph().args(node)[position]), terms.arg(term, position));
-                projection.points.entry(value).or_insert(arg);
-                if terms.op(term) == Op::Store && terms.sort(arg) == Sort::INT {
-                    // A write changes one index, so no other may be projected to it.
-                    for step in [-1, 1] {
-                        projection
-                            .points
-                            .entry(terms.add_constant(value, step))
-                            .or_insert(terms.add_constant(arg, step));
+                let leader = || Some(Place::of(terms, term, position)?.leader(&self.families));
+                let place = match (terms.op(term), position) {
+                    (Op::Select, 1) => *indexes.entry(terms.arg(term, 0)).or_insert_with(leader),
+                    (Op::Store, 1) => {
+                        // Spares the way down a long chain of writes.
+                        let below = Some(terms.arg(term, 0)).filter(|&below| terms.op(below) == Op::Store);
+                        let place = below.and_then(|below| indexes.get(&below).copied()).unwrap_or_else(leader);
+                        *indexes.entry(term).or_insert(place)
                     }
+                    _ => leader(),
+                };
+                let Some(projection) = place.and_then(|place| self.projections.get_mut(&place)) else { continue };
+                let value = engine.value(terms, engine.graph().args(node)[position]);
+                let point = Point { value, term: terms.arg(term, position) };
+                projection.add(point);
+                if terms.op(term) == Op::Store {
+                    writes.extend(place.map(|place| (place, point)));
+                    self.openings.extend((terms.sort(value) == Sort::REAL).then_some(point));
                 }
             }
         }
+        self.openings.sort_by(|a, b| terms.as_numeral(a.value).cmp(&terms.as_numeral(b.value)));
+        // A write changes one index, so no other may be projected to it.
+        for (place, index) in writes {
+            let sort = terms.sort(index.value);
+            let around = if is_ordered(terms, sort) {
+                vec![self.below(terms, index), index.moved(terms, 1)]
+            } else if let Some((_, &stranger)) =
+                self.projections[&place].points.first().filter(|first| *first.0 == index.value)
+            {
+                self.written_strangers.push(terms.eq(stranger, index.term));
+                self.all_points(terms, sort, 0).unwrap_or_default()
+            } else {
+                continue;
+            };
+            around.into_iter().for_each(|point| self.projections.entry(place).or_default().add(point));
+        }
         for (&place, projection) in &mut self.projections {
-            if place_sort(terms, place).is_arithmetic() {
+            if is_ordered(terms, place.sort(terms)) {
                 projection.points.sort_by(|&a, _, &b, _| terms.as_numeral(a).cmp(&terms.as_numeral(b)));
             }
+            if place.sort(terms) == Sort::REAL {
+                projection.openings = self.openings.iter().map(|opening| opening.value).collect();
+            }
         }
+    }
+
+    /// A point below `bound`. For a real it lies above every opening that does.
+    fn below(&self, terms: &mut Terms, bound: Point) -> Point {
+        let is_lower = |opening: &&Point| terms.as_numeral(opening.value) < terms.as_numeral(bound.value);
+        match self.openings.iter().rfind(is_lower).filter(|_| terms.sort(bound.value) == Sort::REAL) {
+            Some(opening) => opening.halfway_to(terms, bound),
+            None => bound.moved(terms, -1),
+        }
+    }
+
+    /// The values that `sources` give, each with its oldest term.
+    pub fn source_points(&self, engine: &mut Engine, terms: &mut Terms, sources: &[Source]) -> Vec<Point> {
+        let mut points = Vec::new();
+        for &source in sources {
+            let at_place = source.place().and_then(|place| self.projection(place)).into_iter();
+            let at_place = at_place.flat_map(|own| &own.points).map(|(&value, &term)| Point { value, term });
+            match source {
+                Source::Term(term) => points.push(point(engine, terms, term)),
+                Source::Above(term) => points.push(point(engine, terms, term).moved(terms, 1)),
+                Source::Below(term) => {
+                    let bound = point(engine, terms, term);
+                    points.push(self.below(terms, bound));
+                }
+                Source::Place(_) => points.extend(at_place),
+                Source::Shifted { offset, is_mirrored, .. } => {
+                    let offset = point(engine, terms, offset);
+                    let mut solve = |at, by| if is_mirrored { minus(terms, by, at) } else { minus(terms, at, by) };
+                    let solve =
+                        |at: Point| Point { value: solve(at.value, offset.value), term: solve(at.term, offset.term) };
+                    points.extend(at_place.map(solve));
+                }
+            }
+        }
+        // Older terms are simpler. Taking them first keeps the enumeration fair where the sets are infinite.
+        points.sort_by_key(|point| point.term);
+        let mut seen = rustc_hash::FxHashSet::default();
+        points.retain(|point| seen.insert(point.value));
+        points
+    }
+
+    /// Equations between arguments of one function that are different arrays, but agree at all points. The engine must
+    /// either accept one, or name an index where it fails.
+    pub fn confused_arrays(&self, engine: &mut Engine, terms: &mut Terms) -> Vec<Term> {
+        let (mut equations, mut firsts) = (Vec::new(), FxHashMap::default());
+        for node in engine.graph().nodes() {
+            let term = engine.graph().term(node);
+            let Op::Call(func) = terms.op(term) else { continue };
+            for (position, array) in terms.owned_args(term).into_iter().enumerate() {
+                if terms.array_parts(terms.sort(array)).is_none() || terms.definition(func).is_some() {
+                    continue;
+                }
+                let Some(projection) = self.projection(Place::Index(Lineage::of(terms, array))) else { continue };
+                let value = value_of(engine, terms, array);
+                let cells: Vec<Term> = projection.points.keys().map(|&point| terms.select(value, point)).collect();
+                let first = *firsts.entry((func, position, cells)).or_insert(Point { value, term: array });
+                equations.extend((first.value != value).then(|| terms.eq(first.term, array)));
+            }
+        }
+        equations.retain(|&equation| engine.known_literal(terms, equation).is_none());
+        equations
     }
 
     /// Every value of `sort`, if there are at most `limit`.
@@ -135,11 +214,8 @@ impl Candidate {
     }
 }
 
-pub fn place_sort(terms: &Terms, place: Place) -> Sort {
-    match place {
-        Place::Argument(func, position) => terms.domain(func)[position],
-        Place::Index(array) => terms.array_parts(array).expect("an array sort").0,
-    }
+fn point(engine: &mut Engine, terms: &mut Terms, term: Term) -> Point {
+    Point { value: value_of(engine, terms, term), term }
 }
 
 /// The value of a closed term that has been encoded.

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Rounds;
 use super::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range};
-use super::candidate::{Candidate, Point, value_of};
+use super::candidate::{Candidate, value_of};
+use super::projection::Point;
 use super::scan::{Findings, Scan};
-use super::sources::Source;
-use super::{Rounds, probe};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Definition, Evaluator, Model, Number, Size, Term, Terms};
+use crate::logic::{Args, Definition, Evaluator, Model, Size, Term, Terms};
 use crate::solver::Outcome;
-use crate::solver::ground::{Check, Engine};
+use crate::solver::ground::Check;
 
 /// The instances that a quantifier may add in its first round. One that keeps failing, or is costly to test, is
 /// allowed more.
@@ -28,11 +28,15 @@ pub(super) struct Lemmas {
     /// Each says that a range of its quantifier is short.
     short_ranges: Vec<(Term, Term)>,
     calls: Vec<Term>,
+    /// Equations that the engine is to decide.
+    splits: Vec<Term>,
+    /// Equations that are to be false for as long as that is possible.
+    unwanted: Vec<Term>,
 }
 
 impl Lemmas {
     fn len(&self) -> usize {
-        self.instances.len() + self.short_ranges.len() + self.calls.len()
+        self.instances.len() + self.short_ranges.len() + self.calls.len() + self.splits.len() + self.unwanted.len()
     }
 }
 
@@ -89,8 +93,16 @@ impl Rounds {
         }
         self.count += 1;
         lemmas.calls.iter().for_each(|&call| self.unfold_or_block(terms, call));
+        for &equation in &lemmas.splits {
+            self.engine.literal(terms, equation);
+            self.engine.keep_relevant(Term::TRUE, equation);
+        }
         if lemmas.len() >= RESTART_FROM {
             self.engine.backtrack(0);
+        }
+        for equation in lemmas.unwanted {
+            let holds = self.engine.literal(terms, equation);
+            self.apartness.enforce(self.engine.sat_mut(), &[!holds]);
         }
         for (formula, is_short) in lemmas.short_ranges {
             let clause = [!self.engine.literal(terms, formula), self.engine.literal(terms, is_short)];
@@ -121,14 +133,18 @@ impl Rounds {
         self.engine.mark_relevant(terms, assumptions);
         let holding = self.engine.relevant_quantifiers().iter().filter(|quantifier| quantifier.1);
         let formulas: Vec<Term> = holding.map(|quantifier| quantifier.0).collect();
-        let mut candidate = Candidate::new(&mut self.engine, terms, &self.places, &self.strangers, preferred);
-        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.0) {
+        let mut candidate = Candidate::new(&mut self.engine, terms, &self.shape, &self.intake.families, preferred);
+        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
             candidate.model.functions.entry(func).or_default().otherwise = Some(definition.clone());
         }
         budget.overspend(
-            (self.engine.graph().node_count() * if self.places.is_empty() { 2 } else { 8 } + 4 * self.axioms.len())
-                as u64,
+            (self.engine.graph().node_count() * if self.shape.places.is_empty() { 2 } else { 8 }
+                + 4 * self.axioms.len()) as u64,
         )?;
+        if !candidate.written_strangers.is_empty() && !self.apartness.is_relaxed() {
+            lemmas.unwanted = candidate.written_strangers;
+            return Ok(None);
+        }
         let mut projected = None;
         let calls = self.folded_calls(terms);
         if !calls.is_empty() {
@@ -136,22 +152,27 @@ impl Rounds {
             lemmas.calls = self.wrong_calls(terms, calls, model, budget)?;
         }
         self.instantiate_small(terms, &candidate, !preferred.is_empty(), lemmas, budget)?;
-        let mut evaluator = Evaluator::new(&candidate.model);
+        // The body of a pseudo-macro calls other functions, which must be seen as they are projected.
+        let has_bodies = !self.pseudo_macros.bodies.0.is_empty();
+        if has_bodies && projected.is_none() {
+            projected = Some(candidate.projected(terms));
+        }
+        let mut evaluator = Evaluator::new(projected.as_ref().filter(|_| has_bodies).unwrap_or(&candidate.model));
         let mut unsettled = Vec::new();
         for formula in formulas {
             if !self.test(terms, formula, &candidate, &mut evaluator, lemmas, budget)? {
                 unsettled.push(formula);
             }
         }
+        if lemmas.len() == 0 && !candidate.projections.is_empty() {
+            lemmas.splits = candidate.confused_arrays(&mut self.engine, terms);
+        }
         if lemmas.len() > 0 {
             return Ok(None);
         }
         let mut model = projected.unwrap_or_else(|| candidate.projected(terms));
         for formula in unsettled {
-            let Some(tuple) = probe::counterexample(&mut self.engine, terms, &candidate, &model, formula, budget)?
-            else {
-                continue;
-            };
+            let Some(tuple) = self.counterexample(terms, &candidate, &model, formula, budget)? else { continue };
             let instance = terms.instantiate(formula, &tuple);
             if self.instances.insert((formula, instance)) {
                 self.stats.count_instances(self.axioms[&formula].label, "counterexamples", 1);
@@ -159,10 +180,11 @@ impl Rounds {
             }
         }
         if lemmas.len() > 0 {
+            self.pseudo_macros.blame(lemmas.instances.iter().map(|instance| &self.axioms[&instance.0]));
             return Ok(None);
         }
         // Whoever reads the model knows nothing of the auxiliary functions that these may call.
-        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.0) {
+        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
             if !terms.has_binder(definition.body) {
                 let body = model.evaluate(terms, definition.body, budget)?;
                 model.functions.entry(func).or_default().otherwise = Some(Definition { body, ..definition.clone() });
@@ -187,7 +209,11 @@ impl Rounds {
             let is_retired =
                 self.engine.known_literal(terms, formula).and_then(|lit| self.engine.sat().fixed_value(lit))
                     == Some(false);
-            if is_retired || sorts.iter().any(|&sort| !has_constants && terms.size(sort) == Size::OfFreeSorts) {
+            let is_projected = axiom.sources().next().is_some();
+            if is_retired
+                || is_projected
+                || sorts.iter().any(|&sort| !has_constants && terms.size(sort) == Size::OfFreeSorts)
+            {
                 continue;
             }
             let count =
@@ -221,7 +247,8 @@ impl Rounds {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         let (axiom, engine) = (&self.axioms[&formula], &mut self.engine);
-        let mut is_exact = axiom.is_exact && (self.pseudo_macros.0.is_empty() || axiom.sources().next().is_none());
+        let mut is_exact =
+            axiom.is_exact && (self.pseudo_macros.bodies.0.is_empty() || axiom.sources().next().is_none());
         let mut points = Vec::new();
         for (&variable, range) in axiom.variables.iter().zip(&axiom.ranges) {
             let sort = terms.sort(variable);
@@ -231,7 +258,7 @@ impl Rounds {
                     is_exact = false;
                     Vec::new()
                 }),
-                Range::Points(sources) => source_points(engine, terms, candidate, sources),
+                Range::Points(sources) => candidate.source_points(engine, terms, sources),
             };
             if found.is_empty() {
                 let value = terms.first_value(sort);
@@ -259,32 +286,4 @@ impl Rounds {
         (axiom.instances, axiom.effort) = (axiom.instances + made, effort);
         outcome.map(|()| is_exact)
     }
-}
-
-fn source_points(engine: &mut Engine, terms: &mut Terms, candidate: &Candidate, sources: &[Source]) -> Vec<Point> {
-    let mut points = Vec::new();
-    for &source in sources {
-        let at_place = source.place().into_iter().flat_map(|place| &candidate.projections[&place].points);
-        let at_place = at_place.map(|(&value, &term)| Point { value, term });
-        match source {
-            Source::Term(term) => points.push(Point { value: value_of(engine, terms, term), term }),
-            Source::Place(_) => points.extend(at_place),
-            Source::Shifted { offset, is_mirrored, .. } => {
-                let sign = if is_mirrored { Number::MINUS_ONE } else { Number::ONE };
-                let offset_value = value_of(engine, terms, offset);
-                let mut solve = |at: Term, offset: Term| {
-                    let difference = terms.sub(at, offset);
-                    terms.scale(&sign, difference)
-                };
-                points.extend(
-                    at_place.map(|at| Point { value: solve(at.value, offset_value), term: solve(at.term, offset) }),
-                );
-            }
-        }
-    }
-    // Older terms are simpler. Taking them first keeps the enumeration fair where the sets are infinite.
-    points.sort_by_key(|point| point.term);
-    let mut seen = FxHashSet::default();
-    points.retain(|point| seen.insert(point.value));
-    points
 }

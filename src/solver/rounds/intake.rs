@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::families::Families;
 use super::macros::Macros;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Term, Terms, deeper};
@@ -17,6 +18,9 @@ pub struct Intake {
     pub macros: Macros,
     normaliser: Normaliser,
     without_patterns: FxHashMap<Term, Term>,
+    pub families: Families,
+    /// The terms that the families know.
+    surveyed: FxHashSet<Term>,
 }
 
 impl Intake {
@@ -32,13 +36,25 @@ impl Intake {
         let Some(&formula) = self.waiting.front() else { return Ok(None) };
         let expanded = self.macros.expand(terms, formula, budget)?;
         self.waiting.pop_front();
-        Ok(Some(self.normaliser.normalise(terms, expanded)))
+        Ok(Some(self.admit(terms, expanded)))
     }
 
     /// For a lemma. See [`Normaliser::normalise`].
     pub fn normalise(&mut self, terms: &mut Terms, formula: Term) -> Vec<Term> {
         let plain = self.drop_patterns(terms, formula);
-        self.normaliser.normalise(terms, plain)
+        self.admit(terms, plain)
+    }
+
+    fn admit(&mut self, terms: &mut Terms, formula: Term) -> Vec<Term> {
+        let formulas = self.normaliser.normalise(terms, formula);
+        let mut stack = formulas.clone();
+        while let Some(term) = stack.pop() {
+            if self.surveyed.insert(term) {
+                self.families.note(terms, term);
+                stack.extend(terms.args(term));
+            }
+        }
+        formulas
     }
 
     /// Patterns are of no use here, and would keep nested quantifiers from being merged.

@@ -1,14 +1,10 @@
-//! Macros and pseudo-macros (Ge and de Moura, 2009, §5).
-//!
-//! A macro `forall x. g(x) = t[x]` is expanded everywhere. A pseudo-macro is a literal such as `g(x) >= t[x]` in a
-//! quantifier: away from its table `g` is taken to be `t`, which makes the quantifier true there.
+//! Macros (Ge and de Moura, 2009, §5): after `forall x. g(x) = t[x]`, `g` is expanded everywhere.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::axiom::{Axiom, Kind};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Definition, Func, Number, Op, Size, Sort, Term, Terms, deeper};
+use crate::logic::{Args, BvOp, Definition, Func, Number, Op, Size, Sort, Term, Terms, deeper};
 
 /// A function with no more arguments than this is better off as a table.
 const TABLE_LIMIT: u64 = 4096;
@@ -19,35 +15,12 @@ pub struct Bodies(pub IndexMap<Func, Definition, FxBuildHasher>);
 
 impl Bodies {
     /// False if `definition` would depend on itself, or `func` has one.
-    fn adopt(&mut self, terms: &Terms, func: Func, definition: Definition) -> bool {
+    pub fn adopt(&mut self, terms: &Terms, func: Func, definition: Definition) -> bool {
         let is_free = !self.0.contains_key(&func) && !self.reaches(terms, definition.body, func);
         is_free && self.0.insert(func, definition).is_none()
     }
 
-    /// Gives each axiom with an interpreted variable a pseudo-macro that satisfies it, if there is one. A constant is
-    /// taken only if it satisfies every axiom that calls the function: the others may need a projection.
-    pub fn choose_pseudo_macros<'a>(&mut self, terms: &mut Terms, axioms: impl Iterator<Item = &'a Axiom>) {
-        let mut agreed = FxHashMap::<Func, Option<Term>>::default();
-        let mut needs = Vec::new();
-        for axiom in axioms {
-            let disjuncts = terms.disjuncts(axiom.steps[axiom.body].term);
-            let offers: Vec<_> = disjuncts.into_iter().flat_map(|literal| definitions(terms, literal, false)).collect();
-            for step in &axiom.steps {
-                let Kind::Compound(Op::Call(func)) = step.kind else { continue };
-                let body = offers.iter().find(|offer| offer.0 == func).map(|offer| offer.1.body);
-                agreed.entry(func).and_modify(|agreed| *agreed = agreed.filter(|_| *agreed == body)).or_insert(body);
-            }
-            needs.extend(axiom.has_interpreted_variable.then_some(offers));
-        }
-        for mut offers in needs {
-            offers.retain(|(func, offer)| !terms.is_closed(offer.body) || agreed.get(func) == Some(&Some(offer.body)));
-            if !offers.iter().any(|offer| self.0.contains_key(&offer.0)) {
-                offers.into_iter().any(|(func, definition)| self.adopt(terms, func, definition));
-            }
-        }
-    }
-
-    fn reaches(&self, terms: &Terms, term: Term, func: Func) -> bool {
+    pub fn reaches(&self, terms: &Terms, term: Term, func: Func) -> bool {
         let mut called = FxHashSet::default();
         collect_functions(terms, term, &mut FxHashSet::default(), &mut called, |func| self.0.get(&func));
         called.contains(&func)
@@ -55,17 +28,21 @@ impl Bodies {
 }
 
 /// Meanings of functions that make `literal` true at all values. With `exactly`, no other meaning does.
-fn definitions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Func, Definition)> {
+pub fn definitions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Func, Definition)> {
     let solutions = solutions(terms, literal, exactly);
     let generalise = |(application, body)| {
         let (Op::Call(func), params) = (terms.op(application), terms.args(application)) else { return None };
         let is_general = params.iter().all(|&param| matches!(terms.op(param), Op::Var(_)))
             && params.len() == terms.free_variables(application).len()
             && terms.free_variables(body).iter().all(|variable| params.contains(variable));
-        (is_general && is_large(terms, params) && terms.definition(func).is_none())
+        (is_general && is_large(terms, params) && terms.definition(func).is_none() && !calls(terms, body, func))
             .then(|| (func, Definition { params: params.to_vec(), body }))
     };
     solutions.into_iter().filter_map(generalise).collect()
+}
+
+fn calls(terms: &Terms, term: Term, func: Func) -> bool {
+    Bodies::default().reaches(terms, term, func)
 }
 
 fn is_large(terms: &Terms, params: &[Term]) -> bool {
@@ -123,6 +100,7 @@ fn solutions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Term, Term
             solvable.rev().take(8).map(solve).collect()
         }
         Op::Eq if positive => vec![(left, right), (right, left)],
+        Op::Bv(BvOp::Ult | BvOp::Slt) if !positive => vec![(left, right), (right, left)],
         _ => Vec::new(),
     }
 }
@@ -137,6 +115,10 @@ pub struct Macros {
 }
 
 impl Macros {
+    pub fn of(func: Func, definition: Definition) -> Self {
+        Macros { bodies: Bodies(IndexMap::from_iter([(func, definition)])), ..Macros::default() }
+    }
+
     /// Takes the macros out of `formulas`, which have no patterns.
     pub fn extract(&mut self, terms: &mut Terms, formulas: &mut Vec<Term>) {
         let mut bodies = Vec::new();

@@ -9,31 +9,38 @@ mod axiom;
 mod candidate;
 mod check;
 mod definitions;
+mod families;
 mod guards;
 mod intake;
 mod macros;
+mod offsets;
+mod partners;
 mod probe;
 mod project;
+mod projection;
+mod pseudo_macros;
 mod scan;
 mod sources;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub use self::axiom::{Enumerate, urgency};
+pub use self::axiom::{Enumerate, urgency, usage_if_projected};
+pub use self::families::Families;
 pub use self::guards::{Guards, Side};
+pub use self::offsets::{is_zero, minus, numeral, plus};
 pub use self::project::clamp;
-pub use self::sources::{Place, Source, Usage};
+pub use self::sources::{Partner, Place, Source, Usage};
 
 use self::allowance::Allowance;
 use self::axiom::{Axiom, ENUMERATION_LIMIT, SHORT_RANGE};
-use self::candidate::place_sort;
+use self::candidate::Shape;
 use self::definitions::Definitions;
 use self::intake::Intake;
-use self::macros::Bodies;
-use super::Stats;
+use self::pseudo_macros::PseudoMacros;
 use super::ground::{Engine, Mode};
 use super::sat::Lit;
+use super::{Method, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Definition, Func, Sort, SortKind, Term, Terms};
 
@@ -43,21 +50,22 @@ const FIRST_RANGE: u64 = 2;
 pub struct Rounds {
     pub engine: Engine,
     intake: Intake,
-    pseudo_macros: Bodies,
-    allows_pseudo_macros: bool,
-    wants_pseudo_macros: bool,
+    pseudo_macros: PseudoMacros,
+    /// For the solver that looks for counterexamples to a candidate.
+    pub probing_method: Method,
     /// For the first of the engine's quantifiers.
     axioms: IndexMap<Term, Axiom, FxBuildHasher>,
     /// What is enumerated while ranges are short.
     preference: Enumerate,
     enumerate: Enumerate,
-    places: IndexSet<Place, FxBuildHasher>,
-    strangers: FxHashMap<Sort, Term>,
+    shape: Shape,
     /// The sorts of variables, and all that those are built from.
     ranged_sorts: IndexSet<Sort, FxBuildHasher>,
     /// Each with its quantifier.
     instances: FxHashSet<(Term, Term)>,
     ranges: Allowance,
+    /// Until it is first relaxed, no array is written at a stranger.
+    apartness: Allowance,
     definitions: Definitions,
     count: u64,
     stats: Stats,
@@ -68,17 +76,16 @@ impl Rounds {
         Rounds {
             engine: Engine::new(terms, Mode::Quantified),
             intake: Intake::default(),
-            pseudo_macros: Bodies::default(),
-            allows_pseudo_macros: true,
-            wants_pseudo_macros: false,
+            pseudo_macros: PseudoMacros::default(),
+            probing_method: Method::Auto,
             axioms: IndexMap::default(),
             preference: enumerate,
             enumerate,
-            places: IndexSet::default(),
-            strangers: FxHashMap::default(),
+            shape: Shape::default(),
             ranged_sorts: IndexSet::default(),
             instances: FxHashSet::default(),
             ranges: Allowance::new(FIRST_RANGE),
+            apartness: Allowance::new(1),
             definitions: Definitions::default(),
             count: 0,
             stats: Stats::default(),
@@ -93,7 +100,16 @@ impl Rounds {
     /// there will be no pseudo-macros.
     pub fn define(&mut self, func: Func, definition: Definition) {
         self.intake.macros.bodies.0.insert(func, definition);
-        self.allows_pseudo_macros = false;
+        self.pseudo_macros.are_forbidden = true;
+    }
+
+    /// From now on, every function that can be a pseudo-macro is one. Its quantifiers then need fewer points.
+    pub fn prefer_pseudo_macros(&mut self) {
+        self.pseudo_macros.become_eager();
+    }
+
+    pub fn families(&self) -> &Families {
+        &self.intake.families
     }
 
     /// Hands the next assertion to the engine, and returns the formulas that it became.
@@ -108,31 +124,35 @@ impl Rounds {
         let before = self.axioms.len();
         while let Some(&(formula, _)) = self.engine.quantifiers().get(self.axioms.len()) {
             let axiom = Axiom::new(terms, formula, self.enumerate);
-            for term in axiom.closed_terms() {
+            let openings = axiom.openings(terms);
+            self.shape.openings.extend(&openings);
+            for term in axiom.closed_terms().chain(openings) {
                 if !terms.is_value(term) {
                     self.encode(terms, term);
                     self.engine.keep_relevant(formula, term);
                 }
             }
-            for place in axiom.sources().filter_map(|source| source.place()) {
-                let sort = place_sort(terms, place);
-                if self.places.insert(place) && !sort.is_arithmetic() && !self.strangers.contains_key(&sort) {
-                    let stranger = terms.auxiliary_constant("other", sort);
-                    self.encode(terms, stranger);
-                    self.strangers.insert(sort, stranger);
-                }
-            }
+            axiom.sources().filter_map(Source::place).for_each(|place| self.add_place(terms, place));
             axiom.variables.iter().for_each(|&variable| self.range_over(terms, terms.sort(variable)));
-            self.wants_pseudo_macros |= axiom.has_interpreted_variable && self.allows_pseudo_macros;
+            self.pseudo_macros.note(&axiom);
             let ticks = 100 + 10 * (axiom.steps.len() * axiom.variables.len()) as u64;
             self.axioms.insert(formula, axiom);
             budget.spend(ticks)?;
         }
-        if std::mem::take(&mut self.wants_pseudo_macros) {
-            self.pseudo_macros.choose_pseudo_macros(terms, self.axioms.values());
-            budget.overspend(100 * self.axioms.len() as u64)?;
-        }
+        self.pseudo_macros.update(terms, self.axioms.values(), budget)?;
         Ok(self.axioms.len() > before)
+    }
+
+    fn add_place(&mut self, terms: &mut Terms, place: Place) {
+        let sort = place.sort(terms);
+        if self.shape.places.insert(place) && !sort.is_arithmetic() && !self.shape.strangers.contains_key(&sort) {
+            let stranger = match terms.width(sort) {
+                Some(width) => terms.bv_zero(width),
+                None => terms.auxiliary_constant("other", sort),
+            };
+            self.encode(terms, stranger);
+            self.shape.strangers.insert(sort, stranger);
+        }
     }
 
     fn encode(&mut self, terms: &mut Terms, term: Term) {
@@ -159,14 +179,15 @@ impl Rounds {
         self.ranged_sorts.iter().copied().filter(|&sort| terms.is_free_sort(sort)).collect()
     }
 
-    /// Literals to assume, which keep ranges short and recursion shallow.
+    /// Literals to assume, which keep ranges short, recursion shallow and strangers apart.
     pub fn limits(&self) -> impl Iterator<Item = Lit> + use<> {
-        self.ranges.assumption().into_iter().chain(self.definitions.fuel.assumption())
+        [&self.ranges, &self.definitions.fuel, &self.apartness].map(Allowance::assumption).into_iter().flatten()
     }
 
     /// Loosens the limits in `core`. False if it has none.
     pub fn relax(&mut self, core: &[Lit]) -> bool {
-        let relaxed = self.ranges.relax(self.engine.sat_mut(), core);
+        let relaxed =
+            self.ranges.relax(self.engine.sat_mut(), core) | self.apartness.relax(self.engine.sat_mut(), core);
         self.follow_range_limit();
         self.definitions.fuel.relax(self.engine.sat_mut(), core) || relaxed
     }
@@ -174,6 +195,7 @@ impl Rounds {
     /// For a new query, which may do with less.
     pub fn reset_limits(&mut self) {
         self.ranges.reset();
+        self.apartness.reset();
         self.definitions.fuel.reset();
         self.follow_range_limit();
     }
@@ -186,7 +208,8 @@ impl Rounds {
         };
         if std::mem::replace(&mut self.enumerate, enumerate) != enumerate {
             self.axioms.clear();
-            self.places.clear();
+            self.shape.places.clear();
+            self.pseudo_macros.forget_axioms();
         }
     }
 

@@ -1,67 +1,70 @@
 //! Model-based instantiation, for quantifiers that testing at points does not settle: a solver looks for a
 //! counterexample, and its values are mapped back to the least terms that have them.
 
+use super::Rounds;
 use super::candidate::Candidate;
 use super::sources::{Source, Usage};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Quantifier, Sort, Term, Terms};
-use crate::solver::ground::Engine;
 use crate::solver::{Answer, Options, Reason, Solver, Unknown};
 
-/// Ground terms at which `model` falsifies the quantifier, if any are found.
-pub fn counterexample(
-    engine: &mut Engine,
-    terms: &mut Terms,
-    candidate: &Candidate,
-    model: &Model,
-    formula: Term,
-    budget: &mut Budget,
-) -> Result<Option<Args>, Stop> {
-    let quantifier = terms.as_quantifier(formula).expect("a quantifier");
-    let residue = model.evaluate(terms, quantifier.body, budget)?;
-    if residue == Term::TRUE {
-        return Ok(None);
-    }
-    let mut solver = Solver::new(Options::default());
-    let mut witnesses = Args::new();
-    for &variable in &quantifier.variables {
-        let sort = terms.sort(variable);
-        let witness = terms.auxiliary_constant("witness", sort);
-        witnesses.push(witness);
-        if terms.is_free_sort(sort)
-            && let Some(points) = candidate.all_points(terms, sort, 0)
-        {
-            let cases: Args = points.iter().map(|point| terms.eq(witness, point.value)).collect();
-            solver.assert(terms.or(&cases));
-        }
-    }
-    let instance = terms.substitute(residue, &quantifier.variables, &witnesses);
-    solver.assert(terms.not(instance));
-    budget.spend(500)?;
-    let found = match solver.check(terms, &[], budget) {
-        Answer::Sat(found) => found,
-        Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => return Err(stop),
-        _ => return Ok(None),
-    };
-    let mut evaluator = Evaluator::new(&found);
-    for witness in &mut witnesses {
-        let value = evaluator.evaluate(terms, *witness, budget)?;
-        if terms.has_binder(value) {
+impl Rounds {
+    /// Ground terms at which `model` falsifies the quantifier, if any are found.
+    pub(super) fn counterexample(
+        &mut self,
+        terms: &mut Terms,
+        candidate: &Candidate,
+        model: &Model,
+        formula: Term,
+        budget: &mut Budget,
+    ) -> Result<Option<Args>, Stop> {
+        let engine = &mut self.engine;
+        let quantifier = terms.as_quantifier(formula).expect("a quantifier");
+        let residue = model.evaluate(terms, quantifier.body, budget)?;
+        if residue == Term::TRUE {
             return Ok(None);
         }
-        budget.spend(engine.graph().node_count() as u64)?;
-        let least = engine.graph().nodes().find(|&node| {
-            terms.sort(engine.graph().term(node)) == terms.sort(value) && engine.value(terms, node) == value
-        });
-        let least = least.filter(|_| !terms.is_free_sort(terms.sort(value)));
-        *witness = least.map_or_else(|| candidate.spell(terms, value), |node| engine.graph().term(node));
-    }
-    for position in 0..witnesses.len() {
-        if let Some(threshold) = threshold(terms, model, &quantifier, &witnesses, position, budget)? {
-            witnesses[position] = threshold;
+        let mut solver = Solver::new(Options { method: self.probing_method, ..Options::default() });
+        let mut witnesses = Args::new();
+        for &variable in &quantifier.variables {
+            let sort = terms.sort(variable);
+            let witness = terms.auxiliary_constant("witness", sort);
+            witnesses.push(witness);
+            if terms.is_free_sort(sort)
+                && let Some(points) = candidate.all_points(terms, sort, 0)
+            {
+                let cases: Args = points.iter().map(|point| terms.eq(witness, point.value)).collect();
+                solver.assert(terms.or(&cases));
+            }
         }
+        let instance = terms.substitute(residue, &quantifier.variables, &witnesses);
+        solver.assert(terms.not(instance));
+        budget.spend(500)?;
+        let found = match solver.check(terms, &[], budget) {
+            Answer::Sat(found) => found,
+            Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => return Err(stop),
+            _ => return Ok(None),
+        };
+        let mut evaluator = Evaluator::new(&found);
+        for witness in &mut witnesses {
+            let value = evaluator.evaluate(terms, *witness, budget)?;
+            if terms.has_binder(value) {
+                return Ok(None);
+            }
+            budget.spend(engine.graph().node_count() as u64)?;
+            let least = engine.graph().nodes().find(|&node| {
+                terms.sort(engine.graph().term(node)) == terms.sort(value) && engine.value(terms, node) == value
+            });
+            let least = least.filter(|_| !terms.is_free_sort(terms.sort(value)));
+            *witness = least.map_or_else(|| candidate.spell(terms, value), |node| engine.graph().term(node));
+        }
+        for position in 0..witnesses.len() {
+            if let Some(threshold) = threshold(terms, model, &quantifier, &witnesses, position, budget)? {
+                witnesses[position] = threshold;
+            }
+        }
+        Ok(Some(witnesses))
     }
-    Ok(Some(witnesses))
 }
 
 /// A term that the variable at `position` is compared with once the others have their terms, if the body fails there

@@ -2,14 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::candidate::{Candidate, Projection, has_body};
+use super::candidate::{Candidate, has_body};
+use super::families::{Lineage, Origin};
+use super::offsets::is_ordered;
+use super::projection::{Projection, Start};
 use super::sources::Place;
-use crate::logic::{Args, Func, Model, Number, Op, Sort, Term, Terms, deeper};
+use crate::logic::{Args, BvOp, Func, Model, Number, Op, Sort, Term, Terms, deeper};
 
 /// An array that differs from a constant at this many indices is still written with stores.
 const STORE_LIMIT: i64 = 64;
 
 type Row = (Args, Term);
+type Piece = (Start, Term);
+/// The values that have been projected.
+type Done = FxHashMap<(Term, Origin), Term>;
 
 /// `model` with every integer argument of a function projected to `points`, which ascend.
 pub fn clamp(terms: &mut Terms, model: Model, points: &[Number]) -> Model {
@@ -18,7 +24,7 @@ pub fn clamp(terms: &mut Terms, model: Model, points: &[Number]) -> Model {
     for &func in candidate.model.functions.keys() {
         for position in (0..terms.domain(func).len()).filter(|&position| terms.domain(func)[position] == Sort::INT) {
             let points = points.iter().map(|&point| (point, point)).collect();
-            candidate.projections.insert(Place::Argument(func, position), Projection { points });
+            candidate.projections.insert(Place::Argument(func, position), Projection { points, openings: Vec::new() });
         }
     }
     candidate.projected(terms)
@@ -41,9 +47,14 @@ impl Candidate {
             }
             let otherwise = interpretation.otherwise.as_mut().expect("a candidate is total");
             for value in interpretation.table.values_mut().chain([&mut otherwise.body]) {
-                *value = self.project_arrays(terms, *value, &mut done);
+                *value = self.project_arrays(terms, *value, Origin::Result(func), &mut done);
             }
             let domain = terms.domain(func).to_vec();
+            if domain.iter().any(|&sort| !is_ordered(terms, sort) && !terms.is_free_sort(sort)) {
+                let rows = std::mem::take(&mut interpretation.table).into_iter();
+                let project = |(args, value): Row| (self.project_arguments(terms, func, args, &mut done), value);
+                interpretation.table = rows.map(project).collect();
+            }
             if (0..domain.len()).any(|position| self.projections.contains_key(&Place::Argument(func, position))) {
                 otherwise.params = domain.into_iter().map(|sort| terms.variable("x", sort)).collect();
                 let mut rows: Vec<Row> = interpretation.table.drain(..).collect();
@@ -51,10 +62,20 @@ impl Candidate {
                 otherwise.body = self.cases(terms, func, &otherwise.params, &rows, otherwise.body);
             }
         }
-        for value in model.unspecified.values_mut() {
-            *value = self.project_arrays(terms, *value, &mut done);
+        for (&application, value) in &mut model.unspecified {
+            *value = self.project_arrays(terms, *value, Lineage::of(terms, application).origin, &mut done);
         }
         model
+    }
+
+    /// Those at a place with points stay, for they must match these.
+    fn project_arguments(&self, terms: &mut Terms, func: Func, mut args: Args, done: &mut Done) -> Args {
+        for (position, arg) in args.iter_mut().enumerate() {
+            if self.projection(Place::Argument(func, position)).is_none() {
+                *arg = self.project_arrays(terms, *arg, Origin::Argument(func, position), done);
+            }
+        }
+        args
     }
 
     /// Decides among `rows`, which are sorted and agree in the arguments before `params`.
@@ -65,8 +86,8 @@ impl Candidate {
         let entries: Vec<(Term, Term)> =
             groups.map(|group| (group[0].0[position], self.cases(terms, func, rest, group, default))).collect();
         match self.projections.get(&Place::Argument(func, position)) {
-            Some(projection) if terms.sort(param).is_arithmetic() => {
-                let pieces = pieces(projection, &entries, default);
+            Some(projection) if is_ordered(terms, terms.sort(param)) => {
+                let pieces = pieces(terms, projection, &entries, default);
                 staircase(terms, param, &pieces)
             }
             projection => {
@@ -82,34 +103,35 @@ impl Candidate {
         }
     }
 
-    fn project_arrays(&self, terms: &mut Terms, value: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+    fn project_arrays(&self, terms: &mut Terms, value: Term, origin: Origin, done: &mut Done) -> Term {
         if terms.is_value(value) || !terms.is_concrete(value) {
             return value;
-        } else if let Some(&result) = done.get(&value) {
+        } else if let Some(&result) = done.get(&(value, origin)) {
             return result;
         }
-        let mut inner = |terms: &mut Terms, part: Term| deeper(|| self.project_arrays(terms, part, done));
-        let result = if let Op::Construct(_) = terms.op(value) {
-            let fields: Args = terms.owned_args(value).into_iter().map(|field| inner(terms, field)).collect();
+        let mut inner = |terms: &mut Terms, part, origin| deeper(|| self.project_arrays(terms, part, origin, done));
+        let result = if let Op::Construct(constructor) = terms.op(value) {
+            let fields = terms.owned_args(value).into_iter().zip(0..);
+            let fields: Args = fields.map(|(field, at)| inner(terms, field, Origin::Field(constructor, at))).collect();
             terms.with_args(value, &fields)
         } else {
             let (fallback, mut entries) = terms.array_entries(value).expect("a concrete array");
-            entries.iter_mut().for_each(|entry| entry.1 = inner(terms, entry.1));
+            entries.iter_mut().for_each(|entry| entry.1 = inner(terms, entry.1, origin));
             entries.sort_unstable();
-            let fallback = inner(terms, fallback);
-            self.array(terms, terms.sort(value), fallback, entries)
+            let fallback = inner(terms, fallback, origin);
+            self.array(terms, Lineage { origin, sort: terms.sort(value) }, fallback, entries)
         };
-        done.insert(value, result);
+        done.insert((value, origin), result);
         result
     }
 
-    fn array(&self, terms: &mut Terms, sort: Sort, fallback: Term, entries: Vec<(Term, Term)>) -> Term {
-        let (index, _) = terms.array_parts(sort).expect("an array sort");
-        let (fallback, entries) = match self.projections.get(&Place::Index(sort)) {
+    fn array(&self, terms: &mut Terms, lineage: Lineage, fallback: Term, entries: Vec<(Term, Term)>) -> Term {
+        let index = Place::Index(lineage).sort(terms);
+        let (fallback, entries) = match self.projection(Place::Index(lineage)) {
             None => (fallback, entries),
-            Some(projection) if index.is_arithmetic() => {
-                let pieces = pieces(projection, &entries, fallback);
-                let Some(spelt) = spell_out(terms, &pieces).filter(|_| index == Sort::INT) else {
+            Some(projection) if is_ordered(terms, index) => {
+                let pieces = pieces(terms, projection, &entries, fallback);
+                let Some(spelt) = spell_out(terms, &pieces, index) else {
                     let variable = terms.variable("i", index);
                     let body = staircase(terms, variable, &pieces);
                     return terms.lambda(variable, body);
@@ -118,7 +140,7 @@ impl Candidate {
             }
             Some(projection) => exceptions(projection, &entries, fallback),
         };
-        self.model.array_value(terms, sort, fallback, entries)
+        self.model.array_value(terms, lineage.sort, fallback, entries)
     }
 }
 
@@ -128,11 +150,12 @@ fn at_points(projection: &Projection, entries: &[(Term, Term)], default: Term) -
     projection.points.keys().map(|point| (*point, value(point))).collect()
 }
 
-/// The start and value of each piece. There is at least one, and the first has no start in effect.
-fn pieces(projection: &Projection, entries: &[(Term, Term)], default: Term) -> Vec<(Term, Term)> {
-    let mut pieces = at_points(projection, entries, default);
+/// There is at least one, and the start of the first has no effect.
+fn pieces(terms: &Terms, projection: &Projection, entries: &[(Term, Term)], default: Term) -> Vec<Piece> {
+    let values = at_points(projection, entries, default).into_iter().enumerate();
+    let mut pieces: Vec<Piece> = values.map(|(index, (_, value))| (projection.start(terms, index), value)).collect();
     pieces.dedup_by_key(|piece| piece.1);
-    if pieces.is_empty() { vec![(Term::TRUE, default)] } else { pieces }
+    if pieces.is_empty() { vec![(Start::At(Term::TRUE), default)] } else { pieces }
 }
 
 /// The value at the first point, and the points that have another.
@@ -143,24 +166,35 @@ fn exceptions(projection: &Projection, entries: &[(Term, Term)], default: Term) 
     (usual, values)
 }
 
-fn staircase(terms: &mut Terms, variable: Term, pieces: &[(Term, Term)]) -> Term {
+fn staircase(terms: &mut Terms, variable: Term, pieces: &[Piece]) -> Term {
     pieces.windows(2).rev().fold(pieces[pieces.len() - 1].1, |rest, pair| {
-        let is_before = terms.lt(variable, pair[1].0);
+        let is_before = match pair[1].0 {
+            Start::At(start) if terms.sort(variable).is_arithmetic() => terms.lt(variable, start),
+            Start::At(start) => terms.bv(BvOp::Ult, &[variable, start]),
+            Start::After(opening) => terms.le(variable, opening),
+        };
         terms.ite(is_before, pair[0].1, rest)
     })
 }
 
 /// The pieces as a fallback with a few entries, if they are no more than that.
-fn spell_out(terms: &mut Terms, pieces: &[(Term, Term)]) -> Option<(Term, Vec<(Term, Term)>)> {
-    let fallback = pieces[0].1;
+fn spell_out(terms: &mut Terms, pieces: &[Piece], index: Sort) -> Option<(Term, Vec<(Term, Term)>)> {
+    let start = |piece: &Piece| match piece.0 {
+        Start::At(start) if index != Sort::REAL => terms.as_numeral(start).cloned(),
+        _ => None,
+    };
+    // The integers have no ends, and the first piece of a word starts at zero.
+    let mut edges: Vec<Option<Number>> = pieces.iter().map(start).collect();
+    edges[0] = terms.width(index).map(|_| Number::ZERO);
+    edges.push(terms.width(index).map(Number::power_of_two));
+    let length = |piece: usize| (edges[piece + 1].as_ref()? - edges[piece].as_ref()?).to_i64();
+    let fallback = pieces[(0..pieces.len()).max_by_key(|&piece| length(piece).unwrap_or(i64::MAX))?].1;
     let mut entries = Vec::new();
-    for pair in pieces.windows(2).filter(|pair| pair[0].1 != fallback) {
-        let start = terms.as_numeral(pair[0].0)?.clone();
-        let length = (terms.as_numeral(pair[1].0)? - &start).to_i64()?;
-        if length > STORE_LIMIT - entries.len() as i64 {
-            return None;
-        }
-        entries.extend((0..length).map(|offset| (terms.int(&start + &Number::from(offset)), pair[0].1)));
+    for piece in (0..pieces.len()).filter(|&piece| pieces[piece].1 != fallback) {
+        let length = length(piece).filter(|&length| length <= STORE_LIMIT - entries.len() as i64)?;
+        let start = edges[piece].as_ref()?;
+        entries
+            .extend((0..length).map(|offset| (terms.numeral(start + &Number::from(offset), index), pieces[piece].1)));
     }
-    (pieces[pieces.len() - 1].1 == fallback).then_some((fallback, entries))
+    Some((fallback, entries))
 }

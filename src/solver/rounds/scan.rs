@@ -6,7 +6,8 @@
 use smallvec::SmallVec;
 
 use super::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range};
-use super::candidate::{Candidate, Point, Projection, has_body};
+use super::candidate::{Candidate, has_body};
+use super::projection::{Point, Projection};
 use super::sources::Place;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Interpretation, Number, Op, Term, Terms, deeper};
@@ -73,18 +74,15 @@ impl<'a, 'm> Scan<'a, 'm> {
         closed: Vec<Option<Term>>,
     ) -> Self {
         let callee = |step: &super::axiom::Step| {
-            let projection = |place| candidate.projections.get(&place);
+            let projection = |position| candidate.projection(Place::of(terms, step.term, position)?);
             match step.kind {
                 Kind::Compound(Op::Call(func)) => {
                     let interpretation = candidate.model.functions.get(&func);
                     let is_plain = candidate.projections.is_empty() || interpretation.is_some_and(has_body);
                     let arity = if is_plain { 0 } else { step.args.len() };
-                    let projections = (0..arity).map(|position| projection(Place::Argument(func, position)));
-                    (interpretation, projections.collect())
+                    (interpretation, (0..arity).map(projection).collect())
                 }
-                Kind::Compound(Op::Select) => {
-                    (None, [None, projection(Place::Index(terms.sort(terms.arg(step.term, 0))))].into())
-                }
+                Kind::Compound(Op::Select) => (None, [None, projection(1)].into()),
                 _ => (None, SmallVec::new()),
             }
         };

@@ -1,18 +1,45 @@
 //! The set constraints of Ge and de Moura (2009), for variables whose sort is too large to enumerate.
 //!
-//! A *place* is an argument of a function, or the index of an array sort. A candidate model is constant between the
-//! *points* of a place: the values of the ground terms that stand there. A body whose variable stands only in places
+//! A *place* is an argument of a function, or the index of a family of arrays. A candidate model is constant between
+//! the *points* of a place: the values of the ground terms that stand there. A body whose variable stands only in places
 //! (perhaps with an offset) and in comparisons with ground terms is then constant between the points that those give,
 //! so testing these is exact. The terms that instances bring become points in the next round: the rounds compute as much
 //! of the constraints' least solution as the models call for.
 
-use crate::logic::{Func, Number, Op, Sort, Term, Terms};
+use rustc_hash::FxHashSet;
+
+use super::families::{Families, Lineage};
+use super::offsets::{is_linear, is_ordered, is_zero, minus, numeral, plus, split, step};
+use crate::logic::{BvOp, Func, Op, Sort, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     Argument(Func, usize),
-    /// Of every array of this sort, so that equations between arrays survive the projection.
-    Index(Sort),
+    Index(Lineage),
+}
+
+impl Place {
+    /// Where the argument at `position` stands in `application`.
+    pub fn of(terms: &Terms, application: Term, position: usize) -> Option<Place> {
+        match (terms.op(application), position) {
+            (Op::Call(func), _) => Some(Place::Argument(func, position)),
+            (Op::Select, 1) => Some(Place::Index(Lineage::of(terms, terms.arg(application, 0)))),
+            (Op::Store, 1) => Some(Place::Index(Lineage::of(terms, application))),
+            _ => None,
+        }
+    }
+
+    /// The place that stands for all those with the same points.
+    pub fn leader(self, families: &Families) -> Place {
+        if let Place::Index(lineage) = self { Place::Index(families.leader(lineage)) } else { self }
+    }
+
+    pub fn sort(self, terms: &Terms) -> Sort {
+        match self {
+            Place::Argument(func, position) => terms.domain(func)[position],
+            Place::Index(lineage) => terms.array_parts(lineage.sort).expect("an array sort").0,
+        }
+    }
 }
 
 /// Where a variable gets values to be tested at.
@@ -26,44 +53,90 @@ pub enum Source {
         is_mirrored: bool,
     },
     Term(Term),
+    /// Strict bounds of a real, which has no value next to them.
+    Above(Term),
+    Below(Term),
 }
 
 impl Source {
     pub fn place(self) -> Option<Place> {
         match self {
             Source::Place(place) | Source::Shifted { place, .. } => Some(place),
-            Source::Term(_) => None,
+            _ => None,
         }
     }
+
+    /// The ground term whose value it needs.
+    pub fn term(self) -> Option<Term> {
+        match self {
+            Source::Place(_) => None,
+            Source::Shifted { offset: term, .. } | Source::Term(term) | Source::Above(term) | Source::Below(term) => {
+                Some(term)
+            }
+        }
+    }
+
+    fn standing(terms: &Terms, place: Place, offset: Term, is_mirrored: bool) -> Source {
+        if is_mirrored || !is_zero(terms, offset) {
+            Source::Shifted { place, offset, is_mirrored }
+        } else {
+            Source::Place(place)
+        }
+    }
+
+    /// The source whose values are greater by `gap`.
+    pub fn raised(self, terms: &mut Terms, gap: Term) -> Source {
+        let zero = numeral(terms, 0, terms.sort(gap));
+        let (place, offset, is_mirrored) = match self {
+            Source::Place(place) => (place, zero, false),
+            Source::Shifted { place, offset, is_mirrored } => (place, offset, is_mirrored),
+            Source::Term(term) => return Source::Term(plus(terms, term, gap)),
+            Source::Above(term) => return Source::Above(plus(terms, term, gap)),
+            Source::Below(term) => return Source::Below(plus(terms, term, gap)),
+        };
+        let offset = if is_mirrored { plus(terms, offset, gap) } else { minus(terms, offset, gap) };
+        Source::standing(terms, place, offset, is_mirrored)
+    }
+}
+
+/// Another variable that one is compared with. At the edge of the guard, the one is `variable + offset`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Partner {
+    pub variable: Term,
+    /// Absent if the sort has no order.
+    pub offset: Option<Term>,
+    /// Whether the guard has no edge, as `x != y` or, for reals, `x < y`. Projection may then make it false.
+    pub is_apart: bool,
 }
 
 /// How a body uses one of its variables.
 #[derive(Clone, Default)]
 pub struct Usage {
     pub sources: Vec<Source>,
-    /// The variables that it is compared with, which share their sources with it.
-    pub partners: Vec<Term>,
+    pub partners: Vec<Partner>,
     /// Whether it also stands somewhere else: the formula is then not almost uninterpreted in it.
     pub is_interpreted: bool,
 }
 
+/// How the variable is related to the other side of a comparison.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Relation {
+    Equal,
+    AtMost,
+    AtLeast,
+}
+
 impl Usage {
     pub fn of(terms: &mut Terms, body: Term, variable: Term) -> Self {
-        let mut holders = Vec::new();
-        terms.walk(&[body], |term| {
-            let holds = terms.free_variables(term).contains(&variable);
-            holders.extend(holds.then_some(term));
-            holds
-        });
         let mut usage = Usage::default();
-        for holder in holders {
+        for (holder, is_guard) in holders(terms, body, variable) {
             let args = terms.owned_args(holder);
             let is_bare = |terms: &Terms, arg: Term| arg == variable || is_summand(terms, arg, variable);
             if !args.iter().any(|&arg| is_bare(terms, arg)) {
                 continue;
             }
             match terms.op(holder) {
-                Op::Add | Op::Scale => {}
+                op if is_linear(op) => {}
                 Op::Call(func) if terms.definition(func).is_none() => {
                     for (position, &arg) in args.iter().enumerate() {
                         if is_bare(terms, arg) {
@@ -72,18 +145,28 @@ impl Usage {
                     }
                 }
                 Op::Select if args[0] != variable => {
-                    usage.stands_in(terms, Place::Index(terms.sort(args[0])), args[1], variable)
+                    usage.stands_in(terms, Place::Index(Lineage::of(terms, args[0])), args[1], variable)
                 }
-                op @ (Op::Eq | Op::Le | Op::Ge) => usage.is_compared(terms, op, [args[0], args[1]], variable),
+                op @ (Op::Eq | Op::Le | Op::Ge) => usage.is_compared(terms, op, [args[0], args[1]], is_guard, variable),
+                Op::Bv(op @ (BvOp::Ult | BvOp::Slt)) => {
+                    usage.is_ordered_as_word(terms, op, [args[0], args[1]], is_guard, variable)
+                }
                 Op::Distinct => {
                     let (own, others): (Vec<Term>, Vec<Term>) = args.iter().partition(|&&arg| is_bare(terms, arg));
                     usage.is_interpreted |= own.len() > 1;
-                    others.into_iter().for_each(|other| usage.is_compared(terms, Op::Eq, [own[0], other], variable));
+                    for other in others {
+                        usage.is_compared(terms, Op::Eq, [own[0], other], !is_guard, variable);
+                    }
                 }
                 _ => usage.is_interpreted = true,
             }
         }
         usage
+    }
+
+    /// Whether the variable stands in places and nowhere else. Even a free sort can then be projected.
+    pub fn is_only_in_places(&self) -> bool {
+        !self.is_interpreted && self.partners.is_empty()
     }
 
     pub fn add(&mut self, source: Source) {
@@ -96,55 +179,108 @@ impl Usage {
         if arg == variable {
             return self.add(Source::Place(place));
         }
-        let mut sum = terms.polynomial(arg);
-        let coefficient = sum.remove(variable).unwrap_or_default();
-        let offset = terms.sum(&sum, terms.sort(variable));
-        if coefficient.abs().is_one() && terms.is_closed(offset) {
-            self.is_interpreted |= coefficient.is_negative();
-            self.add(Source::Shifted { place, offset, is_mirrored: coefficient.is_negative() });
-        } else {
-            self.is_interpreted = true;
+        match split(terms, arg, variable).filter(|&(offset, _)| terms.is_closed(offset)) {
+            Some((offset, is_mirrored)) => {
+                self.is_interpreted |= is_mirrored;
+                self.add(Source::standing(terms, place, offset, is_mirrored));
+            }
+            None => self.is_interpreted = true,
         }
     }
 
-    fn is_compared(&mut self, terms: &mut Terms, op: Op, sides: [Term; 2], variable: Term) {
-        let sort = terms.sort(variable);
-        let (other, coefficient) = if sort.is_arithmetic() {
-            let mut sum = terms.difference(sides[0], sides[1]);
-            let coefficient = sum.remove(variable).unwrap_or_default();
-            if !coefficient.abs().is_one() {
-                self.is_interpreted = true;
-                return;
+    fn is_compared(&mut self, terms: &mut Terms, op: Op, sides: [Term; 2], is_guard: bool, variable: Term) {
+        if !is_ordered(terms, terms.sort(variable)) {
+            match if sides[0] == variable { sides[1] } else { sides[0] } {
+                other if matches!(terms.op(other), Op::Var(_)) => {
+                    return self.partners.push(Partner { variable: other, offset: None, is_apart: !is_guard });
+                }
+                other if terms.is_closed(other) => self.add(Source::Term(other)),
+                _ => {}
             }
-            sum.scale(&-&coefficient);
-            (terms.sum(&sum, sort), coefficient)
-        } else {
-            (if sides[0] == variable { sides[1] } else { sides[0] }, Number::ONE)
-        };
-        if !terms.is_closed(other) {
-            let partner = terms.free_variables(other)[0];
-            let offset = (sort.is_arithmetic() && terms.sort(partner) == sort).then(|| terms.sub(other, partner));
-            if other == partner || offset.is_some_and(|offset| terms.is_closed(offset)) {
-                self.partners.push(partner);
-            } else {
-                self.is_interpreted = true;
-            }
-            return;
+            return self.is_interpreted = true;
         }
-        self.add(Source::Term(other));
-        // The first value on the other side of the comparison.
-        let steps: &[i64] = match op {
-            _ if !sort.is_arithmetic() => &[],
-            Op::Le if sort == Sort::INT && coefficient.is_positive() => &[1],
-            Op::Le if sort == Sort::INT => &[-1],
-            _ => &[-1, 1],
+        let difference = minus(terms, sides[0], sides[1]);
+        let Some((rest, is_mirrored)) = split(terms, difference, variable) else { return self.is_interpreted = true };
+        let zero = numeral(terms, 0, terms.sort(variable));
+        let other = if is_mirrored { rest } else { minus(terms, zero, rest) };
+        let relation = match op {
+            Op::Eq => Relation::Equal,
+            _ if (op == Op::Le) != is_mirrored => Relation::AtMost,
+            _ => Relation::AtLeast,
         };
-        steps.iter().for_each(|&step| self.add(Source::Term(terms.add_constant(other, step))));
-        self.is_interpreted |= sort != Sort::INT;
+        self.is_related(terms, relation, other, is_guard);
+    }
+
+    /// `sides[0] < sides[1]`, which also changes where a side wraps around.
+    fn is_ordered_as_word(&mut self, terms: &mut Terms, op: BvOp, sides: [Term; 2], is_guard: bool, variable: Term) {
+        let is_left = terms.free_variables(sides[0]).contains(&variable);
+        let (own, other) = (sides[usize::from(!is_left)], sides[usize::from(is_left)]);
+        let offset = split(terms, own, variable).filter(|&(offset, mirrored)| !mirrored && terms.is_closed(offset));
+        let Some((offset, _)) = offset.filter(|_| !terms.free_variables(other).contains(&variable)) else {
+            return self.is_interpreted = true;
+        };
+        let width = terms.bv_width(variable);
+        let least = if op == BvOp::Slt { terms.bv_least(width) } else { terms.bv_zero(width) };
+        self.add(Source::Term(minus(terms, least, offset)));
+        // As the negation of a comparison that is not strict.
+        let other = minus(terms, other, offset);
+        self.is_related(terms, if is_left { Relation::AtLeast } else { Relation::AtMost }, other, !is_guard);
+    }
+
+    /// With `is_guard`, the body may fail because the relation holds; without, because it does not.
+    fn is_related(&mut self, terms: &mut Terms, relation: Relation, other: Term, is_guard: bool) {
+        let sort = terms.sort(other);
+        // The steps to the first values at which the relation fails.
+        let steps: &[i64] = match relation {
+            Relation::Equal => &[-1, 1],
+            Relation::AtMost => &[1],
+            Relation::AtLeast => &[-1],
+        };
+        if let Some(&partner) = terms.free_variables(other).first() {
+            let edge = match *steps {
+                [by] if !is_guard && sort != Sort::REAL => step(terms, other, by),
+                _ => other,
+            };
+            let offset = (terms.sort(partner) == sort).then(|| minus(terms, edge, partner));
+            match offset.filter(|&offset| terms.is_closed(offset)) {
+                None => self.is_interpreted = true,
+                offset => {
+                    self.partners.push(Partner { variable: partner, offset, is_apart: !is_guard && edge == other })
+                }
+            }
+        } else if sort != Sort::REAL {
+            self.add(Source::Term(other));
+            steps.iter().for_each(|&by| self.add(Source::Term(step(terms, other, by))));
+        } else if is_guard {
+            self.add(Source::Term(other));
+        } else {
+            steps.iter().for_each(|&by| self.add(if by > 0 { Source::Above(other) } else { Source::Below(other) }));
+        }
     }
 }
 
+/// The subterms of `body` that have `variable`, each with whether it is a *guard*: a formula whose truth may make the
+/// body false. One that may do so either way stands twice.
+fn holders(terms: &Terms, body: Term, variable: Term) -> Vec<(Term, bool)> {
+    let (mut holders, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![(body, false)]);
+    while let Some((term, is_guard)) = stack.pop() {
+        if !terms.free_variables(term).contains(&variable) || !seen.insert((term, is_guard)) {
+            continue;
+        }
+        holders.push((term, is_guard));
+        for (position, &arg) in terms.args(term).iter().enumerate().rev() {
+            match terms.op(term) {
+                _ if terms.sort(arg) != Sort::BOOL => stack.push((arg, false)),
+                Op::Not => stack.push((arg, !is_guard)),
+                Op::And | Op::Or | Op::Forall(..) => stack.push((arg, is_guard)),
+                Op::Ite if position > 0 => stack.push((arg, is_guard)),
+                _ => stack.extend([(arg, false), (arg, true)]),
+            }
+        }
+    }
+    holders
+}
+
 fn is_summand(terms: &Terms, sum: Term, variable: Term) -> bool {
-    matches!(terms.op(sum), Op::Add | Op::Scale)
-        && terms.args(sum).iter().any(|&arg| arg == variable || is_summand(terms, arg, variable))
+    is_linear(terms.op(sum)) && terms.args(sum).iter().any(|&arg| arg == variable || is_summand(terms, arg, variable))
 }
