@@ -1,14 +1,15 @@
-//! Evaluation of binders: by trying every value where there are few, else by leaving a residue.
+//! Evaluation of binders: by trying every value where there are few or they repeat, else by leaving a residue.
+
+use rustc_hash::FxHashSet;
 
 use super::Evaluator;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Number, Op, Sort, SortKind, Term, Terms};
 
-/// The most values that are tried for one variable.
-const RANGE_LIMIT: u64 = 1024;
 /// The most tuples that are tried for variables that a solver handles well: integers and bit-vectors.
 const NUMERIC_TUPLE_LIMIT: u64 = 1 << 23;
 const WORD_TUPLE_LIMIT: u64 = 1 << 12;
+const PERIODIC_TUPLE_LIMIT: u64 = 1 << 14;
 const TABLE_ROWS: usize = 16;
 
 fn has_table(terms: &Terms, formula: Term, depth: u32) -> bool {
@@ -17,7 +18,56 @@ fn has_table(terms: &Terms, formula: Term, depth: u32) -> bool {
         && (args.len() >= TABLE_ROWS || depth > 0 && args.iter().any(|&arg| has_table(terms, arg, depth - 1)))
 }
 
+/// A number that can be added to the integer `variable` without changing `term`, if its remainders show one.
+fn period(terms: &Terms, term: Term, variable: Term) -> Option<Number> {
+    // Each term with a number by whose multiples it may change: zero, if it must stay as it is.
+    let (mut stack, mut seen, mut period) = (vec![(term, Number::ZERO)], FxHashSet::default(), Number::ONE);
+    while let Some((term, slack)) = stack.pop() {
+        if !terms.free_variables(term).contains(&variable) || !seen.insert((term, slack.clone())) {
+            continue;
+        }
+        let divisor = terms.args(term).get(1).and_then(|&divisor| terms.as_numeral(divisor));
+        let inner = match (terms.op(term), divisor) {
+            (Op::Var(_), _) if slack.is_zero() => return None,
+            (Op::Var(_), _) => {
+                period = period.lcm(&slack);
+                continue;
+            }
+            (Op::Add | Op::Scale | Op::Mul, _) => slack,
+            (Op::Mod, Some(divisor)) => divisor.abs(),
+            (Op::Div, Some(divisor)) => &slack * &divisor.abs(),
+            _ => Number::ZERO,
+        };
+        if inner > Number::from(Evaluator::RANGE_LIMIT) {
+            return None;
+        }
+        stack.extend(terms.args(term).iter().map(|&arg| (arg, inner.clone())));
+    }
+    Some(period)
+}
+
+/// If `body` repeats in all its variables after few values: disjuncts that say it of the first period.
+fn one_period(terms: &mut Terms, variables: &[Term], body: Term) -> Option<Vec<Term>> {
+    if terms.is_closed(body) || terms.free_variables(body).iter().any(|variable| !variables.contains(variable)) {
+        return None;
+    }
+    let (mut disjuncts, mut tuples) = (vec![body], Number::ONE);
+    for &variable in variables {
+        let period = (terms.sort(variable) == Sort::INT).then(|| period(terms, body, variable))??;
+        tuples = &tuples * &period;
+        if period > Number::from(Evaluator::RANGE_LIMIT) || tuples > Number::from(PERIODIC_TUPLE_LIMIT) {
+            return None;
+        }
+        let (zero, period) = (terms.int(0), terms.int(period));
+        disjuncts.extend([terms.lt(variable, zero), terms.le(period, variable)]);
+    }
+    Some(disjuncts)
+}
+
 impl Evaluator<'_> {
+    /// The most values that are tried for one variable.
+    pub const RANGE_LIMIT: u64 = 1024;
+
     pub(super) fn forall(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Term, Stop> {
         let quantifier = terms.as_quantifier(term).expect("a quantifier");
         // A function that the model defines by this very formula needs no tuple to be tried.
@@ -103,7 +153,10 @@ impl Evaluator<'_> {
         let renamed: Args = unbound.iter().map(|&variable| terms.variable_like(variable)).collect();
         let body = terms.or(disjuncts);
         let residue = self.with_bindings(unbound, &renamed, |this| this.evaluate(terms, body, budget))?;
-        Ok(terms.forall(&renamed, residue))
+        match one_period(terms, &renamed, residue) {
+            Some(disjuncts) => self.for_all_values(terms, &renamed, &disjuncts, tuples, budget),
+            None => Ok(terms.forall(&renamed, residue)),
+        }
     }
 
     /// The values of `variable` outside which some disjunct is true, if they are few.
@@ -129,9 +182,9 @@ impl Evaluator<'_> {
                 if unbound.iter().map(bits).sum::<Option<u64>>() > Some(WORD_TUPLE_LIMIT.ilog2().into()) {
                     return Ok(None);
                 }
-                return Ok(self.model.all_values(terms, sort, RANGE_LIMIT.min(WORD_TUPLE_LIMIT / tuples.max(1))));
+                return Ok(self.model.all_values(terms, sort, Self::RANGE_LIMIT.min(WORD_TUPLE_LIMIT / tuples.max(1))));
             }
-            _ => return Ok(self.model.all_values(terms, sort, RANGE_LIMIT)),
+            _ => return Ok(self.model.all_values(terms, sort, Self::RANGE_LIMIT)),
         }
         let (mut low, mut high): (Option<Number>, Option<Number>) = (None, None);
         for &disjunct in disjuncts {
@@ -160,14 +213,14 @@ impl Evaluator<'_> {
         if high < low {
             return Ok(Some(Vec::new()));
         }
-        let limit = RANGE_LIMIT.min(NUMERIC_TUPLE_LIMIT / tuples.max(1));
+        let limit = Self::RANGE_LIMIT.min(NUMERIC_TUPLE_LIMIT / tuples.max(1));
         let last = (&high - &low).to_i64().filter(|&last| (last as u64) < limit);
         Ok(last.map(|last| (0..=last).map(|offset| terms.int(&low + &offset.into())).collect()))
     }
 
     pub(super) fn lambda(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Term, Stop> {
         let (variable, body, sort) = (terms.arg(term, 0), terms.arg(term, 1), terms.sort(term));
-        let Some(indices) = self.model.all_values(terms, terms.sort(variable), RANGE_LIMIT) else {
+        let Some(indices) = self.model.all_values(terms, terms.sort(variable), Self::RANGE_LIMIT) else {
             let renamed = terms.variable_like(variable);
             let residue = self.with_bindings(&[variable], &[renamed], |this| this.evaluate(terms, body, budget))?;
             return Ok(terms.lambda(renamed, residue));

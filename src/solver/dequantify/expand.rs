@@ -3,12 +3,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::domain::effective_domain;
+use super::domain::{Domain, Effort, VALUE_LIMIT, effective_domain};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Model, Op, Quantifier, Size, Sort, Term, Terms, deeper};
 use crate::solver::rounds::{Guards, Side, urgency};
 
-const VALUE_LIMIT: u64 = 4096;
 /// Variables are expanded while the product of their domains stays within this.
 const TUPLE_LIMIT: u64 = 1 << 22;
 /// A quantifier that turns out to have more instances is left as it is.
@@ -16,11 +15,11 @@ const INSTANCE_LIMIT: usize = 200_000;
 /// A longer range is narrowed by the guards again once earlier variables have their values.
 const NARROWED_FROM: usize = 64;
 
-#[derive(Default)]
 pub struct Expander {
+    effort: Effort,
     /// If present, integer variables without a finite domain range over this. The result is then weaker than the
     /// formula, which must be in Skolem normal form.
-    window: Option<(i64, i64)>,
+    window: Option<Domain>,
     results: FxHashMap<Term, Term>,
     /// A disjunct with a variable replaced by a value.
     substituted: FxHashMap<[Term; 3], Term>,
@@ -36,8 +35,13 @@ struct Expansion {
 }
 
 impl Expander {
-    pub fn within(window: (i64, i64)) -> Self {
-        Expander { window: Some(window), ..Expander::default() }
+    pub fn new(effort: Effort) -> Self {
+        let (results, substituted) = Default::default();
+        Expander { effort, window: None, results, substituted, instances: 0 }
+    }
+
+    pub fn within(window: Domain) -> Self {
+        Expander { window: Some(window), ..Expander::new(Effort::Brief) }
     }
 
     pub fn expand(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Term, Stop> {
@@ -101,14 +105,37 @@ impl Expander {
         let sort = terms.sort(variable);
         budget.spend(200)?;
         if sort != Sort::INT {
-            let limit = if terms.width(sort).is_some() { 256 } else { VALUE_LIMIT };
+            let limit = if terms.width(sort).is_some() { 256 } else { VALUE_LIMIT as u64 };
             let is_finite = matches!(terms.size(sort), Size::Finite(_));
             return Ok(is_finite.then(|| Model::default().all_values(terms, sort, limit)).flatten());
         }
-        let domain =
-            if self.window.is_some() { self.window } else { effective_domain(terms, guards, body, variable, budget)? };
-        let domain = domain.filter(|(low, high)| high - low < VALUE_LIMIT as i64);
-        Ok(domain.map(|(low, high)| (low..=high).map(|value| terms.int(value)).collect()))
+        let domain = match &self.window {
+            Some(window) => Some(window.clone()),
+            None => effective_domain(terms, guards, body, variable, self.effort, budget)?,
+        };
+        Ok(domain.map(|domain| domain.into_iter().flatten().map(|value| terms.int(value)).collect()))
+    }
+
+    /// Sets `kinds[0]` if a variable in `formula` has no domain, and `kinds[1]` if one has.
+    pub fn survey(
+        &self,
+        terms: &mut Terms,
+        formula: Term,
+        kinds: &mut [bool; 2],
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let mut quantifiers = Vec::new();
+        terms.walk(&[formula], |term| {
+            quantifiers.extend(terms.as_quantifier(term));
+            terms.has_binder(term)
+        });
+        for Quantifier { variables, body, .. } in quantifiers {
+            let guards = Guards::new(terms, body);
+            for variable in variables {
+                kinds[usize::from(self.values(terms, &guards, body, variable, budget)?.is_some())] = true;
+            }
+        }
+        Ok(())
     }
 
     fn branch(

@@ -1,72 +1,73 @@
 //! Finite domain detection (Dasnois, 2023, chapter 5): a variable with a finite effective domain is replaced by its
-//! values, which preserves equivalence. What stays quantified is tried on a window, and then left to complete
-//! instantiation.
+//! values, which preserves equivalence. What stays quantified is tried on windows.
 
 mod cells;
 mod domain;
 mod expand;
+mod periods;
 mod window;
 
 pub use self::cells::spell_out_small_domains;
+pub use self::domain::{Domain, Effort, effective_domain};
 
 use self::expand::Expander;
 use self::window::Windows;
 use super::quantifiers::Normaliser;
+use super::schedule::Profile;
 use super::{Answer, Goal, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 
-pub struct Dequantifier {
-    formulas: Vec<Term>,
-    /// How many of them have been expanded.
+/// The assertions in Skolem normal form, after any expansion, and a solver that holds them. That one runs the ground
+/// engine, and unfolds definitions. Only if it is given a quantifier does it go on to complete instantiation.
+pub struct Reduced {
+    given: Vec<Term>,
+    /// How many of those have been reduced.
     taken: usize,
-    expander: Expander,
+    expander: Option<Expander>,
     normaliser: Normaliser,
-    expanded: Vec<Term>,
-    /// For the query in progress.
-    windows: Option<(Query, Windows)>,
+    formulas: Vec<Term>,
+    profile: Profile,
     solver: Solver,
-    runs_alone: bool,
 }
 
-impl Dequantifier {
-    pub fn new(options: &Options) -> Self {
-        let (formulas, expander, normaliser, expanded) = Default::default();
+impl Reduced {
+    /// The procedure for problems whose quantifiers are all existential.
+    pub fn without_expansion() -> Self {
+        let (given, normaliser, formulas, profile) = Default::default();
         let solver = Solver::new(Options { method: Method::Complete, ..Options::default() });
-        let runs_alone = options.method != Method::Auto;
-        Dequantifier { formulas, taken: 0, expander, normaliser, expanded, windows: None, solver, runs_alone }
-    }
-}
-
-impl Procedure for Dequantifier {
-    fn assert(&mut self, formula: Term) {
-        self.formulas.push(formula);
-        self.windows = None;
+        Reduced { given, taken: 0, expander: None, normaliser, formulas, profile, solver }
     }
 
-    fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
-        while let Some(&formula) = self.formulas.get(self.taken) {
-            let expanded = self.expander.expand(terms, formula, budget)?;
+    fn new(effort: Effort) -> Self {
+        Reduced { expander: Some(Expander::new(effort)), ..Reduced::without_expansion() }
+    }
+
+    /// Reduces what is new, and says whether a quantifier remains.
+    fn catch_up(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<bool, Stop> {
+        while let Some(&formula) = self.given.get(self.taken) {
+            let expanded = self.expander.as_mut().map_or(Ok(formula), |own| own.expand(terms, formula, budget))?;
             for formula in self.normaliser.normalise(terms, expanded) {
                 self.solver.assert(formula);
-                self.expanded.push(formula);
+                self.formulas.push(formula);
+                if terms.has_binder(formula) || terms.may_call_defined(formula) {
+                    self.profile.add(terms, formula);
+                }
             }
             self.taken += 1;
             budget.spend(self.normaliser.take_ticks())?;
         }
-        if self.expanded.iter().any(|&formula| terms.has_binder(formula)) {
-            let (_, windows) = match &mut self.windows {
-                Some(current) if current.0 == *query => current,
-                windows => {
-                    windows.insert((query.clone(), Windows::new(terms, &self.expanded, query.goal == Goal::Any)))
-                }
-            };
-            if let Some(outcome) = windows.run(terms, &self.expanded, query, budget)? {
-                return Ok(outcome);
-            } else if self.expander.instances == 0 && !self.runs_alone {
-                return Ok(Outcome::GaveUp("no variable has a finite domain"));
-            }
-        }
+        Ok(self.profile.quantifiers > 0)
+    }
+}
+
+impl Procedure for Reduced {
+    fn assert(&mut self, formula: Term) {
+        self.given.push(formula);
+    }
+
+    fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
+        self.catch_up(terms, budget)?;
         Ok(match self.solver.check(terms, &query.assumptions, budget) {
             Answer::Sat(model) => Outcome::Sat(model),
             Answer::Unsat(core) => Outcome::Unsat(core),
@@ -78,9 +79,80 @@ impl Procedure for Dequantifier {
     }
 
     fn report(&self, stats: &mut Stats) {
-        let mut inner = self.solver.stats();
-        inner.answered_by = None;
-        stats.absorb(&inner);
-        stats.count("instances by expansion", self.expander.instances);
+        stats.absorb_counters(self.solver.stats());
+        stats.count("instances by expansion", self.expander.as_ref().map_or(0, |expander| expander.instances));
+    }
+}
+
+pub struct Dequantifier {
+    reduced: Reduced,
+    effort: Effort,
+    /// For the query in progress.
+    windows: Option<(Query, Windows)>,
+}
+
+impl Dequantifier {
+    pub fn new(options: &Options) -> Self {
+        let effort = if options.method == Method::Auto { Effort::Brief } else { Effort::Thorough };
+        Dequantifier { reduced: Reduced::new(effort), effort, windows: None }
+    }
+}
+
+impl Procedure for Dequantifier {
+    fn assert(&mut self, formula: Term) {
+        self.reduced.assert(formula);
+        self.windows = None;
+    }
+
+    fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
+        if !self.reduced.catch_up(terms, budget)? {
+            return self.reduced.run(terms, query, budget);
+        }
+        let formulas = &self.reduced.formulas;
+        let (_, windows) = match &mut self.windows {
+            Some(current) if current.0 == *query => current,
+            slot => slot.insert((query.clone(), Windows::new(terms, formulas, query.goal == Goal::Any, self.effort))),
+        };
+        let outcome = windows.run(terms, formulas, query, budget)?;
+        Ok(outcome.unwrap_or(Outcome::GaveUp("a quantifier has no finite domain")))
+    }
+
+    fn report(&self, stats: &mut Stats) {
+        self.reduced.report(stats);
+    }
+}
+
+/// Complete instantiation of what expansion leaves, for problems with variables of both kinds.
+pub struct Remainder {
+    reduced: Reduced,
+    /// How many assertions have been looked at, and whether they have a variable without a domain, and one with.
+    surveyed: usize,
+    kinds: [bool; 2],
+}
+
+impl Default for Remainder {
+    fn default() -> Self {
+        Remainder { reduced: Reduced::new(Effort::Brief), surveyed: 0, kinds: [false; 2] }
+    }
+}
+
+impl Procedure for Remainder {
+    fn assert(&mut self, formula: Term) {
+        self.reduced.assert(formula);
+    }
+
+    fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
+        while let Some(&formula) = self.reduced.given.get(self.surveyed).filter(|_| self.kinds != [true; 2]) {
+            Expander::new(Effort::Brief).survey(terms, formula, &mut self.kinds, budget)?;
+            self.surveyed += 1;
+        }
+        if self.kinds != [true; 2] || !self.reduced.catch_up(terms, budget)? {
+            return Ok(Outcome::GaveUp("expansion does not leave a part of the quantifiers"));
+        }
+        self.reduced.run(terms, query, budget)
+    }
+
+    fn report(&self, stats: &mut Stats) {
+        self.reduced.report(stats);
     }
 }

@@ -12,9 +12,13 @@ const MANY_QUANTIFIERS: usize = 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Ground,
+    /// The ground solver, after Skolemisation.
+    Witnesses,
     Instantiate,
     Finite,
     Complete,
+    /// Complete instantiation, after the expansion of finite domains.
+    Remainder,
     Dequantify,
     Taint,
     CounterexampleGuided,
@@ -23,15 +27,15 @@ pub enum Kind {
 impl Kind {
     /// Whether it moves to the second lane of a hard query.
     pub fn finds_models(self) -> bool {
-        matches!(self, Kind::Finite | Kind::Complete | Kind::Dequantify | Kind::Taint)
+        matches!(self, Kind::Finite | Kind::Complete | Kind::Remainder | Kind::Dequantify | Kind::Taint)
     }
 
     pub fn name(self) -> &'static str {
         match self {
-            Kind::Ground => "ground",
+            Kind::Ground | Kind::Witnesses => "ground",
             Kind::Instantiate => "instantiate",
             Kind::Finite => "finite",
-            Kind::Complete => "complete",
+            Kind::Complete | Kind::Remainder => "complete",
             Kind::Dequantify => "dequantify",
             Kind::Taint => "taint",
             Kind::CounterexampleGuided => "counterexample-guided",
@@ -41,9 +45,11 @@ impl Kind {
     pub fn start(self, terms: &Terms, options: &Options) -> Box<dyn Procedure> {
         match self {
             Kind::Ground => Box::new(ground::Ground::new(terms)),
+            Kind::Witnesses => Box::new(dequantify::Reduced::without_expansion()),
             Kind::Instantiate => Box::new(quantifiers::Prover::new(options)),
             Kind::Finite => Box::new(finite::Finder::new(terms, options)),
             Kind::Complete => Box::new(complete::Complete::new(terms, options)),
+            Kind::Remainder => Box::<dequantify::Remainder>::default(),
             Kind::Dequantify => Box::new(dequantify::Dequantifier::new(options)),
             Kind::Taint => Box::<taint::Taint>::default(),
             Kind::CounterexampleGuided => Box::<cegqi::CounterexampleGuided>::default(),
@@ -58,11 +64,12 @@ pub fn plan(options: &Options, profile: &Profile, goal: &Goal) -> Vec<(Kind, u64
         _ if wants_smallest => Kind::Finite,
         Method::Finite => Kind::Finite,
         _ if profile.is_ground() => Kind::Ground,
+        Method::Auto => return automatic(profile, goal),
+        _ if profile.is_existential() => Kind::Witnesses,
         Method::Instantiate => Kind::Instantiate,
         Method::Complete => Kind::Complete,
         Method::Dequantify => Kind::Dequantify,
         Method::Taint => Kind::Taint,
-        Method::Auto => return automatic(profile, goal),
     };
     vec![(alone, 1)]
 }
@@ -83,15 +90,25 @@ fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
     if is_pure && !profile.variables_in_indices {
         turns.push((Kind::CounterexampleGuided, 32));
     }
-    if profile.quantifiers > 0 && profile.free_sort_variables == 0 && profile.int_variables > 0 {
+    let expands = profile.has_universals && profile.free_sort_variables == 0 && profile.int_variables > 0;
+    if expands {
         turns.push((Kind::Dequantify, 8));
+    }
+    // It decides these, and gives models of any length.
+    let completes_first = profile.states_array_properties() && profile.quantifiers <= MANY_QUANTIFIERS;
+    if completes_first {
+        turns.push((Kind::Complete, 6));
     }
     turns.push((Kind::Instantiate, proving));
     if profile.has_free_sorts || !is_pure || profile.variables_in_indices || profile.datatype_variables > 0 {
         turns.push((Kind::Finite, finding));
     }
-    if profile.int_variables + profile.real_variables > 0 && (!is_pure || profile.variables_in_indices) {
+    let has_numbers = profile.int_variables + profile.real_variables > 0;
+    if !completes_first && has_numbers && (!is_pure || profile.variables_in_indices) {
         turns.push((Kind::Complete, if profile.quantifiers > MANY_QUANTIFIERS { 1 } else { 3 }));
+    }
+    if expands {
+        turns.push((Kind::Remainder, 8));
     }
     if is_pure && theory_variables > 0 {
         turns.insert(0, (Kind::Taint, 8));
@@ -103,6 +120,9 @@ fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
         && !profile.has_defined_functions
     {
         turns.push((Kind::CounterexampleGuided, 2));
+    }
+    if profile.is_existential() {
+        turns.insert(0, (Kind::Witnesses, 32));
     }
     turns
 }
