@@ -5,6 +5,7 @@ mod browser;
 mod commands;
 mod finite;
 mod formulas;
+mod fragments;
 mod ground;
 mod limits;
 mod lsp;
