@@ -6,6 +6,7 @@ mod browser;
 mod commands;
 mod finite;
 mod formulas;
+mod fragments;
 mod ground;
 mod guarantees;
 mod limits;
