@@ -146,6 +146,24 @@ fn a_solution_may_depend_on_the_model() {
 }
 
 #[test]
+fn an_equation_does_not_define_a_constant_that_its_calls_read() {
+    let reader = "f ((n Int)) Int (ite (<= n 0) (select a n) (f (- n 1)))";
+    assert_eq!(check(reader, "(= a (lambda ((n Int)) (+ 1 (f n))))"), "unsat");
+    let pair = |sign: &str| {
+        answers(&format!(
+            "(declare-const a (Array Int Bool)) (declare-const b (Array Int Bool))
+            (define-fun-rec f ((n Int)) Bool (select b n)) (define-fun-rec g ((n Int)) Bool (f n))
+            (assert (= a (lambda ((n Int)) (not (g n))))) (assert (= b (lambda ((n Int)) {sign}))) (check-sat)"
+        ))
+    };
+    assert_eq!(pair("(select a n)"), "unsat");
+    assert_eq!(pair("(> n 0)"), "sat");
+    let constant = |body: &str| format!("(declare-const c Int) (define-fun-rec f () Int {body}) (assert (= c f))");
+    assert_eq!(answers(&format!("{} (check-sat)", constant("(+ c 1)"))), "unsat");
+    assert_eq!(answers(&format!("{} (check-sat) (get-value (c))", constant("(- 4 c)"))), "sat ((c 2))");
+}
+
+#[test]
 fn a_definition_counts_for_as_long_as_its_name() {
     let script = "(push) (define-fun-rec f () Bool (not f)) (check-sat) (pop) (check-sat)";
     assert_eq!(answers(script), "unsat sat");

@@ -60,6 +60,14 @@ impl Elimination {
                     !only_atoms || terms.args(value).is_empty() || terms.op(value) == Op::Lambda
                 }));
             }
+            if only_atoms {
+                let circular: FxHashSet<Term> = candidates
+                    .keys()
+                    .copied()
+                    .filter(|&constant| self.is_circular(terms, &candidates, constant))
+                    .collect();
+                candidates.retain(|constant, _| !circular.contains(constant));
+            }
             let (mut definitions, mut substitution) = (Definitions::default(), Substitution::default());
             for constant in acyclic_order(terms, &candidates) {
                 let value = substitution.apply(terms, candidates[&constant]);
@@ -80,6 +88,25 @@ impl Elimination {
             self.rounds.push((definitions, substitution));
         }
         Ok(formulas)
+    }
+
+    /// Whether the value of a candidate calls a function whose definition leads back to the `constant`. Substitution
+    /// does not enter definitions, so it would take such an equation for solved, though it may have no solution.
+    fn is_circular(&self, terms: &Terms, candidates: &Definitions, constant: Term) -> bool {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![(candidates[&constant], false)]);
+        while let Some((term, is_inside)) = stack.pop() {
+            if is_inside && term == constant {
+                return true;
+            } else if !(is_inside || terms.may_call_defined(term)) || !seen.insert((term, is_inside)) {
+                continue;
+            }
+            stack.extend(terms.args(term).iter().map(|&arg| (arg, is_inside)));
+            let Op::Call(func) = terms.op(term) else { continue };
+            let value = self.rounds.iter().map(|round| &round.0).chain([candidates]).find_map(|known| known.get(&term));
+            let meaning = terms.definition(func).map(|definition| definition.body).or(value.copied());
+            stack.extend(meaning.map(|meaning| (meaning, true)));
+        }
+        false
     }
 
     /// The definitions of functions are not rewritten, so an eliminated constant in one gets its equation back.
