@@ -136,7 +136,8 @@ impl<'m> Evaluator<'m> {
             Op::Div | Op::Mod | Op::RealDiv | Op::Field(..) => self.partial(terms, term, &args, budget),
             _ => {
                 let result = terms.with_args(term, &args);
-                budget.spend(terms.as_numeral(result).map_or(0, |value| value.extra_words() * 16))?;
+                let number = if terms.op(result) == Op::Scale { terms.arg(result, 0) } else { result };
+                budget.spend(terms.as_numeral(number).map_or(0, |value| value.extra_words() * 16))?;
                 Ok(result)
             }
         }
@@ -291,5 +292,22 @@ fn equal(terms: &mut Terms, left: Term, right: Term) -> Term {
         Term::from_bool(left == right)
     } else {
         terms.eq(left, right)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_coefficient_of_a_residue_costs_work() {
+        let mut terms = Terms::default();
+        let (variable, small) = (terms.variable("x", Sort::INT), terms.int(i64::MAX));
+        let large = terms.mul(&[small; 200]);
+        for (coefficient, is_affordable) in [(small, true), (large, false)] {
+            let product = terms.mul(&[coefficient, variable]);
+            let residue = Model::default().evaluate(&mut terms, product, &mut Budget::unlimited().with_work(1000));
+            assert_eq!(residue, if is_affordable { Ok(product) } else { Err(Stop::Work) });
+        }
     }
 }
