@@ -224,10 +224,12 @@ impl Context {
         }
         let mut parameters = vec![None; self.families[family].arity];
         fields.iter().zip(args).for_each(|(field, &arg)| self.infer(&field.1, self.terms.sort(arg), &mut parameters));
-        match parameters.into_iter().collect() {
-            Some(arguments) => self.instance(application, family, arguments),
-            None => Err(symbol.error(format!("the sort of `{0}` is open: write `(as {0} sort)`", symbol.source()))),
+        if let Some(arguments) = parameters.iter().copied().collect() {
+            return self.instance(application, family, arguments);
         }
+        let implied = self.only_instance(family, &parameters).filter(|_| self.families[family].is_of_older_form);
+        implied
+            .ok_or_else(|| symbol.error(format!("the sort of `{0}` is open: write `(as {0} sort)`", symbol.source())))
     }
 
     /// Whether `meaning` takes `args` as they are.

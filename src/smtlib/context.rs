@@ -132,13 +132,15 @@ impl Context {
         logic.has_function(&symbol.text()) && (!logic.is_all() || has_its_rank())
     }
 
-    /// Whether `symbol` now means a function or a sort.
+    /// Whether `symbol` may mean a function or a sort without another declaration of it.
     pub fn knows(&self, symbol: Expr) -> bool {
         let Some(name) = symbol.as_name() else { return false };
         !self.meanings(name).is_empty()
             || self.sort_names.get(name).is_some_and(Option::is_some)
             || symbol.builtin().or_else(|| Builtin::of_dialect(symbol.bytes())).is_some()
             || matches!(&*symbol.text(), "Bool" | "Int" | "Real" | "Array")
+            // A tester needs no declaration, and its constructor may yet be declared.
+            || symbol.text().starts_with("is-")
     }
 
     /// Takes back all additions but the first `count`.

@@ -150,7 +150,9 @@ impl Context {
                 let symbol = items.next().ok_or_else(|| body.malformed("`(name constructor …)`"))?;
                 group.push((symbol, parameters.clone(), items));
             }
-            return self.declare_group(group);
+            self.declare_group(group)?;
+            self.families[first..].iter_mut().for_each(|family| family.is_of_older_form = true);
+            return Ok(());
         } else if head_items.clone().count() != body_items.clone().count() {
             return Err(bodies.error("there must be one list of constructors for each sort"));
         }

@@ -10,6 +10,8 @@ use crate::logic::{Args, BvOp, Number, Sort, Term, Terms};
 
 /// The largest exponent of `^` and `**`.
 const EXPONENT_LIMIT: i64 = 1024;
+/// The most bits in a power of a number, which is computed as it is read, where no timeout applies.
+const POWER_BIT_LIMIT: u64 = 1 << 24;
 
 /// Builds a term from arguments that obey its rule.
 type Build = fn(&mut Terms, &[Term]) -> Term;
@@ -346,6 +348,11 @@ impl Context {
         let Some(exponent) = exponent.filter(|exponent| (least..=EXPONENT_LIMIT).contains(exponent)) else {
             return Err(argument(whole, 1).unsupported(&format!("exponents other than {least} to {EXPONENT_LIMIT}")));
         };
+        if self.terms.as_numeral(args[0]).map_or(0, Number::extra_words) * 64 * exponent.unsigned_abs()
+            > POWER_BIT_LIMIT
+        {
+            return Err(whole.unsupported(&format!("powers of more than {POWER_BIT_LIMIT} bits")));
+        }
         let one = self.terms.numeral(Number::ONE, sort);
         let power = if exponent == 0 { one } else { self.terms.mul(&vec![args[0]; exponent.unsigned_abs() as usize]) };
         Ok(if exponent < 0 { self.terms.div(one, power) } else { power })

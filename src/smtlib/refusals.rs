@@ -50,8 +50,8 @@ impl Refusals {
         self.loss = Some(self.loss.map_or(until, |other| other.min(until)));
     }
 
-    /// The command in `tree`, which may be malformed, failed at the offset `at`.
-    pub fn note_failure(&mut self, tree: &Tree, at: usize, place: Place, has_meaning: impl Fn(Expr) -> bool) {
+    /// The command in `tree`, which may be malformed, failed.
+    pub fn note_failure(&mut self, tree: &Tree, place: Place, has_meaning: impl Fn(Expr) -> bool) {
         // A parenthesis that closes nothing hides no command.
         let Some(command) = tree.exprs().next() else { return };
         let head = command.items().next().map(Expr::text).unwrap_or_default();
@@ -66,8 +66,7 @@ impl Refusals {
             "declare-const" | "declare-fun" | "declare-sort" => {}
             "define-fun-rec" | "define-funs-rec" => self.lose(place.lifetime(&head)),
             _ if is_declaration(&head) => {
-                let culprit = tree.exprs().find(|expr| expr.offset() == at && head.starts_with("declare-datatype"));
-                let names = command.items().nth(1).into_iter().chain(culprit).filter(|&name| has_meaning(name));
+                let names = introduced(command, &head).into_iter().filter(|&name| has_meaning(name));
                 self.misread.extend(names.filter_map(Expr::as_name).map(|name| (name, place.lifetime(&head))));
             }
             _ if QUESTIONS.iter().any(|question| head.starts_with(question)) => {}
@@ -110,6 +109,24 @@ impl Refusals {
     pub fn weaken(&self, check: Expr) -> bool {
         self.loss.is_some() || self.misreads(check)
     }
+}
+
+/// The names that a declaration, which may be malformed, would have given a meaning.
+fn introduced<'t>(command: Expr<'t>, head: &str) -> Vec<Expr<'t>> {
+    let Some(subject) = command.items().nth(1) else { return Vec::new() };
+    let mut names: Vec<Expr> = subject.heads().chain([subject]).collect();
+    let bodies = match command.items().nth(2) {
+        Some(bodies) if head.ends_with("datatypes") => bodies.items().collect(),
+        Some(body) if head.ends_with("datatype") => vec![body],
+        _ => Vec::new(),
+    };
+    for body in bodies {
+        // Before version 2.6 the name of the sort stands first among the constructors.
+        for constructor in body.items().nth(2).filter(|_| body.starts_with("par")).unwrap_or(body).items() {
+            names.extend(constructor.items().take(1).chain(constructor.heads()).chain([constructor]));
+        }
+    }
+    names
 }
 
 fn is_declaration(head: &str) -> bool {

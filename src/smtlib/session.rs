@@ -94,7 +94,7 @@ impl Session {
         match &result {
             Ok(_) if self.refusals.is_empty() => {}
             Ok(_) => self.refusals.note_success(tree.root(), self.place()),
-            Err(error) => self.refusals.note_failure(tree, error.at, self.place(), |name| self.context.knows(name)),
+            Err(_) => self.refusals.note_failure(tree, self.place(), |name| self.context.knows(name)),
         }
         result
     }

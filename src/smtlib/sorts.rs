@@ -64,6 +64,8 @@ pub struct Family {
     name: String,
     pub arity: usize,
     pub shape: Shape,
+    /// Declared in the form before version 2.6, whose scripts write `nil` without its sort.
+    pub is_of_older_form: bool,
 }
 
 impl Family {
@@ -93,7 +95,7 @@ impl Context {
             return Err(symbol.error(format!("the sort `{}` is already declared", symbol.text())));
         }
         *slot = Some(self.families.len());
-        self.families.push(Family { name: print::symbol(&symbol.text()), arity, shape });
+        self.families.push(Family { name: print::symbol(&symbol.text()), arity, shape, is_of_older_form: false });
         self.additions.push(Addition::Sort(name));
         Ok(self.families.len() - 1)
     }
@@ -213,6 +215,17 @@ impl Context {
             self.terms.add_constructor(sort, &constructor.name, fields);
         }
         Ok(())
+    }
+
+    /// The instance of `family` that agrees with the known `parameters`, if just one has been made. That at `Bool` does
+    /// not count, since every declaration makes it.
+    pub fn only_instance(&self, family: usize, parameters: &[Option<Sort>]) -> Option<Sort> {
+        let mut fitting = self.instances.iter().filter(|((other, arguments), _)| {
+            *other == family
+                && arguments.iter().any(|&argument| argument != Sort::BOOL)
+                && parameters.iter().zip(arguments).all(|(known, &argument)| known.is_none_or(|sort| sort == argument))
+        });
+        fitting.next().filter(|_| fitting.next().is_none()).map(|instance| *instance.1)
     }
 
     /// Learns from `sort` what the parameters in `template` stand for. Whether the rest fits is checked later.

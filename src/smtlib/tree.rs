@@ -118,7 +118,7 @@ impl<'t> Expr<'t> {
         line
     }
 
-    pub fn offset(self) -> usize {
+    fn offset(self) -> usize {
         self.node().start as usize
     }
 

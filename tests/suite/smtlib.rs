@@ -275,6 +275,11 @@ fn a_refused_assertion_withholds_sat_while_it_would_be_in_scope() {
         "(define-fun abs ((n Int)) Int (g n)) (define-const y Int (abs x)) (assert (= y 2))",
         "(define-fun rem ((a Int) (b Int)) Int (g a)) (assert (= (rem 3 2) 1))",
         "(declare-datatypes ((D 0)) (((c)))) (declare-const d D) (declare-const e D) (assert (distinct d e))",
+        "(declare-datatypes ((S 0) (D 0)) (((s (text String))) ((c)))) (assert (exists ((d D) (e D)) (distinct d e)))",
+        "(declare-datatypes () ((S (s (text String))) (D c))) (assert (exists ((d D) (e D)) (distinct d e)))",
+        "(declare-codatatypes ((D 0)) (((c)))) (assert (exists ((d D) (e D)) (distinct d e)))",
+        "(declare-datatype S (par (T) ((s (text String)) (x)))) (assert (= x x))",
+        "(define-fun is-a ((d D)) Bool (nott true)) (assert (is-a a))",
     ] {
         let script = format!(
             "(declare-const x Int) (declare-datatype D ((a) (b))) (push) {refused} (check-sat)
@@ -311,6 +316,7 @@ fn a_failure_that_loses_no_assertion_leaves_sat() {
         "(check-sat-assuming (y))",
         "(declare-const x Int)",
         "(declare-const s String)",
+        "(declare-datatype S ((s (text String) (size Int)))) (declare-const y Int)",
         "(define-fun y () Int true) (define-fun y () Int 1) (assert (= x y))",
         "(pop 1)",
         ")",
@@ -363,6 +369,21 @@ fn older_datatypes_share_their_parameters() {
         (check-sat)  => sat
         (get-value ((value t)))  => (((value t) green))",
     );
+}
+
+#[test]
+fn an_open_constructor_of_an_older_datatype_takes_its_only_instance() {
+    let lists = "(declare-datatypes (T) ((L nil (cons (hd T) (tl L))))) (declare-const l (L Int))";
+    assert_eq!(
+        outline(&format!("{lists} (check-sat (= l (cons 1 nil))) (check-sat (= l nil) (is-cons l))")),
+        "sat unsat"
+    );
+    assert_eq!(outline(&format!("{lists} (declare-const r (L Real)) (check-sat (= l nil))")), "error");
+}
+
+#[test]
+fn a_power_too_large_to_compute_is_refused() {
+    assert_eq!(outline("(assert (> (** (** (** 7 1024) 8) 1024) 2)) (check-sat)"), "error unknown");
 }
 
 #[test]
