@@ -92,6 +92,11 @@ impl Solver {
         Solver { assertions: self.assertions.clone(), ..Solver::new(self.options.clone()) }
     }
 
+    /// Counts the work of a solver that went on with the last check as this one's, and its answer too.
+    pub(super) fn absorb(&mut self, other: &Solver) {
+        self.session.schedule.absorb(&other.stats());
+    }
+
     pub fn push(&mut self) {
         self.scopes.push(Scope { first_assertion: self.assertions.len(), guard: None });
     }

@@ -6,7 +6,6 @@ mod browser;
 mod commands;
 mod finite;
 mod formulas;
-mod fragments;
 mod ground;
 mod guarantees;
 mod limits;

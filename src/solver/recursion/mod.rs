@@ -51,7 +51,10 @@ impl Recursions {
             Ok(doubtful) => doubtful,
             Err(stop) => return unknown(Reason::Stopped(stop)),
         };
-        match search_with_axioms(solver.unstarted_copy(), terms, doubtful, query, budget) {
+        let mut second = solver.unstarted_copy();
+        let answer = search_with_axioms(&mut second, terms, doubtful, query, budget);
+        solver.absorb(&second);
+        match answer {
             Answer::Unknown(Unknown { reason: Reason::Incomplete(_) | Reason::Stopped(Stop::Work), .. }) => {
                 unknown(Reason::Incomplete(DOUBTFUL))
             }
@@ -93,7 +96,7 @@ fn has_solution(terms: &mut Terms, group: &[Func], model: Option<&Model>, budget
 
 /// `funcs` are uninterpreted meanwhile, so that evaluating a model tests their axioms and does not assume them.
 fn search_with_axioms(
-    mut solver: Solver,
+    solver: &mut Solver,
     terms: &mut Terms,
     funcs: Vec<Func>,
     query: &Query,

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, BvOp, Definition, Func, Number, Op, Size, Sort, Term, Terms, deeper};
+use crate::logic::{Args, BvOp, Definition, Func, Number, Op, Quantifier, Size, Sort, Term, Terms, deeper};
 
 /// A function with no more arguments than this is better off as a table.
 const TABLE_LIMIT: u64 = 4096;
@@ -29,7 +29,14 @@ impl Bodies {
 
 /// Meanings of functions that make `literal` true at all values. With `exactly`, no other meaning does.
 pub fn definitions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Func, Definition)> {
-    let solutions = solutions(terms, literal, exactly);
+    let mut solutions = solutions(terms, literal, exactly);
+    if !exactly {
+        // A conditional may take the value by either branch.
+        let conditionals = solutions.iter().filter(|solution| terms.op(solution.0) == Op::Ite);
+        let branches =
+            conditionals.flat_map(|&(whole, value)| terms.args(whole)[1..].iter().map(move |&own| (own, value)));
+        solutions.extend(branches.collect::<Vec<_>>());
+    }
     let generalise = |(application, body)| {
         let (Op::Call(func), params) = (terms.op(application), terms.args(application)) else { return None };
         let is_general = params.iter().all(|&param| matches!(terms.op(param), Op::Var(_)))
@@ -105,6 +112,20 @@ fn solutions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Term, Term
     }
 }
 
+/// Formulas whose conjunction is `formula`: each conjunct under its universal quantifiers, with those merged.
+fn parts(terms: &mut Terms, formula: Term) -> Vec<Term> {
+    let Some(outer) = terms.as_quantifier(formula) else { return vec![formula] };
+    let mut merged = Vec::new();
+    for conjunct in terms.conjuncts(outer.body) {
+        for part in deeper(|| parts(terms, conjunct)) {
+            let (inner, body) = terms.as_quantifier(part).map_or((Args::new(), part), |own| (own.variables, own.body));
+            let variables = outer.variables.iter().filter(|own| !inner.contains(own)).chain(&inner).copied().collect();
+            merged.push(terms.quantify(Quantifier { variables, body, ..outer.clone() }));
+        }
+    }
+    merged
+}
+
 #[derive(Default)]
 pub struct Macros {
     pub bodies: Bodies,
@@ -129,12 +150,20 @@ impl Macros {
             terms.may_call_defined(term)
         });
         bodies.into_iter().for_each(|body| self.fix(terms, body));
-        formulas.retain(|&formula| {
-            let Some(quantifier) = terms.as_quantifier(formula) else { return true };
-            let mut offers = definitions(terms, quantifier.body, true).into_iter();
-            !offers.any(|(func, definition)| !self.fixed.contains(&func) && self.bodies.adopt(terms, func, definition))
-        });
+        for formula in std::mem::take(formulas) {
+            let mut rest = parts(terms, formula);
+            let count = rest.len();
+            rest.retain(|&part| !self.take(terms, part));
+            formulas.extend(if rest.len() == count { vec![formula] } else { rest });
+        }
         formulas.iter().for_each(|&formula| self.fix(terms, formula));
+    }
+
+    /// Whether the formula is a macro, which is then adopted.
+    fn take(&mut self, terms: &mut Terms, formula: Term) -> bool {
+        let Some(quantifier) = terms.as_quantifier(formula) else { return false };
+        let mut offers = definitions(terms, quantifier.body, true).into_iter();
+        offers.any(|(func, definition)| !self.fixed.contains(&func) && self.bodies.adopt(terms, func, definition))
     }
 
     fn fix(&mut self, terms: &Terms, term: Term) {

@@ -71,6 +71,10 @@ impl Schedule {
         stats.absorb(&self.stats);
     }
 
+    pub fn absorb(&mut self, stats: &Stats) {
+        self.stats.absorb(stats);
+    }
+
     pub fn take_credit(&mut self) -> Option<&'static str> {
         self.stats.answered_by.take()
     }

@@ -6,6 +6,7 @@
 mod enumeration;
 mod finite;
 mod first_order;
+mod fragments;
 mod taint;
 
 use std::io::{Seek, Write};
@@ -47,13 +48,20 @@ pub struct Case {
     pub size: Option<usize>,
 }
 
-fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|text| text.parse().expect("a number"))
+fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
+    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} cannot be {text}")))
+}
+
+/// `gainsay smt`, with a timeout that no machine should come near.
+fn solver() -> Command {
+    let mut command = Command::new(setting("GAINSAY").unwrap_or(env!("CARGO_BIN_EXE_gainsay").to_owned()));
+    command.args(["smt", "--jobs", "1", "--timeout", &setting("TIMEOUT").unwrap_or(120).to_string()]);
+    command
 }
 
 /// One case for each seed: `quick` of them unless more are asked for. `draw` is called until it gives one.
 pub fn cases(quick: u64, draw: impl Fn(&mut Random) -> Option<Case>) -> Vec<(u64, Case)> {
-    let first = setting("SEED").unwrap_or(0);
+    let first: u64 = setting("SEED").unwrap_or(0);
     let case = |seed| {
         let mut random = Random(seed);
         (seed, std::iter::repeat_with(|| draw(&mut random)).flatten().next().unwrap())
@@ -86,10 +94,7 @@ fn responses(flags: &str, cases: &[(u64, Case)]) -> Vec<String> {
         writeln!(input, "{}(check-sat) (echo {SEPARATOR}) (reset)", case.script).unwrap();
     }
     input.rewind().unwrap();
-    let binary = std::env::var("GAINSAY").unwrap_or_else(|_| env!("CARGO_BIN_EXE_gainsay").to_owned());
-    let mut command = Command::new(binary);
-    command.args(["smt", "--jobs", "1", "--timeout", &setting("TIMEOUT").unwrap_or(120).to_string()]);
-    let output = command.args(flags.split(' ')).stdin(input).output().unwrap();
+    let output = solver().args(flags.split(' ')).stdin(input).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
     let responses: Vec<String> = out.trim().split_terminator(SEPARATOR).map(|text| text.trim().to_owned()).collect();
     assert_eq!(

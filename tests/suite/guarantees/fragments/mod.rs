@@ -1,8 +1,7 @@
 //! Seeded formulas from inside the fragments that complete instantiation and dequantification decide. `unknown` is a
 //! failure.
 //!
-//! For a long run, `FRAGMENTS` sets the number of problems for each theme, `SEED` the first seed, and `THEME` keeps only
-//! the themes whose name contains it. `FRAGMENT_TIMEOUT` sets the seconds for a check, and `GAINSAY` names the binary.
+//! `FORMULAS` counts for each theme, and `THEME` keeps only the themes whose name contains it.
 
 mod domains;
 mod planted;
@@ -12,16 +11,10 @@ use std::io::{Seek, Write};
 use std::process::Command;
 
 use self::planted::{Problem, Random};
+use super::{setting, solver};
 use crate::workspace::Workspace;
 
-/// Seconds for one check. No machine should come near it.
-const TIMEOUT: u64 = 60;
-
 type Theme = (&'static str, fn(&mut Random) -> Problem);
-
-fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
-    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} cannot be {text}")))
-}
 
 fn responses(command: &mut Command, script: &str) -> Vec<String> {
     let mut input = tempfile::tempfile().unwrap();
@@ -31,14 +24,12 @@ fn responses(command: &mut Command, script: &str) -> Vec<String> {
 }
 
 fn gainsay(method: &str, script: &str) -> Vec<String> {
-    let binary = setting("GAINSAY").unwrap_or(env!("CARGO_BIN_EXE_gainsay").to_owned());
-    let timeout = setting("FRAGMENT_TIMEOUT").unwrap_or(TIMEOUT).to_string();
-    responses(Command::new(binary).args(["smt", "--timeout", &timeout, "--method", method]), script)
+    responses(solver().args(["--method", method]), script)
 }
 
 /// Every check must be answered, and as planted. With `asks_z3`, no answer may contradict z3's.
 fn decides(method: &str, themes: &[Theme], usual_count: u64, asks_z3: bool) {
-    let (first, count) = (setting("SEED").unwrap_or(0), setting("FRAGMENTS").unwrap_or(usual_count));
+    let (first, count) = (setting("SEED").unwrap_or(0), setting("FORMULAS").unwrap_or(usual_count));
     let (wanted, mut failures, mut compared) = (setting::<String>("THEME").unwrap_or_default(), 0, 0);
     for (name, generate) in themes.iter().filter(|theme| theme.0.contains(&wanted)) {
         let (mut sat, mut unsat, mut confirmed) = (0, 0, 0);
@@ -89,8 +80,7 @@ fn the_fragments_agree_with_z3() {
 
 /// What `method` answers, and the method that `--stats` names.
 fn credit(method: &str, script: &str) -> (String, Option<String>) {
-    let ran =
-        Workspace::with("a.smt2", script).run(&format!("smt a.smt2 --stats --timeout {TIMEOUT} --method {method}"));
+    let ran = Workspace::with("a.smt2", script).run(&format!("smt a.smt2 --stats --timeout 120 --method {method}"));
     let named = ran.err.lines().find_map(|line| line.strip_prefix("answered by "));
     (ran.out.trim().to_owned(), named.map(str::to_owned))
 }
