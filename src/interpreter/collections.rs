@@ -118,7 +118,7 @@ impl Machine<'_> {
         }
         let text = frame.written.map_or_else(|| self.quote(frame, expr.span), |all| all[expr.span.range()].to_owned());
         let (keys, body, written) = (keys.to_vec(), body.clone(), frame.written.cloned());
-        Ok(MapValue::over(Rest::Closure(Closure { keys, body, scope, text, written })))
+        Ok(MapValue::over(Rest::Closure(Box::new(Closure { keys, body, scope, text, written }))))
     }
 
     pub fn equal(&mut self, left: Moving, right: Moving, ty: &Type, span: Span) -> Eval<bool> {

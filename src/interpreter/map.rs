@@ -27,7 +27,7 @@ pub enum Rest {
         pieces: Vec<Piece>,
         default: Value,
     },
-    Closure(Closure),
+    Closure(Box<Closure>),
 }
 
 #[derive(Clone, Debug)]
