@@ -102,7 +102,10 @@ impl Complete {
         while let Some(&rises) = slopes.last().filter(|_| !self.steep.is_empty()) {
             let rounds = sloped.get_or_insert_with(|| {
                 let mut rounds = new_rounds(terms, self.method);
-                self.steep.iter().for_each(|(&func, slope)| rounds.define(func, slope.rewrite(terms, func, rises)));
+                for (&func, slope) in &self.steep {
+                    let definition = slope.rewrite(terms, func, rises);
+                    rounds.define(terms, func, definition);
+                }
                 self.formulas.iter().for_each(|&formula| rounds.assert(formula));
                 rounds
             });

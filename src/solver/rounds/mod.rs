@@ -96,10 +96,10 @@ impl Rounds {
         self.intake.asserted.push(formula);
     }
 
-    /// Makes `func` a macro, before any assertion is taken. The caller has thereby chosen the shape of the model, so
-    /// there will be no pseudo-macros.
-    pub fn define(&mut self, func: Func, definition: Definition) {
-        self.intake.macros.bodies.0.insert(func, definition);
+    /// Makes `func` a macro, before any assertion is taken, unless it would depend on itself. The caller has thereby
+    /// chosen the shape of the model, so there will be no pseudo-macros.
+    pub fn define(&mut self, terms: &Terms, func: Func, definition: Definition) {
+        self.intake.macros.bodies.adopt(terms, func, definition);
         self.pseudo_macros.are_forbidden = true;
     }
 

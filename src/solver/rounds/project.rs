@@ -50,12 +50,16 @@ impl Candidate {
                 *value = self.project_arrays(terms, *value, Origin::Result(func), &mut done);
             }
             let domain = terms.domain(func).to_vec();
+            let mut has_cases = (0..domain.len()).any(|at| self.projections.contains_key(&Place::Argument(func, at)));
             if domain.iter().any(|&sort| !is_ordered(terms, sort) && !terms.is_free_sort(sort)) {
-                let rows = std::mem::take(&mut interpretation.table).into_iter();
-                let project = |(args, value): Row| (self.project_arguments(terms, func, args, &mut done), value);
-                interpretation.table = rows.map(project).collect();
+                for (args, value) in std::mem::take(&mut interpretation.table) {
+                    let projected = self.project_arguments(terms, func, args.clone(), &mut done);
+                    // A table finds its keys by identity, and a projected array may be equal to another term.
+                    has_cases |= projected != args;
+                    interpretation.table.insert(projected, value);
+                }
             }
-            if (0..domain.len()).any(|position| self.projections.contains_key(&Place::Argument(func, position))) {
+            if has_cases {
                 otherwise.params = domain.into_iter().map(|sort| terms.variable("x", sort)).collect();
                 let mut rows: Vec<Row> = interpretation.table.drain(..).collect();
                 rows.sort_unstable();

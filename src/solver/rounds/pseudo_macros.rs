@@ -88,16 +88,18 @@ impl PseudoMacros {
         if !std::mem::take(&mut self.is_stale) || self.are_forbidden {
             return Ok(());
         }
-        let mut work = Budget::unlimited();
+        // Choosing cannot be resumed, so it runs past a limit of work, but not past the deadline.
+        let mut work = budget.clone().with_work(u64::MAX);
+        let mut ticks = 0;
         for axiom in axioms.skip(self.known) {
-            work.spend(10 * axiom.steps.len() as u64)?;
+            ticks += 10 * axiom.steps.len() as u64;
             self.add_clauses(terms, axiom);
             self.known += 1;
         }
         let (clauses, users) = (std::mem::take(&mut self.clauses), std::mem::take(&mut self.users));
         let chosen = self.choose(terms, &clauses, &users, &mut work);
-        (self.clauses, self.users) = (clauses, users);
-        chosen.and(budget.overspend(work.spent() + 20 * self.clauses.len() as u64))
+        (self.clauses, self.users, self.is_stale) = (clauses, users, chosen.is_err());
+        chosen.and(budget.overspend(ticks + work.spent() - budget.spent() + 20 * self.clauses.len() as u64))
     }
 
     fn add_clauses(&mut self, terms: &mut Terms, axiom: &Axiom) {
@@ -177,6 +179,16 @@ impl PseudoMacros {
         let Some((_, offer)) = clause.offers.iter().find(is_own).filter(|_| !terms.has_binder(clause.body)) else {
             return Ok(());
         };
+        // The offer mends the clause only at its own arguments, and each other call would copy the whole body.
+        let mut calls_elsewhere = false;
+        terms.walk(&[clause.body], |term| {
+            let is_open = !terms.is_closed(term);
+            calls_elsewhere |= is_open && terms.op(term) == Op::Call(func) && terms.args(term) != offer.params;
+            is_open
+        });
+        if calls_elsewhere {
+            return Ok(());
+        }
         let present = self.bodies.0[&func].clone();
         let usual = terms.substitute(present.body, &present.params, &offer.params);
         let holds = Macros::of(func, present).expand(terms, clause.body, work)?;

@@ -15,6 +15,11 @@ const HEAD_START: u64 = 100_000;
 /// What evaluation cannot settle is a closed formula without the model's symbols. It counts as true only once its
 /// negation is refuted, so no `sat` rests on another `sat`.
 pub fn satisfies(terms: &mut Terms, model: &Model, formulas: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
+    // Evaluation finds a key by identity. With a lambda for a key, a table need not be a function.
+    let mut keys = model.functions.values().flat_map(|function| function.table.keys().flatten());
+    if !keys.all(|&key| terms.is_concrete(key)) {
+        return Ok(false);
+    }
     let mut evaluator = Evaluator::new(model);
     let mut residues = Vec::new();
     for &formula in formulas {

@@ -120,6 +120,28 @@ fn a_pseudo_macro_is_made_of_cases_and_given_up_if_it_fails() {
 }
 
 #[test]
+fn a_pseudo_macro_does_not_grow_with_calls_at_other_arguments() {
+    let clause = |k: u32| {
+        format!("(assert (forall ((x Int)) (or (>= (f x) (* {k} x)) (< (f (* {k} x)) (f (+ (* {} x) 1))))))", k + 1)
+    };
+    let script = format!("(declare-fun f (Int) Int) {} (check-sat)", (2..26).map(clause).collect::<String>());
+    assert_eq!(gainsay("auto", &script), ["sat"]);
+}
+
+#[test]
+fn a_function_has_one_value_at_an_array_however_that_is_written() {
+    let script = "(define-sort A () (Array Real Int)) (declare-const a A) (declare-const d A) (declare-const e A)
+        (declare-fun h (A) Int) (assert (= (h a) 1)) (assert (= (h d) (h e) 0)) (assert (distinct d e))
+        (assert (forall ((i Real)) (= (select a i) (ite (= i 1.0) 5 0))))
+        (assert (forall ((x Int)) (=> (<= 0 x 10) (= (h (store ((as const A) 0) 1.0 x)) 0)))) (check-sat)";
+    // It is unsatisfiable, at `x = 5`. No method has to see that, and a shorter timeout only makes the test weaker.
+    for method in ["auto", "complete", "finite"] {
+        let ran = Workspace::with("a.smt2", script).run(&format!("smt a.smt2 --timeout 2 --method {method}"));
+        assert!(matches!(ran.out.trim(), "unsat" | "unknown"), "{method}: {}", ran.out);
+    }
+}
+
+#[test]
 fn periods_come_from_the_formula() {
     for claim in [
         "(and (=> (= (mod x 97) 0) (> (f x) 0)) (=> (= (mod x 97) 1) (< (f x) 0)))",
