@@ -11,7 +11,7 @@ use crate::logic::{Args, BvOp, Number, Sort, Term, Terms};
 /// The largest exponent of `^` and `**`.
 const EXPONENT_LIMIT: i64 = 1024;
 /// The most bits in a power of a number, which is computed as it is read, where no timeout applies.
-const POWER_BIT_LIMIT: u64 = 1 << 24;
+const POWER_BIT_LIMIT: u64 = 1 << 20;
 
 /// Builds a term from arguments that obey its rule.
 type Build = fn(&mut Terms, &[Term]) -> Term;

@@ -169,3 +169,10 @@ fn a_definition_counts_for_as_long_as_its_name() {
     assert_eq!(answers(script), "unsat sat");
     assert_eq!(answers(&format!("(set-option :global-declarations true) {script}")), "unsat unsat");
 }
+
+#[test]
+fn a_model_has_a_constant_before_the_definition_that_reads_it() {
+    let script = "(declare-const c Int) (declare-const d Int) (define-fun-rec r () Int (+ c 1))
+        (assert (= d r)) (assert (= c 4)) (check-sat) (get-value (d))";
+    assert_eq!(gainsay::run_script(script, &gainsay::Options::default()), "sat\n((d 5))\n");
+}

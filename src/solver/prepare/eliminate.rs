@@ -61,12 +61,8 @@ impl Elimination {
                 }));
             }
             if only_atoms {
-                let circular: FxHashSet<Term> = candidates
-                    .keys()
-                    .copied()
-                    .filter(|&constant| self.is_circular(terms, &candidates, constant))
-                    .collect();
-                candidates.retain(|constant, _| !circular.contains(constant));
+                let read = self.read_by_definitions(terms, &candidates);
+                candidates.retain(|constant, _| !read.contains(constant));
             }
             let (mut definitions, mut substitution) = (Definitions::default(), Substitution::default());
             for constant in acyclic_order(terms, &candidates) {
@@ -90,14 +86,13 @@ impl Elimination {
         Ok(formulas)
     }
 
-    /// Whether the value of a candidate calls a function whose definition leads back to the `constant`. Substitution
-    /// does not enter definitions, so it would take such an equation for solved, though it may have no solution.
-    fn is_circular(&self, terms: &Terms, candidates: &Definitions, constant: Term) -> bool {
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![(candidates[&constant], false)]);
+    /// The terms that the candidates' values read through the definitions of functions. Substitution does not enter
+    /// those, so it would take an equation that is circular through one for solved, though it may have no solution.
+    fn read_by_definitions(&self, terms: &Terms, candidates: &Definitions) -> FxHashSet<Term> {
+        let mut seen = FxHashSet::default();
+        let mut stack: Vec<(Term, bool)> = candidates.values().map(|&value| (value, false)).collect();
         while let Some((term, is_inside)) = stack.pop() {
-            if is_inside && term == constant {
-                return true;
-            } else if !(is_inside || terms.may_call_defined(term)) || !seen.insert((term, is_inside)) {
+            if !(is_inside || terms.may_call_defined(term)) || !seen.insert((term, is_inside)) {
                 continue;
             }
             stack.extend(terms.args(term).iter().map(|&arg| (arg, is_inside)));
@@ -106,7 +101,7 @@ impl Elimination {
             let meaning = terms.definition(func).map(|definition| definition.body).or(value.copied());
             stack.extend(meaning.map(|meaning| (meaning, true)));
         }
-        false
+        seen.into_iter().filter_map(|(term, is_inside)| is_inside.then_some(term)).collect()
     }
 
     /// The definitions of functions are not rewritten, so an eliminated constant in one gets its equation back.

@@ -8,6 +8,8 @@ use crate::logic::{Args, BvOp, Definition, Func, Number, Op, Quantifier, Size, S
 
 /// A function with no more arguments than this is better off as a table.
 const TABLE_LIMIT: u64 = 4096;
+/// A formula with more conjuncts is not taken apart. Sharing can make their number exponential in its size.
+const PART_LIMIT: usize = 256;
 
 /// No definition depends on itself, directly or through others.
 #[derive(Default)]
@@ -115,15 +117,26 @@ fn solutions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Term, Term
 /// Formulas whose conjunction is `formula`: each conjunct under its universal quantifiers, with those merged.
 fn parts(terms: &mut Terms, formula: Term) -> Vec<Term> {
     let Some(outer) = terms.as_quantifier(formula) else { return vec![formula] };
-    let mut merged = Vec::new();
-    for conjunct in terms.conjuncts(outer.body) {
-        for part in deeper(|| parts(terms, conjunct)) {
-            let (inner, body) = terms.as_quantifier(part).map_or((Args::new(), part), |own| (own.variables, own.body));
-            let variables = outer.variables.iter().filter(|own| !inner.contains(own)).chain(&inner).copied().collect();
-            merged.push(terms.quantify(Quantifier { variables, body, ..outer.clone() }));
+    let (mut open, mut bodies) = (vec![(Args::new(), formula)], Vec::new());
+    let mut steps = 0;
+    while let Some((mut variables, part)) = open.pop() {
+        let Some(inner) = terms.as_quantifier(part) else {
+            bodies.push((variables, part));
+            continue;
+        };
+        let conjuncts = terms.conjuncts(inner.body);
+        steps += conjuncts.len();
+        if steps > PART_LIMIT {
+            return vec![formula];
         }
+        variables.retain(|hidden| !inner.variables.contains(hidden));
+        variables.extend(inner.variables);
+        open.extend(conjuncts.into_iter().rev().map(|conjunct| (variables.clone(), conjunct)));
     }
-    merged
+    bodies
+        .into_iter()
+        .map(|(variables, body)| terms.quantify(Quantifier { variables, body, ..outer.clone() }))
+        .collect()
 }
 
 #[derive(Default)]

@@ -142,6 +142,22 @@ fn a_function_has_one_value_at_an_array_however_that_is_written() {
 }
 
 #[test]
+fn shared_conjuncts_are_not_searched_for_macros_one_by_one() {
+    let level = |at: u32| {
+        format!(
+            "(let ((q (and (forall ((x Int)) (and (> (h x {at}) 0) q)) (forall ((y Int)) (and (> (h {at} y) 0) q)))))"
+        )
+    };
+    let script = format!(
+        "(declare-fun p (Int) Bool) (declare-fun h (Int Int) Int)
+        (assert (let ((q (forall ((x Int)) (p x)))) {} q{})) (check-sat)",
+        (0..30).map(level).collect::<String>(),
+        ")".repeat(30)
+    );
+    assert_eq!(gainsay("auto", &script), ["sat"]);
+}
+
+#[test]
 fn periods_come_from_the_formula() {
     for claim in [
         "(and (=> (= (mod x 97) 0) (> (f x) 0)) (=> (= (mod x 97) 1) (< (f x) 0)))",
