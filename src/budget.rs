@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use crate::platform::{self, Instant};
 
 /// Ticks between two looks at the clock and the cancellation flag.
 const POLL_TICKS: u64 = 8192;
@@ -150,6 +152,6 @@ impl Budget {
             return None;
         }
         self.last_memory_poll = now;
-        (memory_stats::memory_stats()?.physical_mem > cap).then_some(Stop::Memory)
+        (platform::resident_bytes()? > cap).then_some(Stop::Memory)
     }
 }

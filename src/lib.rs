@@ -6,6 +6,7 @@ pub mod cli;
 mod interpreter;
 mod logic;
 mod lsp;
+mod platform;
 mod program;
 mod report;
 mod smtlib;

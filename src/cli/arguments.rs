@@ -173,7 +173,7 @@ pub struct Solver {
 }
 
 pub fn threads(jobs: Option<NonZeroUsize>) -> usize {
-    jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    jobs.map_or_else(crate::platform::available_threads, usize::from)
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::arguments::Verify;
 use super::files::{self, Input};
 use super::output::{Output, tell};
 use super::progress::Bar;
 use super::{Ending, cancel_on_interrupt, watch};
+use crate::platform::Pool;
 use crate::program::Program;
 use crate::report::human::Writer;
 use crate::report::{self, FileReport, Format, Request, Task};
@@ -144,32 +144,22 @@ impl Job<'_> {
     fn many_files(&self, inputs: &[Input], writer: &mut Writer) -> Vec<FileReport> {
         let threads = self.settings.jobs.min(inputs.len());
         let settings = Settings { jobs: self.settings.jobs / threads, ..self.settings.clone() };
-        let (taken, shared) = (AtomicUsize::new(0), Mutex::new((InOrder::new(), writer, Vec::new())));
+        let shared = Mutex::new((InOrder::new(), writer, Vec::new()));
         Bar::during("files", |bar| {
             bar.plan(inputs.len());
-            let work = || {
-                let positions = std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed));
-                for (position, input) in positions.map_while(|position| Some((position, inputs.get(position)?))) {
-                    let mut file = files::load(input);
-                    if let Some(program) = &file.program {
-                        file.findings = self.examine(program, &settings, &|_| {});
+            Pool::new(threads).map(inputs.iter().collect(), |position, input| {
+                let mut file = files::load(input);
+                if let Some(program) = &file.program {
+                    file.findings = self.examine(program, &settings, &|_| {});
+                }
+                bar.advance();
+                let (queue, writer, reports) = &mut *shared.lock().expect("no printer has panicked");
+                queue.arrive(position, file, |file| {
+                    if self.streams() {
+                        bar.aside(|| self.output.print(&writer.finish_file(&file, 0)));
                     }
-                    bar.advance();
-                    let (queue, writer, reports) = &mut *shared.lock().expect("no printer has panicked");
-                    queue.arrive(position, file, |file| {
-                        if self.streams() {
-                            bar.aside(|| self.output.print(&writer.finish_file(&file, 0)));
-                        }
-                        reports.push(file);
-                    });
-                }
-            };
-            std::thread::scope(|scope| {
-                for _ in 1..threads {
-                    // If a thread cannot be had, the others do its share.
-                    let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work);
-                }
-                work();
+                    reports.push(file);
+                });
             });
         });
         shared.into_inner().expect("no printer has panicked").2

@@ -29,5 +29,5 @@ pub use term::{Args, Op, Quantifier, Term, Terms};
 /// Runs one level of a recursion over terms, which may be a million deep.
 #[inline]
 pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 32 << 20, level)
+    crate::platform::with_stack(128 << 10, 32 << 20, level)
 }

@@ -13,7 +13,7 @@ use super::refusals::{Place, Refusals};
 use super::tree::{Expr, Kind, Tree};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term};
-use crate::solver::{Answer, Goal, Method, Query, Reason, Recursions, Solver, Unknown};
+use crate::solver::{Answer, Method, Query, Reason, Recursions, Solver, Unknown, Wanted};
 
 pub enum Reply {
     Success,
@@ -255,21 +255,21 @@ impl Session {
         let assumed = written.iter().map(|&expr| self.context.term_of_sort(expr, Sort::BOOL));
         let assumed = assumed.collect::<Result<Vec<Term>>>()?;
         let wants_sizes = self.settings.solver.method == Method::Finite;
-        let goal = if wants_sizes {
-            Goal::SmallestModel { sorts: self.free_sorts(&assumed), at_most: None }
+        let wanted = if wants_sizes {
+            Wanted::SmallestModel { sorts: self.free_sorts(&assumed), at_most: None }
         } else {
-            Goal::Any
+            Wanted::Any
         };
         let assumptions = self.tracked.iter().map(|entry| entry.0).chain(assumed.iter().copied()).collect();
         let unknown =
             |reason, model| (Verdict::Unknown { reason, assumed: assumed.clone(), model }, Reply::Unknown(reason));
-        let (verdict, reply) = match self.ask(Query { assumptions, goal: goal.clone() }) {
+        let (verdict, reply) = match self.ask(Query { assumptions, wanted: wanted.clone(), goal: None }) {
             Answer::Sat(model) if self.refusals.weaken(command) => {
                 unknown(Reason::Incomplete("a command that may constrain the model has failed"), Some(model))
             }
             Answer::Sat(model) => {
                 let mut lines = vec!["sat".to_owned()];
-                if let Goal::SmallestModel { sorts, .. } = &goal {
+                if let Wanted::SmallestModel { sorts, .. } = &wanted {
                     lines.extend(sorts.iter().map(|&sort| self.cardinality_line(&model, sort)));
                 }
                 (Verdict::Sat(model), Reply::Text(lines.join("\n")))

@@ -8,7 +8,7 @@ use crate::logic::{Label, Model, Sort, Term, Terms};
 
 /// What the caller is after. It steers the schedule; any answer that comes back is true.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Goal {
+pub enum Wanted {
     #[default]
     Any,
     /// Only `unsat` is of use: little is spent on finding models, and one ends the check as `Unknown` without being
@@ -24,7 +24,9 @@ pub struct Query {
     /// Closed formulas that hold for this check alone. A [`Procedure`] is given only Boolean constants and their
     /// negations.
     pub assumptions: Vec<Term>,
-    pub goal: Goal,
+    pub wanted: Wanted,
+    /// The assertion that denies the claim to be proved. Instantiation works outwards from it; no answer depends on it.
+    pub goal: Option<Term>,
 }
 
 #[derive(Clone, Debug)]

@@ -13,7 +13,7 @@ mod dequantify;
 
 mod finite;
 
-mod ground;
+mod engine;
 
 mod options;
 
@@ -39,7 +39,7 @@ mod theory;
 
 mod validate;
 
-pub use answer::{Answer, Goal, Outcome, Procedure, Query, Reason, Unknown};
+pub use answer::{Answer, Outcome, Procedure, Query, Reason, Unknown, Wanted};
 pub use options::{Cardinality, Instantiator, Method, Options, Strategy};
 pub use recursion::Recursions;
 pub use stack::Solver;

@@ -169,7 +169,7 @@ impl Solver {
         self.take_assertions(terms);
         let literals = self.assumption_literals(terms, &query.assumptions);
         let guards = self.scopes.iter().filter_map(|scope| scope.guard);
-        let inner = Query { assumptions: guards.chain(literals.iter().copied()).collect(), goal: query.goal.clone() };
+        let inner = Query { assumptions: guards.chain(literals.iter().copied()).collect(), ..query.clone() };
 
         let Session { preparation, schedule, waiting, .. } = &mut self.session;
         let prepared = match preparation.prepare(terms, waiting, &inner.assumptions, budget) {

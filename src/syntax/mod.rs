@@ -39,5 +39,5 @@ pub const MAX_ERRORS: usize = 100;
 #[inline]
 pub fn descend<T>(level: impl FnOnce() -> T) -> T {
     // The margin leaves room to compare or drop a type, which recurses up to `MAX_NESTING` deep.
-    stacker::maybe_grow(512 * 1024, 8 * 1024 * 1024, level)
+    crate::platform::with_stack(512 * 1024, 8 * 1024 * 1024, level)
 }

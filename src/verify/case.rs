@@ -12,7 +12,7 @@ use super::workbench::{Excuse, Workbench};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{Outcome, Run, Scenario, replay};
 use crate::logic::{Model, Term};
-use crate::solver::{Answer, Goal, Solver};
+use crate::solver::{Answer, Solver, Wanted};
 use crate::symbolic::{Aim, Execution, Obligation, Path, Range, Source, Stage};
 
 /// Quantifiers over indexes are expanded for arrays up to this long.
@@ -170,8 +170,8 @@ impl Case {
         terms.le(total, most)
     }
 
-    fn goal(bench: &mut Workbench, elements: Option<u32>) -> Goal {
-        elements.map_or(Goal::Any, |most| Goal::SmallestModel { sorts: bench.counted_sorts(), at_most: Some(most) })
+    fn wanted(bench: &mut Workbench, elements: Option<u32>) -> Wanted {
+        elements.map_or(Wanted::Any, |most| Wanted::SmallestModel { sorts: bench.counted_sorts(), at_most: Some(most) })
     }
 
     /// The same question among arrays of at most `longest` elements each, so that finding nothing proves nothing.
@@ -226,9 +226,9 @@ impl Case {
                 settled => return settled,
             }
         }
-        let goal = Case::goal(bench, limits.elements);
+        let wanted = Case::wanted(bench, limits.elements);
         let solver = self.solver.get_or_insert_with(|| bench.solver(&self.facts));
-        let answer = bench.ask(solver, &bound, goal, budget);
+        let answer = bench.ask(solver, &bound, wanted, budget);
         self.judge(bench, answer, budget)
     }
 

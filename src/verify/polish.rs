@@ -14,7 +14,7 @@ use super::workbench::Workbench;
 use crate::budget::Budget;
 use crate::logic::{Evaluator, Func, Model, Op, Sort, SortKind, Term, Terms};
 use crate::program::{Machine, Type};
-use crate::solver::{Answer, Goal};
+use crate::solver::{Answer, Wanted};
 use crate::symbolic::{Encoding, Range};
 
 /// The ranges that a number is offered, one after the other.
@@ -64,7 +64,7 @@ pub fn polish(bench: &mut Workbench, case: &Case, found: &Found, budget: &mut Bu
     let mut answer = loop {
         wishes.retain(|wish| wish.condition != Term::TRUE);
         let conditions: Vec<Term> = wishes.iter().map(|wish| wish.condition).collect();
-        match bench.ask(&mut solver, &conditions, Goal::Any, budget) {
+        match bench.ask(&mut solver, &conditions, Wanted::Any, budget) {
             Answer::Unsat(core) if !core.is_empty() && budget.spend(20 * wishes.len() as u64).is_ok() => {
                 let blamed = (0..wishes.len()).rev().filter(|&at| core.contains(&wishes[at].condition));
                 let at = blamed.min_by_key(|&at| wishes[at].level)?;

@@ -9,7 +9,7 @@ use super::expand::skolemised;
 use super::workbench::Workbench;
 use crate::budget::Budget;
 use crate::logic::{Op, Term, Terms};
-use crate::solver::{Answer, Goal};
+use crate::solver::{Answer, Wanted};
 
 /// How many of the latest facts with products each attempt keeps, besides those that share one with the claim.
 const LATEST: [usize; 2] = [0, 3];
@@ -37,7 +37,7 @@ pub fn refute_with_few_products(
     });
     LATEST.into_iter().filter(|&count| count < others.len()).any(|count| {
         let facts = [&kept[..], &others[others.len() - count..], &[condition]].concat();
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Goal::Refutation, budget)), Answer::Unsat(_))
+        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
     })
 }
 

@@ -8,7 +8,7 @@ use super::expand::skolemised;
 use super::workbench::Workbench;
 use crate::budget::Budget;
 use crate::logic::Term;
-use crate::solver::{Answer, Goal, Reason, Solver};
+use crate::solver::{Answer, Reason, Solver, Wanted};
 use crate::symbolic::{Path, Paths};
 
 /// A path that adds more facts than this is asserted too, at the price of a new solver once it is left.
@@ -124,7 +124,7 @@ impl Prover {
         }
         let (head, start) = facts.of(&bench.executor.paths, path);
         let tail = bench.executor.paths.facts_since(start, path);
-        bench.ask_once(&[&self.background[..], &head, &tail, &[condition]].concat(), Goal::Refutation, budget).into()
+        bench.ask_once(&[&self.background[..], &head, &tail, &[condition]].concat(), Wanted::Refutation, budget).into()
     }
 
     fn refute_on_the_ground(
@@ -165,7 +165,7 @@ impl Prover {
         let (mut assumptions, is_whole) = ground_parts(bench, rest);
         assumptions.push(condition);
         let before = budget.spent();
-        let answer = bench.ask(&mut ground.solver, &assumptions, Goal::Refutation, budget);
+        let answer = bench.ask(&mut ground.solver, &assumptions, Wanted::Refutation, budget);
         ground.work += budget.spent() - before;
         ground.first_query.get_or_insert((depth, ground.work));
         (answer.into(), is_whole && ground.is_whole)

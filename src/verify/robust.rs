@@ -19,7 +19,7 @@ use super::{Reason, Stats, Status};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::Run;
 use crate::logic::{Func, Op, Term, Terms};
-use crate::solver::{Answer, Goal};
+use crate::solver::{Answer, Wanted};
 use crate::symbolic::{Aim, Execution, Path, Plan, Stage, Style, Unknown};
 
 /// The ticks for a depth at the first try. Each further try has four times as many.
@@ -112,7 +112,7 @@ fn some_choice_fits(
         return some_fits;
     }
     let is_stuck = [arrives, &[terms.not(some_fits)]].concat();
-    match budget.slice(CONTRACT_WORK, |budget| bench.ask_once(&is_stuck, Goal::Any, budget)) {
+    match budget.slice(CONTRACT_WORK, |budget| bench.ask_once(&is_stuck, Wanted::Any, budget)) {
         Answer::Sat(_) => some_fits,
         Answer::Unsat(_) | Answer::Unknown(_) => Term::TRUE,
     }
@@ -233,7 +233,7 @@ fn ask_pinned(bench: &mut Workbench, case: &mut Case, witness: &Found, budget: &
     let sizes: Vec<_> = bench.counted_sorts().into_iter().zip(abstracts).collect();
     match Expansion::new(bench.terms(), 0, &sizes).apply(bench.terms(), &case.facts, budget) {
         Ok(facts) => {
-            let mut answer = bench.ask_once(&facts, Goal::Any, budget);
+            let mut answer = bench.ask_once(&facts, Wanted::Any, budget);
             if let Answer::Sat(model) = &mut answer {
                 model.sizes.extend(sizes);
             }

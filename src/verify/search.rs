@@ -14,7 +14,7 @@ use super::workbench::{Excuse, Workbench};
 use crate::budget::{Budget, Stop};
 use crate::logic::Term;
 use crate::program::Item;
-use crate::solver::{Answer, Goal};
+use crate::solver::{Answer, Wanted};
 use crate::symbolic::{Aim, Execution, Obligation, Plan, Style};
 
 /// The ticks that unrolling to one depth may take, unless the search has no budget of work.
@@ -279,6 +279,6 @@ impl<'a> Search<'a> {
             facts.extend(next.background());
         }
         facts.push(self.bench.takes_any(&deeper));
-        Ok(matches!(self.bench.ask_once(&facts, Goal::Refutation, budget), Answer::Unsat(_)))
+        Ok(matches!(self.bench.ask_once(&facts, Wanted::Refutation, budget), Answer::Unsat(_)))
     }
 }

@@ -11,7 +11,7 @@ use super::{Reason, Stats};
 use crate::budget::Budget;
 use crate::logic::Term;
 use crate::program::{AbstractId, AxiomId, Check, CheckKind, Item, Mentions};
-use crate::solver::{Answer, Goal};
+use crate::solver::{Answer, Wanted};
 use crate::symbolic::{Aim, Execution, Milestone, Path, Plan, Style};
 use crate::syntax::{Code, Diagnostic};
 
@@ -134,7 +134,7 @@ fn smoke_test(bench: &mut Workbench, execution: &Execution, budget: &mut Budget)
         }
         let facts = [&background[..], &bench.executor.paths.facts_since(Path::ROOT, path)].concat();
         let work = SMOKE_WORK * if facts.iter().all(|&fact| bench.is_ground(fact)) { 10 } else { 1 };
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Goal::Refutation, budget)), Answer::Unsat(_))
+        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
     };
     let mut warnings = Vec::new();
     let mut first_impossible = None;
@@ -189,7 +189,7 @@ pub fn contradiction(session: &Session) -> Option<AxiomId> {
     let work = AXIOM_WORK + WORK_FOR_A_TERM * bench.terms().count() as u64;
     let mut contradict = |count: usize| {
         let facts = [&domains, &execution.axioms[..count]].concat();
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Goal::Refutation, budget)), Answer::Unsat(_))
+        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
     };
     let counts: Vec<usize> = (1..execution.axioms.len()).collect();
     contradict(execution.axioms.len()).then(|| AxiomId(counts.partition_point(|&count| !contradict(count)) as u32))

@@ -7,7 +7,7 @@ use super::session::Subject;
 use super::{Reason, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
-use crate::solver::{self, Answer, Goal, Method, Query, Solver};
+use crate::solver::{self, Answer, Method, Query, Solver, Wanted};
 use crate::symbolic::{Execution, Executor, Obligation, Path, Plan, Style};
 use crate::syntax::Span;
 
@@ -82,8 +82,8 @@ impl<'a> Workbench<'a> {
         solver
     }
 
-    pub fn ask(&mut self, solver: &mut Solver, assumptions: &[Term], goal: Goal, budget: &mut Budget) -> Answer {
-        if let Goal::SmallestModel { sorts, at_most: Some(most) } = &goal
+    pub fn ask(&mut self, solver: &mut Solver, assumptions: &[Term], wanted: Wanted, budget: &mut Budget) -> Answer {
+        if let Wanted::SmallestModel { sorts, at_most: Some(most) } = &wanted
             && !sorts.is_empty()
             && !matches!(self.subject.session.solver.method, Method::Auto | Method::Finite)
         {
@@ -91,7 +91,7 @@ impl<'a> Workbench<'a> {
         }
         self.stats.count("queries", 1);
         let before = budget.spent();
-        let answer = solver.ask(self.terms(), &Query { assumptions: assumptions.to_vec(), goal }, budget);
+        let answer = solver.ask(self.terms(), &Query { assumptions: assumptions.to_vec(), wanted, goal: None }, budget);
         self.stats.count("work", budget.spent() - before);
         solver.take_credit().into_iter().for_each(|method| self.stats.count(method, 1));
         answer
@@ -116,7 +116,7 @@ impl<'a> Workbench<'a> {
                 Ok(expanded) => expanded,
                 Err(stop) => return unknown(solver::Reason::Stopped(stop)),
             };
-            match self.ask_once(&expanded, Goal::Any, budget) {
+            match self.ask_once(&expanded, Wanted::Any, budget) {
                 Answer::Unsat(_) => {}
                 Answer::Sat(model) if sizes.iter().any(|&(sort, size)| model.size(sort) > size) => {
                     return unknown(solver::Reason::Incomplete("only the finite model finder can bound these types"));
@@ -138,9 +138,9 @@ impl<'a> Workbench<'a> {
     }
 
     /// Asks a solver that serves no other query.
-    pub fn ask_once(&mut self, facts: &[Term], goal: Goal, budget: &mut Budget) -> Answer {
+    pub fn ask_once(&mut self, facts: &[Term], wanted: Wanted, budget: &mut Budget) -> Answer {
         let mut solver = self.solver(facts);
-        let answer = self.ask(&mut solver, &[], goal, budget);
+        let answer = self.ask(&mut solver, &[], wanted, budget);
         self.put_away(solver);
         answer
     }

@@ -22,7 +22,7 @@ pub use simplify::simplify;
 use self::abstraction::Abstraction;
 use self::implicant::Implicant;
 use self::point::{Halt, Point, decide};
-use super::{Goal, Options, Outcome, Procedure, Query, Solver, Stats};
+use super::{Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Term, Terms};
 
@@ -64,7 +64,7 @@ impl CounterexampleGuided {
         }
         self.candidate.take_if(|candidate| candidate.0 != *query);
         loop {
-            if query.goal == Goal::Refutation && self.rounds == ROUNDS_BEFORE_TAINTING {
+            if query.wanted == Wanted::Refutation && self.rounds == ROUNDS_BEFORE_TAINTING {
                 let lemmas = self.abstraction.independent_instances(terms, budget)?;
                 lemmas.into_iter().for_each(|lemma| self.ground.assert(lemma));
                 self.rounds += 1;

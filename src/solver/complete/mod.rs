@@ -8,9 +8,9 @@ mod strata;
 
 use self::slopes::{Steep, find_steep};
 use self::strata::{Fragment, classify};
-use super::ground::Search;
+use super::engine::Search;
 use super::rounds::{Enumerate, Rounds};
-use super::{Goal, Method, Options, Outcome, Procedure, Query, Stats};
+use super::{Method, Options, Outcome, Procedure, Query, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 
@@ -172,7 +172,7 @@ impl Procedure for Complete {
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         let mut progress = self.progress.take().filter(|progress| progress.query == *query).unwrap_or_else(|| {
             self.rounds.reset_limits();
-            let slopes = if query.goal == Goal::Any { vec![false, true] } else { Vec::new() };
+            let slopes = if query.wanted == Wanted::Any { vec![false, true] } else { Vec::new() };
             Progress {
                 query: query.clone(),
                 start: self.rounds.count(),

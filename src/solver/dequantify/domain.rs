@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::expand::Expander;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Number, Op, Sort, Term, Terms, deeper};
-use crate::solver::ground::{Engine, Mode, Search};
+use crate::solver::engine::{Engine, Mode, Search};
 use crate::solver::quantifiers::Normaliser;
 use crate::solver::rounds::{Guards, Side};
 

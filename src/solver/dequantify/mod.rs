@@ -14,7 +14,7 @@ use self::expand::Expander;
 use self::window::Windows;
 use super::quantifiers::Normaliser;
 use super::schedule::Profile;
-use super::{Answer, Goal, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
+use super::{Answer, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 
@@ -111,7 +111,9 @@ impl Procedure for Dequantifier {
         let formulas = &self.reduced.formulas;
         let (_, windows) = match &mut self.windows {
             Some(current) if current.0 == *query => current,
-            slot => slot.insert((query.clone(), Windows::new(terms, formulas, query.goal == Goal::Any, self.effort))),
+            slot => {
+                slot.insert((query.clone(), Windows::new(terms, formulas, query.wanted == Wanted::Any, self.effort)))
+            }
         };
         let outcome = windows.run(terms, formulas, query, budget)?;
         Ok(outcome.unwrap_or(Outcome::GaveUp("a quantifier has no finite domain")))

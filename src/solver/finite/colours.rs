@@ -13,7 +13,7 @@ use super::survey::Survey;
 use super::symmetry::Symmetry;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Sort, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::sat::Lit;
 use crate::solver::theory::equality::Node;
 

@@ -20,9 +20,9 @@ use self::regions::{Bounded, Regions};
 use self::sizes::Sizes;
 use self::survey::Survey;
 use self::uncapped::Uncapped;
-use super::ground::{Plugin, Search};
+use super::engine::{Plugin, Search};
 use super::rounds::{Enumerate, Rounds};
-use super::{Cardinality, Goal, Method, Options, Outcome, Procedure, Query, Stats};
+use super::{Cardinality, Method, Options, Outcome, Procedure, Query, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term, Terms};
 
@@ -210,7 +210,7 @@ impl Procedure for Finder {
             self.uncapped.iter_mut().for_each(Uncapped::begin_query);
             self.pace = Pace::default();
         }
-        let Goal::SmallestModel { sorts, at_most } = &query.goal else {
+        let Wanted::SmallestModel { sorts, at_most } = &query.wanted else {
             return self.find(terms, &Target { assumed: &query.assumptions, counted: &[], total: None }, budget);
         };
         loop {

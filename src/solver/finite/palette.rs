@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::sizes::Size;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::sat::Lit;
 use crate::solver::theory::equality::Node;
 

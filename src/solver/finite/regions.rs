@@ -10,7 +10,7 @@ use super::graph::{Graph, Watch};
 use super::sizes::Sizes;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Terms};
-use crate::solver::ground::{Engine, Plugin, Step};
+use crate::solver::engine::{Engine, Plugin, Step};
 use crate::solver::sat::Lit;
 use crate::solver::theory::equality::{Event, Node};
 

@@ -9,7 +9,7 @@ use super::sizes::Size;
 use super::survey::{Part, Survey};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Func, Sort, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::sat::Lit;
 use crate::solver::theory::equality::Node;
 

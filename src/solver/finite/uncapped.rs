@@ -6,7 +6,7 @@
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::solver::ground::Search;
+use crate::solver::engine::Search;
 use crate::solver::rounds::{Enumerate, Rounds};
 use crate::solver::{Outcome, Stats};
 

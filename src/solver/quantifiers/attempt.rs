@@ -9,7 +9,7 @@ use super::remoteness::remoteness;
 use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::Terms;
-use crate::solver::ground::{Check, Engine, Mode, Plugin, Search, Step};
+use crate::solver::engine::{Check, Engine, Mode, Plugin, Search, Step};
 use crate::solver::{Outcome, Query, Stats};
 
 pub struct Attempt {

@@ -7,7 +7,7 @@ use super::index::Index;
 use super::relevance::{Generation, Relevance};
 use super::symbols::{Symbol, Symbols, is_application};
 use crate::logic::{Args, Op, Sort, Term, Terms, deeper};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::theory::equality::Node;
 
 /// What can be read of the present branch.

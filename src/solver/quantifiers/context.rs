@@ -11,7 +11,7 @@ use super::rules::{Family, RuleId};
 use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 
 /// Costs stop growing here, and such instances take their turns in order of arrival.
 pub const COST_LIMIT: Generation = 2000;

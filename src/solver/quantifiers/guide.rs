@@ -12,8 +12,8 @@ use super::strategies::{Source, Standing, Yield, source};
 use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::Model;
-use crate::solver::ground::Step;
-use crate::solver::{Goal, Instantiator, Outcome, Query, satisfies};
+use crate::solver::engine::Step;
+use crate::solver::{Instantiator, Outcome, Query, Wanted, satisfies};
 
 const FIRST_FUEL: Generation = 2;
 /// Final checks look at every term, needed or not, so they get one part in this many of the work. Without theories they
@@ -232,7 +232,7 @@ impl Guide {
         if context.branch.quantifiers.is_empty() && is_unfolded {
             return Ok(Some(excuse.map_or_else(|| Outcome::Sat(context.engine.model(context.terms)), Outcome::GaveUp)));
         }
-        let seeks_model = excuse.is_none() && query.goal != Goal::Refutation;
+        let seeks_model = excuse.is_none() && query.wanted != Wanted::Refutation;
         if seeks_model && let Some(model) = self.try_model(context, query, budget)? {
             return Ok(Some(Outcome::Sat(model)));
         }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::symbols::{is_application, slot};
 use crate::logic::{Op, Sort, Term, TermTable, Terms, deeper};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::sat::{Lit, Var};
 use crate::solver::theory::equality::Node;
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Model, Term, Terms};
-use crate::solver::{Answer, Goal, Options, Query, Solver};
+use crate::solver::{Answer, Options, Query, Solver, Wanted};
 
 const QUESTION_TICKS: u64 = 3_000_000;
 /// What making a solver costs.
@@ -48,5 +48,8 @@ fn is_valid(terms: &mut Terms, claim: Term, budget: &mut Budget) -> bool {
     let instance = terms.substitute(claim, &variables, &constants);
     let mut solver = Solver::new(Options::default());
     solver.assert(terms.not(instance));
-    matches!(solver.ask(terms, &Query { assumptions: Vec::new(), goal: Goal::Refutation }, budget), Answer::Unsat(_))
+    matches!(
+        solver.ask(terms, &Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: None }, budget),
+        Answer::Unsat(_)
+    )
 }

@@ -8,7 +8,7 @@ use super::offsets::{is_ordered, minus};
 use super::projection::{Point, Projection};
 use super::sources::{Place, Source};
 use crate::logic::{Definition, Interpretation, Model, Op, Sort, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 
 /// What the quantifiers need of every candidate.
 #[derive(Default)]

@@ -10,7 +10,7 @@ use super::scan::{Findings, Scan};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Definition, Evaluator, Model, Size, Term, Terms};
 use crate::solver::Outcome;
-use crate::solver::ground::Check;
+use crate::solver::engine::Check;
 
 /// The instances that a quantifier may add in its first round. One that keeps failing, or is costly to test, is
 /// allowed more.

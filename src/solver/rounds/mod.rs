@@ -38,7 +38,7 @@ use self::candidate::Shape;
 use self::definitions::Definitions;
 use self::intake::Intake;
 use self::pseudo_macros::PseudoMacros;
-use super::ground::{Engine, Mode};
+use super::engine::{Engine, Mode};
 use super::sat::Lit;
 use super::{Method, Stats};
 use crate::budget::{Budget, Stop};

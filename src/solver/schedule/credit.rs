@@ -9,7 +9,7 @@ use super::plan::Kind;
 use crate::budget::Budget;
 use crate::logic::{Op, Term, Terms};
 use crate::solver::quantifiers::Normaliser;
-use crate::solver::{Goal, Outcome, Query};
+use crate::solver::{Outcome, Query, Wanted};
 
 /// The ground engine gets this many ticks, and as many more as the method has had.
 const ALLOWANCE: u64 = 100_000;
@@ -24,7 +24,7 @@ pub(super) fn was_needless(
     budget: &Budget,
 ) -> bool {
     let has_model = matches!(outcome, Outcome::Sat(_));
-    let counts_elements = matches!(&round.query.goal, Goal::SmallestModel { sorts, .. } if !sorts.is_empty());
+    let counts_elements = matches!(&round.query.wanted, Wanted::SmallestModel { sorts, .. } if !sorts.is_empty());
     if kind == Kind::Ground || has_model && counts_elements {
         return kind == Kind::Ground;
     }
@@ -48,7 +48,7 @@ pub(super) fn was_needless(
     }
     let mut ground = Kind::Ground.start(terms, round.options);
     formulas.into_iter().for_each(|formula| ground.assert(formula));
-    let query = Query { assumptions: round.query.assumptions.clone(), goal: Goal::Any };
+    let query = Query { assumptions: round.query.assumptions.clone(), wanted: Wanted::Any, goal: None };
     match ground.run(terms, &query, &mut budget.clone().with_work(ALLOWANCE + spent)) {
         Ok(Outcome::Sat(_)) => has_model,
         Ok(Outcome::Unsat(_)) => !has_model,

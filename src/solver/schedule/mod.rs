@@ -13,9 +13,10 @@ pub use profile::Profile;
 
 use self::lane::{Lane, Round};
 use self::plan::{Kind, plan};
-use super::{Goal, Options, Outcome, Query, Stats};
+use super::{Options, Outcome, Query, Stats, Wanted};
 use crate::budget::{Budget, Cancel, Stop};
 use crate::logic::{Model, Term, Terms};
+use crate::platform;
 
 /// The ticks that one share is worth in the first round of a query. Each round adds half.
 const FIRST_SLICE: u64 = 10_000;
@@ -23,7 +24,6 @@ const FIRST_SLICE: u64 = 10_000;
 const HARD_SLICE: u64 = 500_000;
 /// A model may take this many ticks to evaluate, and as many more as a large share has had.
 const VALIDATION_ALLOWANCE: u64 = 30_000_000;
-const THREAD_STACK: usize = 16 << 20;
 
 /// Completes a model and says whether it satisfies the original problem.
 pub type Judge<'a> = dyn FnMut(&mut Terms, &mut Model, &mut Budget) -> Result<bool, Stop> + 'a;
@@ -86,7 +86,7 @@ impl Schedule {
         budget: &mut Budget,
         judge: &mut Judge,
     ) -> Result<Outcome, Stop> {
-        let mut turns = plan(&self.options, &self.profile, &query.goal);
+        let mut turns = plan(&self.options, &self.profile, &query.wanted);
         let mut granted = match self.interrupted.take() {
             Some((interrupted, granted)) if interrupted == *query => granted,
             _ => {
@@ -152,15 +152,15 @@ impl Schedule {
         let mut other_budget = budget.clone().with_cancel(needless.clone());
         let before = budget.spent();
         let mut play_other = || fork.lane.play(&mut fork.terms, &round, &fork.turns, &mut other_budget);
-        let (own, other) = std::thread::scope(|scope| {
-            let builder = std::thread::Builder::new().stack_size(THREAD_STACK);
-            let thread = options.has_spare_thread.then(|| builder.spawn_scoped(scope, &mut play_other).ok()).flatten();
+        let mut play_first = || {
             let own = play_own(budget);
             if !matches!(own, Ok(None)) {
                 needless.cancel();
             }
-            (own, thread.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
-        });
+            own
+        };
+        let (own, other) =
+            if options.has_spare_thread { platform::beside(play_first, &mut play_other) } else { (play_first(), None) };
         if !matches!(own, Ok(None)) {
             return own;
         }
@@ -188,7 +188,7 @@ fn confirm(
 ) -> Result<Option<Outcome>, Stop> {
     let Some((kind, mut outcome)) = finding? else { return Ok(None) };
     if let Outcome::Sat(model) = &mut outcome {
-        if round.query.goal == Goal::Refutation {
+        if round.query.wanted == Wanted::Refutation {
             return Ok(Some(Outcome::GaveUp("there is no refutation")));
         }
         let allowance = round.granted.saturating_mul(16).saturating_add(VALIDATION_ALLOWANCE);

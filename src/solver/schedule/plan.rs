@@ -3,7 +3,7 @@
 use super::Profile;
 use crate::logic::Terms;
 use crate::solver::{
-    Goal, Method, Options, Procedure, cegqi, complete, dequantify, finite, ground, quantifiers, taint,
+    Method, Options, Procedure, Wanted, cegqi, complete, dequantify, engine, finite, quantifiers, taint,
 };
 
 /// More quantifiers than this, some over infinite sorts, are a library of axioms. A model of one is seldom found.
@@ -44,7 +44,7 @@ impl Kind {
 
     pub fn start(self, terms: &Terms, options: &Options) -> Box<dyn Procedure> {
         match self {
-            Kind::Ground => Box::new(ground::Ground::new(terms)),
+            Kind::Ground => Box::new(engine::Ground::new(terms)),
             Kind::Witnesses => Box::new(dequantify::Reduced::without_expansion()),
             Kind::Instantiate => Box::new(quantifiers::Prover::new(options)),
             Kind::Finite => Box::new(finite::Finder::new(terms, options)),
@@ -58,13 +58,13 @@ impl Kind {
 }
 
 /// The procedures with their shares.
-pub fn plan(options: &Options, profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
-    let wants_smallest = matches!(goal, Goal::SmallestModel { sorts, .. } if !sorts.is_empty());
+pub fn plan(options: &Options, profile: &Profile, wanted: &Wanted) -> Vec<(Kind, u64)> {
+    let wants_smallest = matches!(wanted, Wanted::SmallestModel { sorts, .. } if !sorts.is_empty());
     let alone = match options.method {
         _ if wants_smallest => Kind::Finite,
         Method::Finite => Kind::Finite,
         _ if profile.is_ground() => Kind::Ground,
-        Method::Auto => return automatic(profile, goal),
+        Method::Auto => return automatic(profile, wanted),
         _ if profile.is_existential() => Kind::Witnesses,
         Method::Instantiate => Kind::Instantiate,
         Method::Complete => Kind::Complete,
@@ -74,7 +74,7 @@ pub fn plan(options: &Options, profile: &Profile, goal: &Goal) -> Vec<(Kind, u64
     vec![(alone, 1)]
 }
 
-fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
+fn automatic(profile: &Profile, wanted: &Wanted) -> Vec<(Kind, u64)> {
     let theory_variables =
         profile.int_variables + profile.real_variables + profile.bitvec_variables + profile.array_variables;
     let (proving, finding) = match theory_variables {
@@ -83,7 +83,7 @@ fn automatic(profile: &Profile, goal: &Goal) -> Vec<(Kind, u64)> {
         _ if profile.triggered == 0 => (8, 4),
         _ => (8, 2),
     };
-    let proving = if *goal == Goal::Refutation { 32 } else { proving };
+    let proving = if *wanted == Wanted::Refutation { 32 } else { proving };
     let is_pure =
         !profile.variables_under_functions && !profile.has_defined_functions && profile.free_sort_variables == 0;
     let mut turns = Vec::new();

@@ -3,7 +3,7 @@
 mod confine;
 
 use self::confine::Confinement;
-use super::{Answer, Goal, Options, Query, Reason, Solver, Unknown};
+use super::{Answer, Options, Query, Reason, Solver, Unknown, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Evaluator, Model, Op, Term, Terms};
 
@@ -84,7 +84,8 @@ impl<'m> Refutations<'m> {
                 bounds.into_iter().flatten().for_each(|bound| solver.assert(bound));
                 solver
             });
-            match solver.ask(terms, &Query { assumptions: Vec::new(), goal: Goal::Refutation }, budget) {
+            match solver.ask(terms, &Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: None }, budget)
+            {
                 Answer::Unsat(_) => (_, self.solver) = (self.claims.pop(), None),
                 Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => return Err(stop),
                 _ => self.has_failed = true,

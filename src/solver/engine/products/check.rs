@@ -4,7 +4,7 @@ use super::lemmas::Round;
 use super::{BATCH, FIRST_STRETCH, Lemma};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::solver::ground::{Check, Engine};
+use crate::solver::engine::{Check, Engine};
 use crate::solver::theory::arithmetic::Constraint;
 
 /// Multiplying equations makes new products, and those are multiplied again this many times.

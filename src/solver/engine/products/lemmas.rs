@@ -2,7 +2,7 @@
 
 use super::{BATCH, Lemma};
 use crate::logic::{Args, Number, Op, Sort, Term, Terms};
-use crate::solver::ground::Engine;
+use crate::solver::engine::Engine;
 use crate::solver::sat::Lit;
 use crate::solver::theory::arithmetic::{Constraint, Solution};
 

@@ -1,0 +1,116 @@
+//! The three ways in which the core uses threads: a pool for independent jobs, one job beside another, and one job that
+//! may be left running.
+
+use std::cell::OnceCell;
+use std::panic::resume_unwind;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::thread::{Builder, JoinHandle};
+use std::time::Duration;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Recursions grow the stack as they need; this much spares nearly all of them the trouble.
+const STACK_BYTES: usize = 16 << 20;
+
+pub fn available_threads() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Threads for independent jobs. None is started until there are two jobs at once.
+pub struct Pool {
+    size: usize,
+    threads: OnceCell<Option<ThreadPool>>,
+}
+
+impl Pool {
+    pub fn new(size: usize) -> Pool {
+        Pool { size, threads: OnceCell::new() }
+    }
+
+    /// The results of `job` on each item and its position. Jobs start in the order of the items, as the results come.
+    pub fn map<I: Send, T: Send>(&self, items: Vec<I>, job: impl Fn(usize, I) -> T + Sync) -> Vec<T> {
+        let threads = if self.size > 1 && items.len() > 1 { self.threads() } else { None };
+        let items = items.into_iter().enumerate();
+        let Some(threads) = threads else { return items.map(|(at, item)| job(at, item)).collect() };
+        let mut results: Vec<(usize, T)> =
+            threads.install(|| items.par_bridge().map(|(at, item)| (at, job(at, item))).collect());
+        results.sort_unstable_by_key(|(at, _)| *at);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    fn threads(&self) -> Option<&ThreadPool> {
+        let build = || ThreadPoolBuilder::new().num_threads(self.size).stack_size(STACK_BYTES).build().ok();
+        self.threads.get_or_init(build).as_ref()
+    }
+}
+
+/// Runs `own` here, and `other` on a thread if one can be had. If not, `other` is not called.
+///
+/// That thread is not the pool's: one that waits there takes up other jobs, whose time would count against this one.
+pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, Option<B>) {
+    std::thread::scope(|scope| {
+        let thread = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, other).ok();
+        let own = own();
+        (own, thread.map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))))
+    })
+}
+
+/// A job on a thread of its own.
+pub struct Running<T> {
+    thread: JoinHandle<Option<T>>,
+    /// Never sent to: it is disconnected when the job ends, even by a panic.
+    end: Receiver<()>,
+}
+
+/// Starts `job` on `input`, or hands `input` back if no thread can be had.
+pub fn start<I: Send + 'static, T: Send + 'static>(
+    input: I,
+    job: impl FnOnce(I) -> T + Send + 'static,
+) -> Result<Running<T>, I> {
+    let (hand_over, take_over) = sync_channel(1);
+    let (is_running, end) = sync_channel(0);
+    let work = move || {
+        let _until_the_end = is_running;
+        take_over.recv().ok().map(job)
+    };
+    let Ok(thread) = Builder::new().stack_size(STACK_BYTES).spawn(work) else { return Err(input) };
+    hand_over.send(input).expect("the thread waits for its input");
+    Ok(Running { thread, end })
+}
+
+impl<T> Running<T> {
+    /// The result, if it comes within `patience`.
+    pub fn wait_for(self, patience: Duration) -> Result<T, Running<T>> {
+        match self.end.recv_timeout(patience) {
+            Err(RecvTimeoutError::Timeout) => Err(self),
+            Ok(()) | Err(RecvTimeoutError::Disconnected) => Ok(self.wait()),
+        }
+    }
+
+    pub fn wait(self) -> T {
+        self.thread.join().unwrap_or_else(|panic| resume_unwind(panic)).expect("the thread was given its input")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_keep_the_order_of_the_jobs() {
+        let squares: Vec<usize> = (0..100).map(|at| at * at).collect();
+        for size in [1, 4] {
+            assert_eq!(Pool::new(size).map((0..100).collect(), |at, item: usize| at * item), squares);
+        }
+    }
+
+    #[test]
+    fn a_job_that_is_not_waited_for_goes_on() {
+        let (release, released) = sync_channel(0);
+        let running = start(released, |released: Receiver<u32>| released.recv().unwrap()).unwrap();
+        let Err(running) = running.wait_for(Duration::ZERO) else { panic!("it cannot have ended") };
+        release.send(7).unwrap();
+        assert_eq!(running.wait(), 7);
+    }
+}
