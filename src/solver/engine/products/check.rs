@@ -27,7 +27,7 @@ struct Harvest<'a> {
 }
 
 impl Engine {
-    pub(in crate::solver::ground) fn check_products(
+    pub(in crate::solver::engine) fn check_products(
         &mut self,
         terms: &mut Terms,
         budget: &mut Budget,
