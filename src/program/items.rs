@@ -4,7 +4,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use super::{Block, Clause, Decreases, Expr, FieldId, References, Type};
-use crate::syntax::{FileId, Sources, Span};
+use crate::syntax::{FileId, Origin, Sources, Span};
 
 /// A file with all that it uses. Only items of [`FileId::MAIN`] are verified; the others are trusted.
 #[derive(Debug, Default)]
@@ -253,6 +253,16 @@ impl Index<FieldId> for Program {
     }
 }
 
+impl Item {
+    /// Whether its text can hold a check.
+    pub fn has_checks(self) -> bool {
+        match self {
+            Item::Const(_) | Item::Axiom(_) | Item::Function(_) | Item::Procedure(_) | Item::System(_) => true,
+            Item::Abstract(_) | Item::Data(_) | Item::Global(_) => false,
+        }
+    }
+}
+
 impl Program {
     pub fn name(&self, item: Item) -> &str {
         self.heading(item).0
@@ -287,6 +297,19 @@ impl Program {
     /// Whether the item came in through `use`, and so is not verified here.
     pub fn is_trusted(&self, item: Item) -> bool {
         self.span(item).file != FileId::MAIN
+    }
+
+    /// Whether the item is of the standard library, which the tests verify.
+    pub fn is_library(&self, item: Item) -> bool {
+        self.sources[self.span(item).file].origin == Origin::Library
+    }
+
+    pub fn is_recursive_function(&self, item: Item) -> bool {
+        matches!(item, Item::Function(id) if self[id].recursion.is_some())
+    }
+
+    pub fn axiom_ids(&self) -> impl Iterator<Item = AxiomId> + use<> {
+        (0..self.axioms.len() as u32).map(AxiomId)
     }
 
     /// The table that the item's `LocalId`s index.

@@ -14,6 +14,7 @@
 
 mod check;
 mod expr;
+pub mod graph;
 mod items;
 mod load;
 mod references;

@@ -73,7 +73,18 @@ impl References {
 
     /// The item and all that it refers to, directly or not.
     pub fn reachable(&self, item: Item) -> BTreeSet<Item> {
-        closure([item], |item| self.direct(item).iter().copied())
+        self.reachable_from([item])
+    }
+
+    pub fn reachable_from(&self, items: impl IntoIterator<Item = Item>) -> BTreeSet<Item> {
+        closure(items, |item| self.direct(item).iter().copied())
+    }
+
+    /// The [`Mentions::items`] of all the units together, with no callee missing.
+    pub fn bearing_on(&self, units: impl IntoIterator<Item = Item>) -> BTreeSet<Item> {
+        closure(units, |item| {
+            self.direct(item).iter().copied().chain(self.axioms_about(item).iter().copied().map(Item::Axiom))
+        })
     }
 
     /// The items named in this item's text, with each shortcut taken.
@@ -107,6 +118,20 @@ fn closure<Next: Iterator<Item = Item>>(
 impl Program {
     pub fn mentions(&self, unit: Item) -> Mentions {
         self.mentions_among(unit, closure([unit], |item| self.references.neighbours(item)))
+    }
+
+    /// All that the axioms refer to, as if they were one unit.
+    pub fn mentions_of_axioms(&self) -> Mentions {
+        let items = self.references.reachable_from(self.axiom_ids().map(Item::Axiom));
+        Mentions { items: items.into_iter().collect(), axioms: self.axiom_ids().collect(), ..Mentions::default() }
+    }
+
+    /// How many axioms, from the first, a run has passed before it can evaluate the item.
+    pub fn rank(&self, item: Item) -> usize {
+        match (item, self.references.axioms_about(item).first()) {
+            (Item::Function(_) | Item::Const(_) | Item::Axiom(_), Some(first)) => first.index(),
+            _ => self.axioms.len(),
+        }
     }
 
     /// Where a long chain of references leads away from the unit, the mentions of its neighbourhood alone. What is proved

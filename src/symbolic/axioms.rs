@@ -16,13 +16,13 @@ impl<'a> Executor<'a> {
     /// Adds one formula for each axiom to the execution. A unit that is an axiom gets only those before it.
     pub(super) fn take_axioms(&mut self, axioms: &[AxiomId]) -> Step {
         let unit = self.unit;
-        let is_in_force = |&&axiom: &&AxiomId| !matches!(unit, Item::Axiom(own) if own <= axiom);
+        let is_in_force = |&&axiom: &&AxiomId| !matches!(unit, Some(Item::Axiom(own)) if own <= axiom);
         axioms.iter().filter(is_in_force).try_for_each(|&axiom| self.take_axiom(axiom))
     }
 
     fn take_axiom(&mut self, axiom: AxiomId) -> Step {
         let (duty, claim): (Duty, Claim) = match self.proofs.trusts(axiom) {
-            true if self.is_sketch() => (Duty::Ignore, Self::scalar),
+            true if self.is_first_pass() => (Duty::Ignore, Self::scalar),
             true => (Duty::Trust, Self::scalar),
             false => (Duty::Collect, Self::unless_faulty),
         };
@@ -42,17 +42,17 @@ impl<'a> Executor<'a> {
         let claim = match &condition.kind {
             ExprKind::Binary(BinaryOp::And, left, right) => {
                 let parts = [descend(|| self.unless_faulty(left))?, descend(|| self.unless_faulty(right))?];
-                self.encoding.terms.and(&parts)
+                self.encoder.terms.and(&parts)
             }
             ExprKind::Binary(BinaryOp::Implies, premise, conclusion) => {
                 let (premise, conclusion) = (self.scalar(premise)?, descend(|| self.unless_faulty(conclusion))?);
-                self.encoding.terms.implies(premise, conclusion)
+                self.encoder.terms.implies(premise, conclusion)
             }
             ExprKind::Forall(quantifier) => self.for_all(quantifier, Self::unless_faulty, condition.span)?,
             _ => self.scalar(condition)?,
         };
         let passes = self.learnt_since(before);
         self.state.path = before;
-        Ok(self.encoding.terms.implies(passes, claim))
+        Ok(self.encoder.terms.implies(passes, claim))
     }
 }

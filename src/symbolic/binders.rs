@@ -41,14 +41,14 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn exists(&mut self, quantifier: &'a Quantifier, span: Span) -> Step<Term> {
-        let is_false: Claim = |this, body| this.scalar(body).map(|body| this.encoding.terms.not(body));
+        let is_false: Claim = |this, body| this.scalar(body).map(|body| this.encoder.terms.not(body));
         let none = self.for_all(quantifier, is_false, span)?;
-        Ok(self.encoding.terms.not(none))
+        Ok(self.encoder.terms.not(none))
     }
 
     fn close(&mut self, Open { variables, body, patterns }: Open, span: Span) -> Term {
-        let label = self.encoding.label(span);
-        self.encoding.terms.quantify(Formula { variables, body, patterns, label })
+        let label = self.encoder.label(span);
+        self.encoder.terms.quantify(Formula { variables, body, patterns, label })
     }
 
     /// That for all values of `bounds`, the claim holds.
@@ -72,17 +72,17 @@ impl<'a> Executor<'a> {
             self.functions.copies = outer;
             return Ok(Open {
                 variables: Args::new(),
-                body: self.encoding.terms.and(&instances),
+                body: self.encoder.terms.and(&instances),
                 patterns: Args::new(),
             });
         }
         let mut variables = self.bind_local(bound.local, span);
         let guard = self.within_range(&ty, &variables, ends);
-        let ends = ends.filter(|&(lo, _)| self.encoding.terms.sort(lo) == Sort::INT);
+        let ends = ends.filter(|&(lo, _)| self.encoder.terms.sort(lo) == Sort::INT);
         let scope = Scope { variables: &variables, guard, ends, span };
         let inner = self.under_binder(scope, |this| descend(|| this.bind(quantifier, rest, claim, span)))?;
         variables.extend(inner.variables);
-        Ok(Open { variables, body: self.encoding.terms.implies(guard, inner.body), patterns: inner.patterns })
+        Ok(Open { variables, body: self.encoder.terms.implies(guard, inner.body), patterns: inner.patterns })
     }
 
     pub(super) fn ends(&mut self, bound: &'a Bound) -> Step<Option<(Term, Term)>> {
@@ -90,16 +90,16 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn within_range(&mut self, ty: &Type, value: &[Term], ends: Option<(Term, Term)>) -> Term {
-        let Some((lo, hi)) = ends else { return self.encoding.domain(ty, value) };
-        let conditions = [self.encoding.at_most(ty, lo, value[0]), self.encoding.less(ty, value[0], hi)];
-        self.encoding.terms.and(&conditions)
+        let Some((lo, hi)) = ends else { return self.encoder.domain(ty, value) };
+        let conditions = [self.encoder.at_most(ty, lo, value[0]), self.encoder.less(ty, value[0], hi)];
+        self.encoder.terms.and(&conditions)
     }
 
     /// Gives variables to a local of the binder at `span`.
     fn bind_local(&mut self, id: LocalId, span: Span) -> Leaves {
         let local = self.local(id);
         let binder = Binder::Written(local.span, self.binders.iter().filter(|&&open| open == span).count());
-        let variables = self.encoding.variables(binder, 0, &local.name, &self.resolve(&local.ty));
+        let variables = self.encoder.variables(binder, 0, &local.name, &self.resolve(&local.ty));
         self.set(Var::Local(id), variables.clone());
         variables
     }
@@ -110,13 +110,13 @@ impl<'a> Executor<'a> {
         let limit = SPELT_OUT.min(COPY_LIMIT / self.functions.copies.max(1));
         let values: Vec<Term> = match (ty, ends) {
             (_, Some((lo, hi))) => {
-                let count = self.encoding.as_number(ty, hi)? - self.encoding.as_number(ty, lo)?;
+                let count = self.encoder.as_number(ty, hi)? - self.encoder.as_number(ty, lo)?;
                 let count = i64::try_from(count.max(0.into())).ok().filter(|&count| count <= limit)?;
-                (0..count).map(|offset| self.encoding.offset(ty, lo, offset)).collect()
+                (0..count).map(|offset| self.encoder.offset(ty, lo, offset)).collect()
             }
             (Type::Bool, _) => vec![Term::FALSE, Term::TRUE],
             (Type::Data(id), _) if program[*id].constructors.iter().all(|&own| program[own].fields.is_empty()) => {
-                program[*id].constructors.iter().map(|&own| self.encoding.construct(own, Leaves::new())[0]).collect()
+                program[*id].constructors.iter().map(|&own| self.encoder.construct(own, Leaves::new())[0]).collect()
             }
             _ => return None,
         };
@@ -130,7 +130,7 @@ impl<'a> Executor<'a> {
             let path = self.state.path;
             let values = self.with_duty(Duty::Ignore, |this| this.values(trigger))?;
             self.state.path = path;
-            let terms = &mut self.encoding.terms;
+            let terms = &mut self.encoder.terms;
             let parts: Args = values.iter().map(|value| value[0]).collect();
             let is_usable = |&part: &Term| matches!(terms.op(part), Op::Call(_) | Op::Select) && !terms.is_closed(part);
             let is_scalar = trigger.iter().all(|part| self.program.is_flat(&part.ty));
@@ -143,10 +143,10 @@ impl<'a> Executor<'a> {
 
     pub(super) fn map_binder(&mut self, ty: &Type, keys: &[LocalId], body: &'a Expr, span: Span) -> Step<Leaves> {
         let variables: Args = keys.iter().flat_map(|&key| self.bind_local(key, span)).collect();
-        let guard = self.encoding.is_key(ty, &variables);
+        let guard = self.encoder.is_key(ty, &variables);
         let body =
             self.under_binder(Scope { variables: &variables, guard, ends: None, span }, |this| this.value(body))?;
-        Ok(self.encoding.tabulate(ty, &variables, &body))
+        Ok(self.encoder.tabulate(ty, &variables, &body))
     }
 
     fn under_binder<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
@@ -160,7 +160,7 @@ impl<'a> Executor<'a> {
         let passed = if self.state.path == inside { Term::TRUE } else { self.learnt_since(inside) };
         self.state.path = before;
 
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         for obligation in &mut self.execution.obligations[first_obligation..] {
             let mut parts = self.paths.facts_since(before, obligation.path);
             parts.push(obligation.condition);
@@ -180,11 +180,11 @@ impl<'a> Executor<'a> {
     /// Assumed: the checks under a binder have passed for every value in its range, and for no other.
     fn assume_for_all(&mut self, scope: &Scope, fact: Term) {
         let mut quantified = Vec::new();
-        for conjunct in self.encoding.terms.conjuncts(fact) {
+        for conjunct in self.encoder.terms.conjuncts(fact) {
             match scope.ends.filter(|_| self.is_convex(conjunct, scope.variables[0])) {
                 // This holds throughout a range exactly if it does at both ends.
                 Some((lo, hi)) => {
-                    let terms = &mut self.encoding.terms;
+                    let terms = &mut self.encoder.terms;
                     let last = terms.add_constant(hi, -1);
                     let ends = [lo, last].map(|end| terms.substitute(conjunct, scope.variables, &[end]));
                     let (is_inhabited, at_ends) = (terms.lt(lo, hi), terms.and(&ends));
@@ -196,16 +196,16 @@ impl<'a> Executor<'a> {
             }
         }
         if self.assumes_every_check() && !quantified.is_empty() {
-            let (all, label) = (self.encoding.terms.and(&quantified), self.encoding.label(scope.span));
-            let body = self.encoding.terms.implies(scope.guard, all);
-            let fact = self.encoding.forall(scope.variables, body, label);
+            let (all, label) = (self.encoder.terms.and(&quantified), self.encoder.label(scope.span));
+            let body = self.encoder.terms.implies(scope.guard, all);
+            let fact = self.encoder.forall(scope.variables, body, label);
             self.assume(fact);
         }
     }
 
     /// Whether the integers at which the formula holds are seen to form an interval.
     fn is_convex(&self, formula: Term, variable: Term) -> bool {
-        let terms = &self.encoding.terms;
+        let terms = &self.encoder.terms;
         let mentions = |term: Term| terms.free_variables(term).contains(&variable);
         let (atom, is_positive) = terms.strip_not(formula);
         let convex = |&part: &Term| descend(|| self.is_convex(part, variable));

@@ -23,7 +23,7 @@ impl<'a> Executor<'a> {
         }
         let type_arguments: Vec<_> = call.type_arguments.iter().map(|ty| self.resolve(ty)).collect();
         let is_recursive = callee.recursion.is_some()
-            && matches!(self.frame.item, Item::Procedure(id) if program[id].recursion == callee.recursion);
+            && matches!(self.frame.item, Some(Item::Procedure(id)) if program[id].recursion == callee.recursion);
         let runs_body = self.is_real() && !callee.is_lemma && callee.body.is_some();
         let duty = if runs_body { Duty::Check } else { Duty::Trust };
 

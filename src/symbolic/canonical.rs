@@ -14,7 +14,7 @@
 use rustc_hash::FxHashSet;
 
 use super::executor::{Duty, Plan};
-use super::{Encoding, Executor, Leaves, Range};
+use super::{Encoder, Executor, Leaves, Range};
 use crate::logic::{Args, Op, Term};
 use crate::program::Type;
 
@@ -27,9 +27,9 @@ impl Executor<'_> {
     /// A value that was read from a cell or returned by a function, brought within its type's range.
     pub(super) fn admit(&mut self, ty: &Type, value: Leaves) -> Leaves {
         if !self.may_assume_canonical() {
-            return self.encoding.clamp(ty, value);
+            return self.encoder.clamp(ty, value);
         }
-        let domain = self.encoding.domain(ty, &value);
+        let domain = self.encoder.domain(ty, &value);
         // Assumed: the value comes from a canonical unknown, or from operations whose checks have passed.
         self.assume(domain);
         value
@@ -38,15 +38,15 @@ impl Executor<'_> {
     /// Lets a proof know that where two values are `equal`, a recursive function cannot tell them apart.
     pub(super) fn identify(&mut self, ty: &Type, left: &[Term], right: &[Term], equal: Term) {
         if self.may_assume_canonical() && !self.is_real() && !self.program.is_flat(ty) {
-            let identical = self.encoding.identical(ty, left, right);
-            let fact = self.encoding.terms.implies(equal, identical);
+            let identical = self.encoder.identical(ty, left, right);
+            let fact = self.encoder.terms.implies(equal, identical);
             // Assumed: equal values that are stored canonically are the same term.
             self.assume(fact);
         }
     }
 }
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// That the native arrays of two values are the same, for those that are seen to be canonical.
     fn identical(&mut self, ty: &Type, left: &[Term], right: &[Term]) -> Term {
         let layout = self.layout(ty);
@@ -66,7 +66,7 @@ impl Encoding<'_> {
     /// Whether the arrays are writes to unknowns, or to arrays full of the background.
     ///
     /// An unknown is canonical for its own type and length only. No term gives it another: there is no operation that
-    /// changes a length, and [`Encoding::tabulate`] never reduces a binder over fewer keys to the array that it reads.
+    /// changes a length, and [`Encoder::tabulate`] never reduces a binder over fewer keys to the array that it reads.
     fn are_canonical(&mut self, arrays: &[Term]) -> bool {
         let mut seen = FxHashSet::default();
         let mut pending = arrays.to_vec();

@@ -38,16 +38,16 @@ impl<'a> Executor<'a> {
             Type::Data(id) => {
                 let base = program[*id].base;
                 let fields = program[base].fields.iter().flat_map(|field| self.plain(&field.ty)).collect();
-                self.encoding.construct(base, fields)
+                self.encoder.construct(base, fields)
             }
             Type::Array(_) | Type::Map(_) => {
                 let cell = self.plain(ty.element().expect("an array or a map"));
-                let length = matches!(ty, Type::Array(_)).then(|| self.encoding.terms.int(0));
-                length.into_iter().chain(self.encoding.uniform(ty, &cell)).collect()
+                let length = matches!(ty, Type::Array(_)).then(|| self.encoder.terms.int(0));
+                length.into_iter().chain(self.encoder.uniform(ty, &cell)).collect()
             }
             _ => {
-                let sort = self.encoding.layout(ty)[0].sort;
-                single(self.encoding.terms.first_value(sort))
+                let sort = self.encoder.layout(ty)[0].sort;
+                single(self.encoder.terms.first_value(sort))
             }
         })
     }
@@ -56,17 +56,17 @@ impl<'a> Executor<'a> {
         self.tick()?;
         Ok(match (value, ty) {
             (Value::Bool(value), _) => single(Term::from_bool(*value)),
-            (Value::Int(number), _) => single(self.encoding.number(ty, number.clone())),
+            (Value::Int(number), _) => single(self.encoder.number(ty, number.clone())),
             (Value::Element(id, number), _) => {
-                let sort = self.encoding.abstract_sort(*id);
-                single(self.encoding.terms.element(sort, *number))
+                let sort = self.encoder.abstract_sort(*id);
+                single(self.encoder.terms.element(sort, *number))
             }
             (Value::Data(data), _) => {
                 let mut fields = Leaves::new();
                 for (field, value) in self.program[data.constructor].fields.iter().zip(&data.fields) {
                     fields.extend(descend(|| self.lift(&field.ty, value))?);
                 }
-                self.encoding.construct(data.constructor, fields)
+                self.encoder.construct(data.constructor, fields)
             }
             (Value::Array(array), _) => descend(|| self.lift_array(ty, array))?,
             (Value::Map(map), Type::Map(map_type)) => descend(|| self.lift_map(map_type, map))?,
@@ -76,16 +76,16 @@ impl<'a> Executor<'a> {
 
     fn lift_array(&mut self, ty: &Type, array: &'a ArrayValue) -> Step<Leaves> {
         let element = ty.element().expect("an array");
-        let index = self.encoding.variable(Binder::Comparison(0), 0, "i", Sort::INT);
+        let index = self.encoder.variable(Binder::Comparison(0), 0, "i", Sort::INT);
         let mut cell: Option<Leaves> = None;
         for (start, _, value) in array.runs() {
-            let (value, start) = (self.lift(element, value)?, self.encoding.terms.int(start.clone()));
-            let is_earlier = self.encoding.terms.lt(index, start);
-            cell = Some(cell.map_or(value.clone(), |earlier| self.encoding.merge(is_earlier, &earlier, &value)));
+            let (value, start) = (self.lift(element, value)?, self.encoder.terms.int(start.clone()));
+            let is_earlier = self.encoder.terms.lt(index, start);
+            cell = Some(cell.map_or(value.clone(), |earlier| self.encoder.merge(is_earlier, &earlier, &value)));
         }
         let cell = cell.unwrap_or_else(|| self.plain(element));
-        let length = self.encoding.terms.int(array.len().clone());
-        Ok(std::iter::once(length).chain(self.encoding.tabulate(ty, &[index], &cell)).collect())
+        let length = self.encoder.terms.int(array.len().clone());
+        Ok(std::iter::once(length).chain(self.encoder.tabulate(ty, &[index], &cell)).collect())
     }
 
     fn lift_map(&mut self, map_type: &MapType, map: &'a MapValue) -> Step<Leaves> {
@@ -97,7 +97,7 @@ impl<'a> Executor<'a> {
             Rest::Pieces { pieces, default } => {
                 let mut keys: Vec<Leaves> = Vec::new();
                 for key in &map_type.keys {
-                    keys.push(self.encoding.variables(Binder::Comparison(0), keys.concat().len(), "k", key));
+                    keys.push(self.encoder.variables(Binder::Comparison(0), keys.concat().len(), "k", key));
                 }
                 let mut cell = self.lift(&map_type.value, default)?;
                 for piece in pieces.iter().rev() {
@@ -106,10 +106,10 @@ impl<'a> Executor<'a> {
                         conditions.push(self.fits_pattern(pattern, ty, key)?);
                     }
                     let (fits, value) =
-                        (self.encoding.terms.and(&conditions), self.lift(&map_type.value, &piece.value)?);
-                    cell = self.encoding.merge(fits, &value, &cell);
+                        (self.encoder.terms.and(&conditions), self.lift(&map_type.value, &piece.value)?);
+                    cell = self.encoder.merge(fits, &value, &cell);
                 }
-                self.encoding.tabulate(&ty, &keys.concat(), &cell)
+                self.encoder.tabulate(&ty, &keys.concat(), &cell)
             }
         };
         for (keys, value) in map.points() {
@@ -118,7 +118,7 @@ impl<'a> Executor<'a> {
                 at.extend(self.lift(ty, key)?);
             }
             let value = self.lift(&map_type.value, value)?;
-            lifted = self.encoding.write(&ty, &lifted, &at, &value);
+            lifted = self.encoder.write(&ty, &lifted, &at, &value);
         }
         Ok(lifted)
     }
@@ -128,11 +128,11 @@ impl<'a> Executor<'a> {
             Pattern::Any => Term::TRUE,
             Pattern::Is(value) => {
                 let value = self.lift(ty, value)?;
-                self.encoding.equal(ty, key, &value, Span::default())
+                self.encoder.equal(ty, key, &value, Span::default())
             }
             Pattern::Range { first, last } => {
-                let key = self.encoding.widen(ty, key[0]);
-                let terms = &mut self.encoding.terms;
+                let key = self.encoder.widen(ty, key[0]);
+                let terms = &mut self.encoder.terms;
                 let [first, last] = [first, last].map(|end| end.clone().map_or(key, |end| terms.int(end)));
                 let bounds = [terms.le(first, key), terms.le(key, last)];
                 terms.and(&bounds)
@@ -145,7 +145,7 @@ impl<'a> Executor<'a> {
             locals: &scope.locals,
             generics: &scope.generics,
             type_arguments: scope.type_arguments.clone(),
-            ..Frame::new(self.program, self.unit, Vec::new(), duty)
+            ..Frame::outside(duty)
         };
         let globals = self.state.globals.clone();
         let result = self.within(frame, &[], &[], |this| {
@@ -171,17 +171,17 @@ impl<'a> Executor<'a> {
                 }
                 Question::Witness { bounds, body, wanted, scope } => {
                     let found = this.in_scope(scope, Duty::Ignore, |this| this.at_some_values(bounds, body))?;
-                    let is_wanted = this.encoding.terms.signed(found.value[0], wanted);
-                    this.encoding.terms.and(&[found.in_range, is_wanted])
+                    let is_wanted = this.encoder.terms.signed(found.value[0], wanted);
+                    this.encoder.terms.and(&[found.in_range, is_wanted])
                 }
                 Question::Difference { ty, left, right } => {
                     let (left, right) = (this.lift_map(ty, left)?, this.lift_map(ty, right)?);
                     let key = |(at, key): (usize, &Type)| this.input(Source::Argument(at), "key", key, false);
                     let keys: Leaves = ty.keys.iter().enumerate().flat_map(key).collect();
                     let map = Type::map(ty.keys.clone(), ty.value.clone());
-                    let [left, right] = [left, right].map(|side| this.encoding.read(&map, &side, &keys));
-                    let same = this.encoding.equal(&ty.value, &left, &right, Span::default());
-                    this.encoding.terms.not(same)
+                    let [left, right] = [left, right].map(|side| this.encoder.read(&map, &side, &keys));
+                    let same = this.encoder.equal(&ty.value, &left, &right, Span::default());
+                    this.encoder.terms.not(same)
                 }
             };
             Ok((formula, std::mem::take(&mut this.execution)))
@@ -195,7 +195,7 @@ impl<'a> Executor<'a> {
             let (name, ty) = self.name_and_type(Var::Local(bound.local));
             let value = self.input(Source::Argument(position), name, &ty, false);
             let within = self.within_range(&ty, &value, ends);
-            instance.in_range = self.encoding.terms.and(&[instance.in_range, within]);
+            instance.in_range = self.encoder.terms.and(&[instance.in_range, within]);
             self.set(Var::Local(bound.local), value);
         }
         instance.value = self.noting_faults(&mut instance, |this| this.value(body))?;
@@ -207,7 +207,7 @@ impl<'a> Executor<'a> {
         let result = work(self)?;
         let passes = self.learnt_since(before);
         self.state.path = before;
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let is_safe = terms.implies(instance.in_range, passes);
         let faults = terms.not(is_safe);
         instance.fault = terms.or(&[instance.fault, faults]);

@@ -10,7 +10,7 @@ use crate::syntax::descend;
 const WIDTH_LIMIT: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Style {
+pub struct Encoding {
     /// Machine integers are bit-vectors, not bounded integers.
     pub words: bool,
     /// Arrays are terms of the theory of arrays, not functions, so that a function that is not put in place can take them.
@@ -21,35 +21,35 @@ pub struct Style {
     pub is_too_wide: bool,
 }
 
-impl Style {
-    pub fn of(program: &Program, mentions: &Mentions) -> Style {
-        let mut style = Style::default();
+impl Encoding {
+    pub fn of(program: &Program, mentions: &Mentions) -> Encoding {
+        let mut encoding = Encoding::default();
         let mut needs_words = false;
         let mut widths = FxHashMap::default();
         for &item in &mentions.items {
             match item {
                 Item::Data(id) if program[id].is_struct => {
-                    style.is_too_wide |= width(program, &Type::Data(id), &mut widths) > WIDTH_LIMIT;
+                    encoding.is_too_wide |= width(program, &Type::Data(id), &mut widths) > WIDTH_LIMIT;
                 }
                 // Nothing could keep a bounded integer in range inside a datatype.
                 Item::Data(id) => needs_words |= field_types(program, id).any(|ty| holds_machine(program, ty)),
                 Item::Function(id) if program[id].recursion.is_some() || mentions.is_on_horizon(item) => {
                     let function = &program[id];
                     let parameters = function.parameters.iter().map(|&parameter| &function.locals[parameter].ty);
-                    parameters.chain([&function.result]).for_each(|ty| style.make_native(program, ty));
+                    parameters.chain([&function.result]).for_each(|ty| encoding.make_native(program, ty));
                 }
                 _ => {}
             }
-            for_each_expr(program, item, &mut |expr| style.allow_for(program, expr));
+            for_each_expr(program, item, &mut |expr| encoding.allow_for(program, expr));
         }
-        style.words |= needs_words;
-        style.has_alternative &= !needs_words;
-        style
+        encoding.words |= needs_words;
+        encoding.has_alternative &= !needs_words;
+        encoding
     }
 
     /// The other encoding of machine integers, where there is one.
-    pub fn alternative(self) -> Option<Style> {
-        self.has_alternative.then_some(Style { words: !self.words, ..self })
+    pub fn alternative(self) -> Option<Encoding> {
+        self.has_alternative.then_some(Encoding { words: !self.words, ..self })
     }
 
     /// Takes the operators in an expression into account.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::functions::Functions;
 use super::store::Store;
-use super::{Aim, Encoding, Execution, Leaves, Obligation, Path, Paths, Restriction, Source, Stage, Style, Unknown};
+use super::{Aim, Encoder, Encoding, Execution, Leaves, Obligation, Path, Paths, Restriction, Source, Stage, Unknown};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ChoiceKey, Chosen, Value, Within, World};
 use crate::logic::{Op, Term};
@@ -21,7 +21,7 @@ pub(super) type Step<T = ()> = Result<T, Stop>;
 pub enum Plan {
     /// Modular, but without assuming that earlier checks passed where that takes a quantifier or a recursive function.
     /// What it proves is proved; a model of it may be no run.
-    Sketch,
+    FirstPass,
     Modular,
     /// Real runs.
     Unrolled,
@@ -52,7 +52,7 @@ pub(super) enum Duty {
     /// They describe an arbitrary state, of which no proof speaks, so they are all assumed.
     Assume,
     /// They make up the condition that the evaluation passes. So the path gets all that are not known to hold, in a
-    /// sketch too, and no other fact.
+    /// first pass too, and no other fact.
     Collect,
     /// They are known to pass wherever the value matters, and are left out.
     Ignore,
@@ -65,9 +65,10 @@ pub(super) struct State {
     pub globals: Store,
 }
 
-/// The item whose text is being executed.
+/// The text that is being executed.
 pub(super) struct Frame<'a> {
-    pub item: Item,
+    /// `None` outside all items, as for a formula that the interpreter asks about.
+    pub item: Option<Item>,
     pub duty: Duty,
     pub locals: &'a [Local],
     pub generics: &'a [AbstractId],
@@ -94,33 +95,37 @@ impl<'a> Frame<'a> {
             Item::Procedure(id) => &program[id].generics,
             _ => &[],
         };
-        let (entry, in_old, measures, guards_recursion, recursion, returns, breaks, continues) = Default::default();
         let locals = &program.locals(item).0;
+        Frame { item: Some(item), locals, generics, type_arguments, ..Frame::outside(duty) }
+    }
+
+    pub fn outside(duty: Duty) -> Self {
         Frame {
-            item,
+            item: None,
             duty,
-            locals,
-            generics,
-            type_arguments,
-            entry,
-            in_old,
-            measures,
-            guards_recursion,
-            recursion,
-            returns,
-            breaks,
-            continues,
+            locals: &[],
+            generics: &[],
+            type_arguments: Vec::new(),
+            entry: None,
+            in_old: false,
+            measures: Vec::new(),
+            guards_recursion: false,
+            recursion: 0,
+            returns: Vec::new(),
+            breaks: Vec::new(),
+            continues: Vec::new(),
         }
     }
 }
 
 /// Executes one unit, as often as is wanted. Executions share their terms and their unknowns.
 pub struct Executor<'a> {
-    pub encoding: Encoding<'a>,
+    pub encoder: Encoder<'a>,
     pub paths: Paths,
     pub(super) program: &'a Program,
     pub(super) proofs: &'a dyn Proofs,
-    pub(super) unit: Item,
+    /// `None` where only axioms or single formulas are executed.
+    pub(super) unit: Option<Item>,
     pub(super) plan: Plan,
     /// How deep a real run may go.
     pub(super) depth: u32,
@@ -142,9 +147,15 @@ pub struct Executor<'a> {
 }
 
 impl<'a> Executor<'a> {
-    pub fn new(program: &'a Program, unit: Item, plan: Plan, style: Style, proofs: &'a dyn Proofs) -> Self {
+    pub fn new(
+        program: &'a Program,
+        unit: Option<Item>,
+        plan: Plan,
+        encoding: Encoding,
+        proofs: &'a dyn Proofs,
+    ) -> Self {
         Executor {
-            encoding: Encoding::new(program, style),
+            encoder: Encoder::new(program, encoding),
             paths: Paths::default(),
             program,
             proofs,
@@ -152,7 +163,7 @@ impl<'a> Executor<'a> {
             plan,
             depth: 0,
             state: State { path: Path::ROOT, locals: Store::default(), globals: Store::default() },
-            frame: Frame::new(program, unit, Vec::new(), Duty::Check),
+            frame: Frame::outside(Duty::Check),
             context: Vec::new(),
             stage: Stage::Run(0),
             given: None,
@@ -168,7 +179,7 @@ impl<'a> Executor<'a> {
 
     /// Runs `work` on the caller's budget. It cannot be resumed, so after a [`Stop`] the executor is of no more use.
     pub(super) fn funded<T>(&mut self, budget: &mut Budget, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        self.terms_paid_for = self.encoding.terms.count();
+        self.terms_paid_for = self.encoder.terms.count();
         mem::swap(&mut self.budget, budget);
         let result = work(self).and_then(|result| self.tick().map(|()| result));
         mem::swap(&mut self.budget, budget);
@@ -177,7 +188,7 @@ impl<'a> Executor<'a> {
 
     /// Pays for one step, and for the terms made since the last.
     pub(super) fn tick(&mut self) -> Step {
-        let made = self.encoding.terms.count() - mem::replace(&mut self.terms_paid_for, self.encoding.terms.count());
+        let made = self.encoder.terms.count() - mem::replace(&mut self.terms_paid_for, self.encoder.terms.count());
         self.budget.spend(6 + 12 * made as u64)
     }
 
@@ -185,13 +196,13 @@ impl<'a> Executor<'a> {
         matches!(self.plan, Plan::Unrolled | Plan::Total)
     }
 
-    pub(super) fn is_sketch(&self) -> bool {
-        self.plan == Plan::Sketch
+    pub(super) fn is_first_pass(&self) -> bool {
+        self.plan == Plan::FirstPass
     }
 
     /// Whether checks that take a quantifier or a recursive function to state are assumed once they are passed.
     pub(super) fn assumes_every_check(&self) -> bool {
-        !self.is_sketch() || self.frame.duty == Duty::Collect
+        !self.is_first_pass() || self.frame.duty == Duty::Collect
     }
 
     pub(super) fn is_dead(&self) -> bool {
@@ -257,23 +268,23 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn assume(&mut self, fact: Term) {
-        self.state.path = self.paths.assume(&self.encoding.terms, self.state.path, fact);
+        self.state.path = self.paths.assume(&self.encoder.terms, self.state.path, fact);
     }
 
     /// What the present path adds to `start`.
     pub(super) fn learnt_since(&mut self, start: Path) -> Term {
-        self.encoding.terms.and(&self.paths.facts_since(start, self.state.path))
+        self.encoder.terms.and(&self.paths.facts_since(start, self.state.path))
     }
 
     /// Evaluates something only where `condition` holds, as the right side of `&&` is.
     pub(super) fn provided<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         let before = self.state.path;
-        let inside = self.paths.branch(&mut self.encoding.terms, before, condition);
+        let inside = self.paths.branch(&mut self.encoder.terms, before, condition);
         self.state.path = inside;
         let result = work(self)?;
         let learnt = if self.state.path == inside { Term::TRUE } else { self.learnt_since(inside) };
         self.state.path = before;
-        let fact = self.encoding.terms.implies(condition, learnt);
+        let fact = self.encoder.terms.implies(condition, learnt);
         // Assumed: only under the condition that it was learnt under.
         self.assume(fact);
         Ok(result)
@@ -281,7 +292,7 @@ impl<'a> Executor<'a> {
 
     /// Goes on where `condition` holds, and returns the state where it does not.
     pub(super) fn fork(&mut self, condition: Term) -> State {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let negation = terms.not(condition);
         let otherwise = State { path: self.paths.branch(terms, self.state.path, negation), ..self.state.clone() };
         self.state.path = self.paths.branch(terms, self.state.path, condition);
@@ -303,8 +314,8 @@ impl<'a> Executor<'a> {
                 self.state = other;
                 continue;
             }
-            let (path, came_by_other) = self.paths.join(&mut self.encoding.terms, other.path, self.state.path);
-            let mut combine = |left: &Leaves, right: &Leaves| self.encoding.merge(came_by_other, left, right);
+            let (path, came_by_other) = self.paths.join(&mut self.encoder.terms, other.path, self.state.path);
+            let mut combine = |left: &Leaves, right: &Leaves| self.encoder.merge(came_by_other, left, right);
             let locals = other.locals.merge(&self.state.locals, &mut combine);
             let globals = other.globals.merge(&self.state.globals, &mut combine);
             self.state = State { path, locals, globals };
@@ -330,7 +341,7 @@ impl<'a> Executor<'a> {
     }
 
     /// A check in the text of `owner`, which need not be the present frame's item.
-    pub(super) fn check_for(&mut self, (owner, duty): (Item, Duty), check: Check, condition: Term) {
+    pub(super) fn check_for(&mut self, (owner, duty): (Option<Item>, Duty), check: Check, condition: Term) {
         let is_own = owner == self.unit && duty == Duty::Check;
         if is_own {
             self.execution.checks.insert(check);
@@ -338,14 +349,14 @@ impl<'a> Executor<'a> {
         if duty == Duty::Ignore || condition == Term::TRUE || self.is_dead() {
             return;
         }
-        let is_proved = duty != Duty::Assume && self.proofs.holds(owner, check);
+        let is_proved = duty != Duty::Assume && owner.is_some_and(|owner| self.proofs.holds(owner, check));
         // What the user asserts may be meant as a step in a proof, so only the search for a run does without it.
         if is_proved && (self.is_real() || !is_own || is_fault(check.kind)) {
             return;
         }
         let condition = self.without_known(condition);
         if is_own && !is_proved && condition != Term::TRUE {
-            let failure = self.encoding.terms.not(condition);
+            let failure = self.encoder.terms.not(condition);
             self.oblige(Aim::Check(check), failure);
         }
         // Assumed: a run ends at its first failed check, and this one is proved here or in its own unit.
@@ -353,7 +364,7 @@ impl<'a> Executor<'a> {
     }
 
     fn without_known(&mut self, condition: Term) -> Term {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         if self.paths.knows(self.state.path, condition) {
             return Term::TRUE;
         } else if terms.op(condition) != Op::And {
@@ -375,12 +386,12 @@ impl<'a> Executor<'a> {
         let given = if is_controlled { self.given_value(&source, ty) } else { None };
         let value = given.unwrap_or_else(|| {
             let known = self.fresh_values.entry((source.clone(), ty.clone()));
-            known.or_insert_with(|| self.encoding.fresh(name, ty)).clone()
+            known.or_insert_with(|| self.encoder.fresh(name, ty)).clone()
         });
-        let domain = self.encoding.domain(ty, &value);
+        let domain = self.encoder.domain(ty, &value);
         // Assumed: the symbols are new, and every type has a value.
-        self.paths.take_for_granted(&mut self.encoding.terms, domain);
-        let symbol = |&leaf: &Term| if let Op::Call(func) = self.encoding.terms.op(leaf) { Some(func) } else { None };
+        self.paths.take_for_granted(&mut self.encoder.terms, domain);
+        let symbol = |&leaf: &Term| if let Op::Call(func) = self.encoder.terms.op(leaf) { Some(func) } else { None };
         let symbols = value.iter().filter_map(symbol).collect();
         Unknown { source, ty: ty.clone(), value, symbols, domain, is_controlled }
     }

@@ -33,7 +33,7 @@ impl<'a> Executor<'a> {
     /// An integer of any type, as its mathematical value.
     fn integer(&mut self, expr: &'a Expr) -> Step<Term> {
         let scalar = self.scalar(expr)?;
-        Ok(self.encoding.widen(&expr.ty, scalar))
+        Ok(self.encoder.widen(&expr.ty, scalar))
     }
 
     /// The leaves of the keys into a container of this type.
@@ -47,10 +47,10 @@ impl<'a> Executor<'a> {
     fn evaluate(&mut self, expr: &'a Expr) -> Step<Leaves> {
         Ok(match &expr.kind {
             ExprKind::Bool(value) => single(Term::from_bool(*value)),
-            ExprKind::Number(number) => single(self.encoding.number(&expr.ty, number.clone())),
+            ExprKind::Number(number) => single(self.encoder.number(&expr.ty, number.clone())),
             ExprKind::Element(number) => {
-                let sort = self.encoding.layout(&self.resolve(&expr.ty))[0].sort;
-                single(self.encoding.terms.element(sort, *number))
+                let sort = self.encoder.layout(&self.resolve(&expr.ty))[0].sort;
+                single(self.encoder.terms.element(sort, *number))
             }
             ExprKind::Var(var) => self.get(*var),
             ExprKind::Const(id) => self.constant(*id)?,
@@ -64,7 +64,7 @@ impl<'a> Executor<'a> {
             ExprKind::Binary(op, left, right) => single(self.binary(*op, left, right, expr.span)?),
             ExprKind::Cast(operand) => {
                 let scalar = self.scalar(operand)?;
-                single(self.encoding.cast(&operand.ty, &expr.ty, scalar))
+                single(self.encoder.cast(&operand.ty, &expr.ty, scalar))
             }
             ExprKind::If { condition, then, otherwise } => {
                 let condition = self.scalar(condition)?;
@@ -87,19 +87,19 @@ impl<'a> Executor<'a> {
             }
             ExprKind::Construct(constructor, fields) => {
                 let fields = self.values(fields)?.into_iter().flatten().collect();
-                self.encoding.construct(*constructor, fields)
+                self.encoder.construct(*constructor, fields)
             }
             ExprKind::Field(base, field) => {
                 let base = self.value(base)?;
                 if self.program[self.program[field.constructor].data].constructors.len() > 1 {
-                    let has_field = self.encoding.is(field.constructor, &base);
+                    let has_field = self.encoder.is(field.constructor, &base);
                     self.check(CheckKind::Variant, expr.span, has_field);
                 }
-                self.encoding.field(*field, &base)
+                self.encoder.field(*field, &base)
             }
             ExprKind::Is(base, constructor) => {
                 let base = self.value(base)?;
-                single(self.encoding.is(*constructor, &base))
+                single(self.encoder.is(*constructor, &base))
             }
             ExprKind::Len(array) => single(self.scalar(array)?),
             ExprKind::Forall(quantifier) => single(self.for_all(quantifier, Self::scalar, expr.span)?),
@@ -113,36 +113,36 @@ impl<'a> Executor<'a> {
     fn container(&mut self, expr: &'a Expr) -> Step<Leaves> {
         let ty = self.resolve(&expr.ty);
         Ok(match &expr.kind {
-            ExprKind::Empty => self.encoding.uniform(&ty, &[Term::FALSE]),
+            ExprKind::Empty => self.encoder.uniform(&ty, &[Term::FALSE]),
             ExprKind::Array(elements) => {
                 let elements = self.values(elements)?;
                 let element = ty.element().expect("an array");
-                let first = elements.first().cloned().unwrap_or_else(|| self.encoding.filler(element));
-                let mut array = self.encoding.uniform(&ty, &first);
-                array.insert(0, self.encoding.terms.int(elements.len() as u64));
+                let first = elements.first().cloned().unwrap_or_else(|| self.encoder.filler(element));
+                let mut array = self.encoder.uniform(&ty, &first);
+                array.insert(0, self.encoder.terms.int(elements.len() as u64));
                 for (index, element) in elements.iter().enumerate().skip(1) {
-                    let index = self.encoding.terms.int(index as u64);
-                    array = self.encoding.write(&ty, &array, &[index], element);
+                    let index = self.encoder.terms.int(index as u64);
+                    array = self.encoder.write(&ty, &array, &[index], element);
                 }
                 array
             }
             ExprKind::Repeat { value, length } => {
                 let (value, length) = (self.value(value)?, self.integer(length)?);
-                let is_length = self.encoding.in_range(Range::Length, length);
+                let is_length = self.encoder.in_range(Range::Length, length);
                 self.check(CheckKind::Bounds, expr.span, is_length);
-                std::iter::once(length).chain(self.encoding.uniform(&ty, &value)).collect()
+                std::iter::once(length).chain(self.encoder.uniform(&ty, &value)).collect()
             }
             ExprKind::Index { base, keys } => {
                 let container = self.resolve(&base.ty);
                 let (base, keys) = (self.value(base)?, self.keys(&container, keys)?);
                 self.check_bounds(&container, &base, &keys, expr.span);
-                let cell = self.encoding.read(&container, &base, &keys);
+                let cell = self.encoder.read(&container, &base, &keys);
                 self.admit(&ty, cell)
             }
             ExprKind::Update { base, keys, value } => {
                 let (base, keys, value) = (self.value(base)?, self.keys(&ty, keys)?, self.value(value)?);
                 self.check_bounds(&ty, &base, &keys, expr.span);
-                self.encoding.write(&ty, &base, &keys, &value)
+                self.encoder.write(&ty, &base, &keys, &value)
             }
             _ => unreachable!("`evaluate` has the other kinds"),
         })
@@ -150,7 +150,7 @@ impl<'a> Executor<'a> {
 
     pub(super) fn check_bounds(&mut self, ty: &Type, container: &[Term], keys: &[Term], span: Span) {
         if let Type::Array(_) = ty {
-            let within = self.encoding.in_bounds(keys[0], container[0]);
+            let within = self.encoder.in_bounds(keys[0], container[0]);
             self.check(CheckKind::Bounds, span, within);
         }
     }
@@ -165,9 +165,9 @@ impl<'a> Executor<'a> {
             Some(true) => then(self),
             Some(false) => otherwise(self),
             None => {
-                let negation = self.encoding.terms.not(condition);
+                let negation = self.encoder.terms.not(condition);
                 let (then, otherwise) = (self.provided(condition, then)?, self.provided(negation, otherwise)?);
-                Ok(self.encoding.merge(condition, &then, &otherwise))
+                Ok(self.encoder.merge(condition, &then, &otherwise))
             }
         }
     }
@@ -183,20 +183,20 @@ impl<'a> Executor<'a> {
         let Some(constructor) = arm.constructor else { return Term::TRUE };
         for (index, binding) in arm.bindings.iter().enumerate() {
             if let Some(local) = binding {
-                let field = self.encoding.field(FieldId { constructor, index }, subject);
+                let field = self.encoder.field(FieldId { constructor, index }, subject);
                 self.set(Var::Local(*local), field);
             }
         }
-        if is_last { Term::TRUE } else { self.encoding.is(constructor, subject) }
+        if is_last { Term::TRUE } else { self.encoder.is(constructor, subject) }
     }
 
     fn unary(&mut self, op: UnaryOp, operand: &'a Expr, span: Span) -> Step<Term> {
         let scalar = self.scalar(operand)?;
         match op {
-            UnaryOp::Not => Ok(self.encoding.terms.not(scalar)),
-            UnaryOp::BitNot => Ok(self.encoding.complement(&operand.ty, scalar)),
+            UnaryOp::Not => Ok(self.encoder.terms.not(scalar)),
+            UnaryOp::BitNot => Ok(self.encoder.complement(&operand.ty, scalar)),
             UnaryOp::Neg => {
-                let zero = self.encoding.number(&operand.ty, 0);
+                let zero = self.encoder.number(&operand.ty, 0);
                 self.arithmetic(BinaryOp::Sub, &operand.ty, zero, scalar, span)
             }
         }
@@ -205,12 +205,12 @@ impl<'a> Executor<'a> {
     fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, span: Span) -> Step<Term> {
         let first = self.value(left)?;
         if matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Implies) {
-            let goes_on = self.encoding.terms.signed(first[0], op != BinaryOp::Or);
+            let goes_on = self.encoder.terms.signed(first[0], op != BinaryOp::Or);
             let second = match goes_on {
                 Term::FALSE => Term::FALSE,
                 _ => self.provided(goes_on, |this| this.scalar(right))?,
             };
-            let terms = &mut self.encoding.terms;
+            let terms = &mut self.encoder.terms;
             return Ok(if op == BinaryOp::And {
                 terms.and(&[goes_on, second])
             } else {
@@ -220,21 +220,21 @@ impl<'a> Executor<'a> {
         let (second, ty) = (self.value(right)?, self.resolve(&left.ty));
         Ok(match op {
             BinaryOp::Iff | BinaryOp::Eq | BinaryOp::Ne => {
-                let equal = self.encoding.equal(&ty, &first, &second, span);
+                let equal = self.encoder.equal(&ty, &first, &second, span);
                 self.identify(&ty, &first, &second, equal);
-                self.encoding.terms.signed(equal, op != BinaryOp::Ne)
+                self.encoder.terms.signed(equal, op != BinaryOp::Ne)
             }
-            BinaryOp::Lt => self.encoding.less(&ty, first[0], second[0]),
-            BinaryOp::Gt => self.encoding.less(&ty, second[0], first[0]),
-            BinaryOp::Le => self.encoding.at_most(&ty, first[0], second[0]),
-            BinaryOp::Ge => self.encoding.at_most(&ty, second[0], first[0]),
+            BinaryOp::Lt => self.encoder.less(&ty, first[0], second[0]),
+            BinaryOp::Gt => self.encoder.less(&ty, second[0], first[0]),
+            BinaryOp::Le => self.encoder.at_most(&ty, first[0], second[0]),
+            BinaryOp::Ge => self.encoder.at_most(&ty, second[0], first[0]),
             _ => self.arithmetic(op, &ty, first[0], second[0], span)?,
         })
     }
 
     fn arithmetic(&mut self, op: BinaryOp, ty: &Type, left: Term, right: Term, span: Span) -> Step<Term> {
-        let computed = self.encoding.compute(op, ty, left, right);
-        let words = self.encoding.terms.as_numeral(computed.value).map_or(0, Number::extra_words);
+        let computed = self.encoder.compute(op, ty, left, right);
+        let words = self.encoder.terms.as_numeral(computed.value).map_or(0, Number::extra_words);
         if op == BinaryOp::Mul && words > LARGEST_PRODUCT {
             return Err(Stop::Memory);
         }

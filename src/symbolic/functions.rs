@@ -74,7 +74,7 @@ impl<'a> Executor<'a> {
         if !is_needed || self.frame.duty == Duty::Ignore {
             return;
         }
-        let (terms, leaves) = (&mut self.encoding.terms, arguments.concat());
+        let (terms, leaves) = (&mut self.encoder.terms, arguments.concat());
         let passes = *self.functions.unseen_passes.entry(key).or_insert_with(|| {
             let domain: Vec<Sort> = leaves.iter().map(|&leaf| terms.sort(leaf)).collect();
             terms.declare(&format!("{}.passes", self.program.name(item)), &domain, Sort::BOOL)
@@ -143,9 +143,9 @@ impl<'a> Executor<'a> {
             Some(body) if !self.is_opaque(id) => {
                 let value = self.call_defined(id, type_arguments, arguments, body)?;
                 // Past a failed check, the measure here need not be the one that the callee's definition starts from.
-                let guard = if is_guarded { self.encoding.terms.and(&[enters, goes_down]) } else { Term::TRUE };
-                let filler = self.encoding.filler(&result);
-                self.encoding.merge(guard, &value, &filler)
+                let guard = if is_guarded { self.encoder.terms.and(&[enters, goes_down]) } else { Term::TRUE };
+                let filler = self.encoder.filler(&result);
+                self.encoder.merge(guard, &value, &filler)
             }
             _ => self.call_unknown(id, type_arguments, arguments, &result),
         };
@@ -157,8 +157,8 @@ impl<'a> Executor<'a> {
         !self.functions.symbols.is_empty() || !self.functions.parts.is_empty()
     }
 
-    fn are_partners(&self, caller: Item, callee: &Function) -> bool {
-        matches!(caller, Item::Function(id) if callee.recursion.is_some() && self.program[id].recursion == callee.recursion)
+    fn are_partners(&self, caller: Option<Item>, callee: &Function) -> bool {
+        matches!(caller, Some(Item::Function(id)) if callee.recursion.is_some() && self.program[id].recursion == callee.recursion)
     }
 
     /// In its own and its partners' proofs, a function is not yet its definition. Nor is it in a world that such a
@@ -170,7 +170,7 @@ impl<'a> Executor<'a> {
 
     /// Whether the recursion is seen to end. A proof keeps calls on unknown arguments, for its quantifiers to match.
     fn unfolds(&mut self, id: FunctionId, arguments: &[Leaves], measures: &[(Type, Term)]) -> bool {
-        let terms = &self.encoding.terms;
+        let terms = &self.encoder.terms;
         let is_known = measures.iter().all(|measure| terms.is_value(measure.1))
             && (self.is_real() || arguments.iter().flatten().all(|&leaf| terms.is_concrete(leaf)));
         let may = is_known && !self.is_dead() && !self.is_opaque(id) && self.frame.duty != Duty::Ignore;
@@ -219,7 +219,7 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn function_body(&mut self, body: &'a Expr) -> Step<Leaves> {
-        if let Item::Function(id) = self.frame.item {
+        if let Some(Item::Function(id)) = self.frame.item {
             self.frame.measures = self.measures(self.program[id].decreases.as_ref())?;
         }
         self.value(body)
@@ -247,10 +247,10 @@ impl<'a> Executor<'a> {
         if parameters.iter().all(|ty| self.program.is_flat(ty)) {
             let ty = Type::map(parameters, result.clone());
             let table = self.fixed(Source::Function(id, type_arguments), &function.name, &ty);
-            return self.encoding.read(&ty, &table, &leaves);
+            return self.encoder.read(&ty, &table, &leaves);
         }
         let symbols = self.symbols(id, &type_arguments, &leaves, false).0;
-        let value: Leaves = symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect();
+        let value: Leaves = symbols.results.iter().map(|&func| self.encoder.terms.call(func, &leaves)).collect();
         self.execution.unknowns.push(Unknown {
             source: Source::Result(id, type_arguments),
             ty: result.clone(),
@@ -268,14 +268,14 @@ impl<'a> Executor<'a> {
             return (symbols.clone(), false);
         }
         let function = &self.program[id];
-        let domain: Vec<Sort> = leaves.iter().map(|&leaf| self.encoding.terms.sort(leaf)).collect();
+        let domain: Vec<Sort> = leaves.iter().map(|&leaf| self.encoder.terms.sort(leaf)).collect();
         let mut results = Vec::new();
-        for leaf in self.encoding.layout(&function.result.substitute(&function.generics, types)).iter() {
-            let range = self.encoding.term_sort(leaf);
-            results.push(self.encoding.terms.declare(&format!("{}{}", function.name, leaf.suffix), &domain, range));
+        for leaf in self.encoder.layout(&function.result.substitute(&function.generics, types)).iter() {
+            let range = self.encoder.term_sort(leaf);
+            results.push(self.encoder.terms.declare(&format!("{}{}", function.name, leaf.suffix), &domain, range));
         }
         let name = format!("{}.passes", function.name);
-        let passes = tracks_faults.then(|| self.encoding.terms.declare(&name, &domain, Sort::BOOL));
+        let passes = tracks_faults.then(|| self.encoder.terms.declare(&name, &domain, Sort::BOOL));
         let symbols = Rc::new(Symbols { results, passes });
         self.functions.symbols.insert((id, types.to_vec()), symbols.clone());
         (symbols, true)
@@ -289,11 +289,11 @@ impl<'a> Executor<'a> {
             self.define(id, types, arguments, body, &symbols, is_faultless)?;
         }
         if let Some(passes) = symbols.passes.filter(|_| self.frame.duty != Duty::Ignore && self.assumes_every_check()) {
-            let fact = self.encoding.terms.call(passes, &leaves);
+            let fact = self.encoder.terms.call(passes, &leaves);
             // Assumed: as the checks of a call that is put in place are.
             self.assume(fact);
         }
-        Ok(symbols.results.iter().map(|&func| self.encoding.terms.call(func, &leaves)).collect())
+        Ok(symbols.results.iter().map(|&func| self.encoder.terms.call(func, &leaves)).collect())
     }
 
     /// Assumed, of all arguments: the definition. It has a solution, since its value depends only on recursive calls that
@@ -311,15 +311,15 @@ impl<'a> Executor<'a> {
         let (mut arguments, mut guards) = (Vec::new(), Args::new());
         let types = Self::parameter_types(function, &type_arguments);
         for ((&parameter, ty), sample) in function.parameters.iter().zip(&types).zip(samples) {
-            let layout = self.encoding.layout(ty);
-            let terms = &mut self.encoding.terms;
+            let layout = self.encoder.layout(ty);
+            let terms = &mut self.encoder.terms;
             let names = layout.iter().map(|leaf| format!("{}{}", function.locals[parameter].name, leaf.suffix));
             let variables: Leaves =
                 names.zip(sample).map(|(name, &leaf)| terms.variable(&name, terms.sort(leaf))).collect();
-            guards.push(self.encoding.domain(ty, &variables));
+            guards.push(self.encoder.domain(ty, &variables));
             arguments.push(variables);
         }
-        let filler = self.encoding.filler(&function.result.substitute(&function.generics, &type_arguments));
+        let filler = self.encoder.filler(&function.result.substitute(&function.generics, &type_arguments));
         let duty = if is_faultless { Duty::Ignore } else { Duty::Collect };
         let mut frame = Frame::new(self.program, Item::Function(id), type_arguments, duty);
         frame.guards_recursion = !is_faultless;
@@ -333,11 +333,11 @@ impl<'a> Executor<'a> {
         self.binders.pop();
 
         let params: Vec<Term> = arguments.into_iter().flatten().collect();
-        let guard = self.encoding.terms.and(&guards);
-        let bodies = self.encoding.merge(guard, &value, &filler);
-        let passes = symbols.passes.map(|func| (func, self.encoding.terms.implies(guard, passes)));
+        let guard = self.encoder.terms.and(&guards);
+        let bodies = self.encoder.merge(guard, &value, &filler);
+        let passes = symbols.passes.map(|func| (func, self.encoder.terms.implies(guard, passes)));
         for (func, body) in symbols.results.iter().copied().zip(bodies).chain(passes) {
-            self.encoding.terms.define(func, Definition { params: params.clone(), body });
+            self.encoder.terms.define(func, Definition { params: params.clone(), body });
         }
         Ok(())
     }

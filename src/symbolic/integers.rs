@@ -2,8 +2,8 @@
 
 use dashu_int::IBig;
 
-use super::Encoding;
-use super::style::low_mask_width;
+use super::Encoder;
+use super::encoding::low_mask_width;
 use crate::logic::{BvOp, Number, Term};
 use crate::program::{BinaryOp, Machine, Type};
 
@@ -20,10 +20,10 @@ impl Computed {
     }
 }
 
-impl Encoding<'_> {
+impl Encoder<'_> {
     /// The machine type, if its values are bit-vectors.
     fn word(&self, ty: &Type) -> Option<Machine> {
-        if let (Type::Machine(machine), true) = (ty, self.style.words) { Some(*machine) } else { None }
+        if let (Type::Machine(machine), true) = (ty, self.encoding.words) { Some(*machine) } else { None }
     }
 
     pub fn number(&mut self, ty: &Type, number: impl Into<Number>) -> Term {
@@ -100,7 +100,7 @@ impl Encoding<'_> {
 
     pub(super) fn cast(&mut self, from: &Type, to: &Type, term: Term) -> Term {
         let Type::Machine(target) = *to else { return self.widen(from, term) };
-        match (from, self.style.words) {
+        match (from, self.encoding.words) {
             (&Type::Machine(source), true) => self.resize(source, target.bits, term),
             (_, true) => self.terms.int_to_bv(target.bits, term),
             (Type::Machine(source), _) if target.holds(&source.min_value()) && target.holds(&source.max_value()) => {
@@ -122,7 +122,7 @@ impl Encoding<'_> {
 
     pub(super) fn complement(&mut self, ty: &Type, term: Term) -> Term {
         match ty {
-            Type::Machine(machine) if !self.style.words => {
+            Type::Machine(machine) if !self.encoding.words => {
                 let all_ones = self.terms.int(machine.min_value() + machine.max_value());
                 self.terms.sub(all_ones, term)
             }
@@ -133,7 +133,7 @@ impl Encoding<'_> {
     /// Any operator whose result has the type of its operands.
     pub(super) fn compute(&mut self, op: BinaryOp, ty: &Type, left: Term, right: Term) -> Computed {
         let mut computed = match *ty {
-            Type::Machine(machine) if self.style.words => self.on_words(op, machine, left, right),
+            Type::Machine(machine) if self.encoding.words => self.on_words(op, machine, left, right),
             Type::Machine(machine) => self.on_bounded(op, machine, left, right),
             _ => Computed::total(self.on_integers(op, left, right)),
         };

@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Style;
+use super::Encoding;
 use crate::logic::{Args, Constructor, Label, Sort, Substitution, Term, Terms};
 use crate::program::{AbstractId, ConstructorId, DataId, FieldId, Machine, Program, Type};
 use crate::syntax::{Span, descend};
@@ -46,10 +46,10 @@ pub struct Leaf {
 }
 
 /// The terms of one unit, with the sorts and variables that stand for its types.
-pub struct Encoding<'a> {
+pub struct Encoder<'a> {
     pub program: &'a Program,
     pub terms: Terms,
-    pub style: Style,
+    pub encoding: Encoding,
     layouts: FxHashMap<Type, Rc<[Leaf]>>,
     sorts: FxHashMap<Type, Sort>,
     constructors: FxHashMap<ConstructorId, Constructor>,
@@ -75,11 +75,11 @@ pub(super) enum Binder {
     Written(Span, usize),
 }
 
-impl<'a> Encoding<'a> {
-    pub fn new(program: &'a Program, style: Style) -> Self {
-        Encoding {
+impl<'a> Encoder<'a> {
+    pub fn new(program: &'a Program, encoding: Encoding) -> Self {
+        Encoder {
             program,
-            style,
+            encoding,
             terms: Terms::new(),
             layouts: FxHashMap::default(),
             sorts: FxHashMap::default(),
@@ -109,7 +109,7 @@ impl<'a> Encoding<'a> {
             Type::Bool => vec![scalar(Sort::BOOL, Range::Whole)],
             Type::Int => vec![scalar(Sort::INT, Range::Whole)],
             Type::Machine(machine) => {
-                let sort = if self.style.words { self.terms.bitvec_sort(machine.bits) } else { Sort::INT };
+                let sort = if self.encoding.words { self.terms.bitvec_sort(machine.bits) } else { Sort::INT };
                 vec![scalar(sort, Range::Machine(*machine))]
             }
             Type::Abstract(id) => vec![scalar(self.abstract_sort(*id), Range::Whole)],
@@ -117,12 +117,12 @@ impl<'a> Encoding<'a> {
             Type::Data(id) => vec![scalar(self.enum_sort(*id), Range::Whole)],
             Type::Array(element) => {
                 let length = Leaf { suffix: ".len".into(), ..scalar(Sort::INT, Range::Length) };
-                let elements = self.keyed(&[Sort::INT], element, self.style.native_arrays);
+                let elements = self.keyed(&[Sort::INT], element, self.encoding.native_arrays);
                 std::iter::once(length).chain(elements).collect()
             }
             Type::Map(map) => {
                 let sorts = self.scalar_sorts(&map.keys);
-                self.keyed(&sorts, &map.value, self.style.native_maps)
+                self.keyed(&sorts, &map.value, self.encoding.native_maps)
             }
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Executor<'a> {
     ) -> Step {
         let (counter, ty) = (Var::Local(counter), lo.ty.clone());
         let (lo, hi) = (self.scalar(lo)?, self.scalar(hi)?);
-        let is_forward = self.encoding.at_most(&ty, lo, hi);
+        let is_forward = self.encoder.at_most(&ty, lo, hi);
         let skipped = self.fork(is_forward);
         self.set(counter, single(lo));
         self.run_loop(&Drive::For { counter, ty, lo, hi }, body, span)?;
@@ -100,7 +100,7 @@ impl<'a> Executor<'a> {
         if let Drive::For { counter, ty, lo, hi } = drive {
             self.forget(*counter, span, Chosen::Var(*counter), false);
             let value = self.get(*counter)[0];
-            let bounds = [self.encoding.at_most(ty, *lo, value), self.encoding.at_most(ty, value, *hi)];
+            let bounds = [self.encoder.at_most(ty, *lo, value), self.encoder.at_most(ty, value, *hi)];
             // Assumed: the counter starts at `lo <= hi`, and only a round with `counter < hi` changes it, by 1.
             bounds.into_iter().for_each(|bound| self.assume(bound));
         }
@@ -117,11 +117,11 @@ impl<'a> Executor<'a> {
             }
             Drive::For { counter, ty, hi, .. } => {
                 let value = self.get(*counter)[0];
-                let goes_on = self.encoding.less(ty, value, *hi);
+                let goes_on = self.encoder.less(ty, value, *hi);
                 let exit = self.fork(goes_on);
                 // Assumed: this follows from the bounds of the counter, but matching wants the equation.
-                let is_done = if self.is_real() { Term::TRUE } else { self.encoding.terms.eq(value, *hi) };
-                State { path: self.paths.assume(&self.encoding.terms, exit.path, is_done), ..exit }
+                let is_done = if self.is_real() { Term::TRUE } else { self.encoder.terms.eq(value, *hi) };
+                State { path: self.paths.assume(&self.encoder.terms, exit.path, is_done), ..exit }
             }
         };
         self.frame.breaks.push(exit);
@@ -138,7 +138,7 @@ impl<'a> Executor<'a> {
         let continues = mem::take(&mut self.frame.continues);
         self.rejoin(continues)?;
         if let Drive::For { counter, ty, .. } = drive {
-            let next = self.encoding.offset(ty, self.get(*counter)[0], 1);
+            let next = self.encoder.offset(ty, self.get(*counter)[0], 1);
             self.set(*counter, single(next));
         }
         self.check_clauses(CheckKind::InvariantPreserved, &body.invariants)?;

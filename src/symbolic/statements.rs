@@ -65,7 +65,7 @@ impl<'a> Executor<'a> {
             }
             StmtKind::Return(values) => {
                 let values = self.values(values)?;
-                if let Item::Procedure(id) = self.frame.item {
+                if let Some(Item::Procedure(id)) = self.frame.item {
                     self.program[id]
                         .results
                         .iter()
@@ -159,9 +159,9 @@ impl<'a> Executor<'a> {
                 if at + 1 < place.steps.len() {
                     let part_type = self.resolve(&step.ty);
                     let part = match step.kind {
-                        StepKind::Field(field) => self.encoding.field(field, whole),
+                        StepKind::Field(field) => self.encoder.field(field, whole),
                         StepKind::Index(_) => {
-                            let cell = self.encoding.read(ty, whole, keys);
+                            let cell = self.encoder.read(ty, whole, keys);
                             self.admit(&part_type, cell)
                         }
                     };
@@ -170,9 +170,9 @@ impl<'a> Executor<'a> {
             }
             for ((step, keys), (ty, mut whole)) in place.steps.iter().zip(&keys).zip(wholes).rev() {
                 value = match step.kind {
-                    StepKind::Index(_) => self.encoding.write(&ty, &whole, keys, &value),
+                    StepKind::Index(_) => self.encoder.write(&ty, &whole, keys, &value),
                     StepKind::Field(field) => {
-                        whole[self.encoding.field_range(field)].copy_from_slice(&value);
+                        whole[self.encoder.field_range(field)].copy_from_slice(&value);
                         whole
                     }
                 };

@@ -30,16 +30,16 @@ impl<'a> Executor<'a> {
         for ((old_type, old), (new_type, new)) in before.iter().zip(after).rev() {
             let (mut ty, mut old, mut new) = (old_type, *old, *new);
             if ty.is_integer() && ty != new_type {
-                (old, new, ty) = (self.encoding.widen(ty, old), self.encoding.widen(new_type, new), &Type::Int);
+                (old, new, ty) = (self.encoder.widen(ty, old), self.encoder.widen(new_type, new), &Type::Int);
             }
             let is_lower = if ty.is_integer() {
-                let zero = self.encoding.number(ty, 0);
-                let conditions = [self.encoding.at_most(ty, zero, old), self.encoding.less(ty, new, old)];
-                self.encoding.terms.and(&conditions)
+                let zero = self.encoder.number(ty, 0);
+                let conditions = [self.encoder.at_most(ty, zero, old), self.encoder.less(ty, new, old)];
+                self.encoder.terms.and(&conditions)
             } else {
                 self.proper_part(new, old, &mut FxHashMap::default())
             };
-            let terms = &mut self.encoding.terms;
+            let terms = &mut self.encoder.terms;
             let is_same = if terms.sort(old) == terms.sort(new) { terms.eq(old, new) } else { Term::FALSE };
             let later = terms.and(&[is_same, rest_goes_down]);
             rest_goes_down = terms.or(&[is_lower, later]);
@@ -52,7 +52,7 @@ impl<'a> Executor<'a> {
         if let Some(&condition) = known.get(&part) {
             return condition;
         }
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let (mut above, mut fields) = (part, Vec::new());
         while let (Op::Field(constructor, _), false) = (terms.op(above), above == whole) {
             above = terms.arg(above, 0);
@@ -64,11 +64,11 @@ impl<'a> Executor<'a> {
             terms.and(&fields)
         } else if let (Op::Ite, &[condition, then, otherwise]) = (terms.op(part), terms.args(part)) {
             let [then, otherwise] = [then, otherwise].map(|part| deeper(|| self.proper_part(part, whole, known)));
-            self.encoding.terms.ite(condition, then, otherwise)
+            self.encoder.terms.ite(condition, then, otherwise)
         } else {
             let sorts = (terms.sort(part), terms.sort(whole));
             let func = self.part_symbol(sorts);
-            self.encoding.terms.call(func, &[part, whole])
+            self.encoder.terms.call(func, &[part, whole])
         };
         known.insert(part, condition);
         condition
@@ -78,29 +78,29 @@ impl<'a> Executor<'a> {
         if let Some(&func) = self.functions.parts.get(&sorts) {
             return func;
         }
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let func = terms.declare("is_inside", &[sorts.0, sorts.1], Sort::BOOL);
         self.functions.parts.insert(sorts, func);
         let (part, whole) = (terms.variable("part", sorts.0), terms.variable("whole", sorts.1));
         let mut cases = Args::new();
         let constructors = terms.constructors(sorts.1).to_vec();
         for constructor in constructors {
-            for at in 0..self.encoding.terms.fields(constructor).len() {
-                let field = self.encoding.terms.field(constructor, at as u32, whole);
-                let sort = self.encoding.terms.sort(field);
-                if self.encoding.terms.constructors(sort).is_empty() {
+            for at in 0..self.encoder.terms.fields(constructor).len() {
+                let field = self.encoder.terms.field(constructor, at as u32, whole);
+                let sort = self.encoder.terms.sort(field);
+                if self.encoder.terms.constructors(sort).is_empty() {
                     continue;
                 }
                 let further = deeper(|| self.part_symbol((sorts.0, sort)));
-                let terms = &mut self.encoding.terms;
+                let terms = &mut self.encoder.terms;
                 let is_field = if sort == sorts.0 { terms.eq(part, field) } else { Term::FALSE };
                 let places = [is_field, terms.call(further, &[part, field])];
                 let conditions = [terms.is(constructor, whole), terms.or(&places)];
                 cases.push(terms.and(&conditions));
             }
         }
-        let body = self.encoding.terms.or(&cases);
-        self.encoding.terms.define(func, Definition { params: vec![part, whole], body });
+        let body = self.encoder.terms.or(&cases);
+        self.encoder.terms.define(func, Definition { params: vec![part, whole], body });
         func
     }
 }

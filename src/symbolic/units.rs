@@ -39,7 +39,10 @@ impl<'a> Executor<'a> {
         self.depth = depth;
         self.stage = Stage::Run(0);
         self.state = State { path: Path::ROOT, locals: Store::default(), globals: Store::default() };
-        self.frame = Frame::new(self.program, self.unit, Vec::new(), Duty::Check);
+        self.frame = match self.unit {
+            Some(unit) => Frame::new(self.program, unit, Vec::new(), Duty::Check),
+            None => Frame::outside(Duty::Check),
+        };
     }
 
     fn finish(&mut self) -> Execution {
@@ -56,7 +59,8 @@ impl<'a> Executor<'a> {
 
     fn enter_unit(&mut self) -> Step {
         let program = self.program;
-        match self.unit {
+        let Some(unit) = self.unit else { return Ok(()) };
+        match unit {
             Item::Const(id) => program[id].value.iter().try_for_each(|value| self.value(value).map(drop)),
             Item::Axiom(id) => self.value(&program[id].condition).map(drop),
             Item::Function(id) => {

@@ -1,6 +1,6 @@
 //! Operations on values as lists of leaves: making, reading, writing, merging and comparing them.
 
-use super::layout::{Binder, Encoding, Key, Leaves, Range};
+use super::layout::{Binder, Encoder, Key, Leaves, Range};
 use crate::logic::{Args, Label, Quantifier, Sort, Substitution, Term};
 use crate::program::{ConstructorId, FieldId, Type};
 use crate::syntax::{Span, descend};
@@ -8,8 +8,8 @@ use crate::syntax::{Span, descend};
 /// A range of constant length is spelt out up to this many values.
 pub(super) const SPELT_OUT: i64 = 16;
 
-impl Encoding<'_> {
-    /// An unconstrained value. Its scalars may be out of range: see [`Encoding::domain`].
+impl Encoder<'_> {
+    /// An unconstrained value. Its scalars may be out of range: see [`Encoder::domain`].
     pub(super) fn fresh(&mut self, name: &str, ty: &Type) -> Leaves {
         let mut leaves = Leaves::new();
         for leaf in self.layout(ty).iter() {
@@ -39,7 +39,7 @@ impl Encoding<'_> {
     /// That a scalar is within its range.
     pub(super) fn in_range(&mut self, range: Range, scalar: Term) -> Term {
         match range {
-            Range::Machine(machine) if !self.style.words => self.fits(machine, scalar),
+            Range::Machine(machine) if !self.encoding.words => self.fits(machine, scalar),
             Range::Length => {
                 let zero = self.terms.int(0);
                 self.terms.le(zero, scalar)

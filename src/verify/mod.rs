@@ -1,40 +1,37 @@
-//! Prove, search, shrink and replay: from a program to verdicts as data.
+//! Prove, refute, shrink and replay: from a program to verdicts as data.
 //!
-//! A unit is first *sketched*: each check gets one short attempt at a proof, which settles nearly all. For the rest,
-//! `settle` lets the modular proof and the search for a real run take turns, in growing slices of work. A model counts
-//! only once the interpreter has replayed it.
+//! | Place | Job |
+//! |---|---|
+//! | `results` | What is asked and what is found |
+//! | `schedule` | The order of the units' proofs, and the turns between proving and refuting |
+//! | `session`, `established`, `unit` | What the units of a file share, and which of it each may rely on |
+//! | `query` | Questions to the solver about one execution |
+//! | `prove` | The first pass, the modular proof, and the tests for vacuous proofs |
+//! | `refute` | The search for a real run, and its shrinking |
+//! | `replay` | From a model to a run of the interpreter, without which no model counts |
+//! | `reach` | Targets, and whether they are reached robustly |
+//! | `vc`, `notation` | Conditions as text, and terms in the notation of the language |
 
-mod case;
-mod conditions;
+mod deadline;
+mod established;
 mod expand;
-mod generalise;
-mod modular;
 mod notation;
-mod opaque;
-mod oracle;
-mod parallel;
-mod polish;
-mod products;
-mod prover;
-mod read;
-mod reliance;
+mod prove;
+mod query;
+mod reach;
+mod refute;
+mod replay;
 mod results;
-mod robust;
-mod search;
+mod schedule;
 mod session;
-mod settle;
-mod shrink;
-mod sketch;
-mod tables;
-mod targets;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod units;
-mod workbench;
-mod written;
+mod vc;
 
-pub use conditions::conditions;
-pub use oracle::oracle;
+pub use reach::reach;
+pub use replay::oracle;
 pub use results::*;
-pub use targets::reach;
 pub use units::verify;
+pub use vc::conditions;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::budget::{Budget, Cancel};
+use crate::budget::{Budget, Cancel, Stop};
 use crate::interpreter::Run;
 use crate::program::{Check, CheckKind};
 use crate::syntax::{Diagnostic, Span};
@@ -203,6 +203,23 @@ pub struct Condition {
     pub text: String,
 }
 
+impl Stats {
+    pub(super) fn add(&mut self, other: &Stats) {
+        for (name, count) in &other.counters {
+            match self.counters.iter_mut().find(|own| own.0 == *name) {
+                Some(own) => own.1 += count,
+                None => self.counters.push((name.clone(), *count)),
+            }
+        }
+        for (span, strategy, count) in &other.instances {
+            match self.instances.iter_mut().find(|own| own.0 == *span && own.1 == *strategy) {
+                Some(own) => own.2 += count,
+                None => self.instances.push((*span, strategy.clone(), *count)),
+            }
+        }
+    }
+}
+
 impl AssumptionKind {
     pub fn name(self) -> &'static str {
         match self {
@@ -279,6 +296,17 @@ pub fn claim(kind: CheckKind) -> &'static str {
         CheckKind::Overflow => "this never overflows",
         CheckKind::Variant => "this value has the field",
         CheckKind::Choice => "there is a value to choose",
+    }
+}
+
+impl From<Stop> for Reason {
+    fn from(stop: Stop) -> Reason {
+        match stop {
+            Stop::Work => Reason::Incomplete("the budget of work ran out".into()),
+            Stop::Timeout => Reason::Timeout,
+            Stop::Memory => Reason::Memory,
+            Stop::Cancelled => Reason::Cancelled,
+        }
     }
 }
 

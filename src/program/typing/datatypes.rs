@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::Checker;
-use super::graph::components;
 use super::notes::type_error;
 use super::written_types::{depth, for_each_leaf};
+use crate::program::graph::components;
 use crate::program::{Data, Field, Program, Type};
 use crate::syntax::{Diagnostic, MAX_NESTING, Span};
 

@@ -10,7 +10,6 @@ mod calls;
 mod datatypes;
 mod declare;
 mod expr;
-mod graph;
 mod names;
 mod notes;
 mod open;

@@ -1,8 +1,8 @@
 //! The last pass: who calls whom in a circle, and whether they may.
 
 use super::Checker;
-use super::graph::{Components, components};
 use super::notes::{Dependency, type_error};
+use crate::program::graph::{Components, components};
 use crate::program::*;
 use crate::syntax::Span;
 

@@ -1,11 +1,11 @@
 //! From types as they are written to what they mean.
 
 use super::Checker;
-use super::graph::components;
 use super::names::{Entity, Lookup};
 use super::notes::{name_error, type_error};
 use super::open::ERROR;
 use super::scope::{Meaning, Scope};
+use crate::program::graph::components;
 use crate::program::{Item, Type};
 use crate::syntax::tree::{self, Name, TypeKind};
 use crate::syntax::{Diagnostic, MAX_NESTING, Span, closest, descend};

@@ -1,196 +1,110 @@
-//! The first attempt at a unit's proof, and the smoke tests for proofs that hold for an empty reason.
+//! The first pass over a unit: one short attempt at each check, bounded in work.
 
 use std::collections::BTreeMap;
 
+use super::incremental::{Attempt, Incremental};
 use super::products::refute_with_few_products;
-use super::prover::{Prover, Trial};
-use super::session::{Clock, Knowledge, Session, Subject};
-use super::settle::Start;
-use super::workbench::Workbench;
-use super::{Reason, Stats};
+use super::vacuity::smoke_test;
 use crate::budget::Budget;
-use crate::logic::Term;
-use crate::program::{AbstractId, AxiomId, Check, CheckKind, Item, Mentions};
-use crate::solver::{Answer, Wanted};
-use crate::symbolic::{Aim, Execution, Milestone, Path, Plan, Style};
-use crate::syntax::{Code, Diagnostic};
+use crate::program::{Check, Item, Mentions, Program};
+use crate::symbolic::{Aim, Encoding, Path, Plan};
+use crate::verify::Stats;
+use crate::verify::deadline::Deadline;
+use crate::verify::established::{FirstPass, Start};
+use crate::verify::query::{Context, work_for_size};
+use crate::verify::session::Session;
+use crate::verify::unit::{Knowledge, Unit};
 
-/// The ticks for one obligation, and for each term of the unit besides.
+/// The ticks for one obligation, besides those for the size of its unit.
 const PROOF_WORK: u64 = 400_000;
-const WORK_FOR_A_TERM: u64 = 200;
-/// The ticks for one smoke test. Most find nothing, and with quantifiers only this limit may end them.
-const SMOKE_WORK: u64 = 100_000;
-const AXIOM_WORK: u64 = 400_000;
+/// An attempt from few products gets this many times the work of the one that ran out: lemmas about products are dear.
+const PRODUCTS_FACTOR: u64 = 2;
 
-#[derive(Default)]
-pub struct Sketch {
-    pub checks: usize,
-    /// The checks that are not proved.
-    pub open: BTreeMap<Check, Start>,
-    /// Why the unit could not even be executed.
-    pub halted: Option<Reason>,
-    pub warnings: Vec<Diagnostic>,
-    pub stats: Stats,
-}
-
-impl Sketch {
-    pub fn proves(&self, check: Check) -> bool {
-        self.halted.is_none() && !self.open.contains_key(&check)
-    }
-
-    pub fn proves_termination(&self) -> bool {
-        self.halted.is_none() && self.open.keys().all(|check| check.kind != CheckKind::Termination)
-    }
-
-    pub fn proves_all(&self) -> bool {
-        self.halted.is_none() && self.open.is_empty()
-    }
-}
-
-pub fn sketch(session: &Session, unit: Item) -> Sketch {
-    let (mut clock, mut stats) = (Clock::default(), Stats::default());
-    let near = std::iter::once_with(|| session.program.near_mentions(unit)).flatten();
-    for part in without_axioms(session, unit).into_iter().chain(near) {
-        let subject = Subject::mentioning(session, unit, part, Knowledge::Library);
-        let sketch = attempt(&subject, subject.style, None, clock);
-        stats.add(&sketch.stats);
+/// Smaller parts of the program are tried before all that bears on the item, and then the other encoding.
+pub fn first_pass(session: &Session, item: Item) -> FirstPass {
+    let mut deadline = Deadline::default();
+    let mut stats = Stats::default();
+    let near = std::iter::once_with(|| session.program.near_mentions(item)).flatten();
+    for part in without_axioms(session.program, item).into_iter().chain(near) {
+        let unit = Unit::mentioning(session, item, part, Knowledge::Library);
+        let pass = try_checks(&unit, unit.encoding, None, deadline);
+        stats.add(&pass.stats);
         // Each check has used at least this much of its time.
-        match sketch.open.values().map(|start| start.clock.used).min() {
-            Some(used) => clock.used = used,
-            None => return Sketch { stats, ..sketch },
+        match pass.open.values().map(|start| start.deadline.used).min() {
+            Some(used) => deadline.used = used,
+            None => return FirstPass { stats, ..pass },
         }
     }
-    let subject = Subject::new(session, unit, Knowledge::Library);
-    let mut sketch = attempt(&subject, subject.style, None, clock);
-    sketch.stats.add(&stats);
-    if let Some(style) = subject.style.alternative().filter(|_| sketch.open.values().any(|start| !start.is_suspect)) {
-        let second = attempt(&subject, style, Some(&sketch.open), clock);
-        sketch.stats.add(&second.stats);
+    let unit = Unit::new(session, item, Knowledge::Library);
+    let mut pass = try_checks(&unit, unit.encoding, None, deadline);
+    pass.stats.add(&stats);
+    if let Some(encoding) = unit.encoding.alternative()
+        && pass.open.values().any(|start| !start.is_suspect)
+    {
+        let second = try_checks(&unit, encoding, Some(&pass.open), deadline);
+        pass.stats.add(&second.stats);
         if second.halted.is_none() {
-            sketch.open = second.open;
+            pass.open = second.open;
         }
     }
-    sketch
+    pass
 }
 
 /// An axiom seldom has anything to prove, and each of many would otherwise take in all the others to find that out.
-fn without_axioms(session: &Session, unit: Item) -> Option<Mentions> {
-    let Item::Axiom(_) = unit else { return None };
-    Some(Mentions { items: session.program.references.reachable(unit).into_iter().collect(), ..Mentions::default() })
+fn without_axioms(program: &Program, item: Item) -> Option<Mentions> {
+    let Item::Axiom(_) = item else { return None };
+    Some(Mentions { items: program.references.reachable(item).into_iter().collect(), ..Mentions::default() })
 }
 
 /// Tries every check, or those that an `earlier` attempt left unfinished.
-fn attempt(subject: &Subject, style: Style, earlier: Option<&BTreeMap<Check, Start>>, mut clock: Clock) -> Sketch {
-    let settings = subject.session.settings;
-    let mut bench = Workbench::new(subject, Plan::Sketch, style);
-    let execution = match clock.run(settings, |budget| bench.execute(0, budget)) {
+fn try_checks(
+    unit: &Unit,
+    encoding: Encoding,
+    earlier: Option<&BTreeMap<Check, Start>>,
+    mut deadline: Deadline,
+) -> FirstPass {
+    let settings = unit.session.settings;
+    let mut context = Context::new(unit, Plan::FirstPass, encoding);
+    let execution = match deadline.run(settings, |budget| context.execute(0, budget)) {
         Ok(execution) => execution,
-        Err(stop) => return Sketch { halted: Some(stop.into()), ..Sketch::default() },
+        Err(stop) => return FirstPass::halted(stop.into()),
     };
-    let mut sketch = Sketch { checks: execution.checks.len(), ..Sketch::default() };
-    let work = PROOF_WORK + WORK_FOR_A_TERM * bench.terms().count() as u64;
+    let mut pass = FirstPass { checks: execution.checks.len(), ..FirstPass::default() };
+    let work = PROOF_WORK + work_for_size(context.terms());
     let paths = execution.obligations.iter().map(|obligation| obligation.path).collect();
-    let mut prover = Prover::new(&bench, execution.background(), paths);
+    let mut prover = Incremental::new(&context, execution.background(), paths);
     let mut starts = earlier.cloned().unwrap_or_default();
     for (position, obligation) in execution.obligations.iter().enumerate() {
         let Aim::Check(check) = obligation.aim else { continue };
-        if sketch.open.contains_key(&check) || earlier.is_some_and(|open| !open.contains_key(&check)) {
+        if pass.open.contains_key(&check) || earlier.is_some_and(|open| !open.contains_key(&check)) {
             continue;
         }
-        let start = starts.entry(check).or_insert(Start { clock, is_suspect: false });
+        let start = starts.entry(check).or_insert(Start { deadline, is_suspect: false });
         let refute = |budget: &mut Budget| match budget.poll() {
-            Ok(()) if start.is_suspect => Trial::Failed,
-            Ok(()) => prover.refute(&mut bench, position, (obligation.path, obligation.condition), budget),
-            Err(_) => Trial::Unfinished,
+            Ok(()) if start.is_suspect => Attempt::Failed,
+            Ok(()) => prover.refute(&mut context, position, (obligation.path, obligation.condition), budget),
+            Err(_) => Attempt::Unfinished,
         };
-        let mut used = start.clock;
-        let mut trial = used.run(settings, |budget| budget.slice(work, refute));
-        if trial == Trial::Unfinished {
+        let mut attempt = start.deadline.run(settings, |budget| budget.slice(work, refute));
+        if attempt == Attempt::Unfinished {
             let facts =
-                [execution.background(), bench.executor.paths.facts_since(Path::ROOT, obligation.path)].concat();
+                [execution.background(), context.executor.paths.facts_since(Path::ROOT, obligation.path)].concat();
             let retry = |budget: &mut Budget| {
-                refute_with_few_products(&mut bench, &facts, obligation.condition, 2 * work, budget)
+                refute_with_few_products(&mut context, &facts, obligation.condition, PRODUCTS_FACTOR * work, budget)
             };
-            trial = if used.run(settings, retry) { Trial::Refuted } else { trial };
+            if start.deadline.run(settings, retry) {
+                attempt = Attempt::Refuted;
+            }
         }
-        *start = Start { clock: used, is_suspect: trial == Trial::Failed };
-        sketch.open.extend((trial != Trial::Refuted).then_some((check, *start)));
-    }
-    prover.finish(&mut bench);
-    if subject.session.wants_warnings && earlier.is_none() && !subject.program.is_trusted(subject.unit) {
-        sketch.warnings = clock.run(settings, |budget| smoke_test(&mut bench, &execution, budget));
-    }
-    bench.add_stats_to(&mut sketch.stats);
-    sketch
-}
-
-fn smoke_test(bench: &mut Workbench, execution: &Execution, budget: &mut Budget) -> Vec<Diagnostic> {
-    let program = bench.subject.program;
-    let name = program.name(bench.subject.unit);
-    let background = execution.background();
-    let mut is_impossible = |path: Path| {
-        if path == Path::DEAD || path == Path::ROOT {
-            return path == Path::DEAD;
-        }
-        let facts = [&background[..], &bench.executor.paths.facts_since(Path::ROOT, path)].concat();
-        let work = SMOKE_WORK * if facts.iter().all(|&fact| bench.is_ground(fact)) { 10 } else { 1 };
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
-    };
-    let mut warnings = Vec::new();
-    let mut first_impossible = None;
-    let mut requires_hold = false;
-    for (milestone, path) in execution.milestones.iter().rev().cloned() {
-        match milestone {
-            Milestone::Requires(span) if !requires_hold && is_impossible(path) => first_impossible = Some(span),
-            Milestone::Requires(_) => requires_hold = true,
-            Milestone::Init(span) if is_impossible(path) => warnings.push(
-                Diagnostic::new(Code::Vacuous, span, "no run completes this `init`")
-                    .with_help(format!("`{name}` never starts, so its invariants hold for an empty reason")),
-            ),
-            Milestone::Guard(span, action) if is_impossible(path) => warnings.push(
-                Diagnostic::new(Code::DeadAction, span, format!("no state within the invariants enables `{action}`"))
-                    .with_help("this action is never taken: check its `requires` against the invariants"),
-            ),
-            Milestone::Init(_) | Milestone::Guard(..) => {}
+        start.is_suspect = attempt == Attempt::Failed;
+        if attempt != Attempt::Refuted {
+            pass.open.insert(check, *start);
         }
     }
-    warnings.extend(first_impossible.map(|span| {
-        Diagnostic::new(Code::Vacuous, span, format!("with this clause, nothing satisfies the `requires` of `{name}`"))
-            .with_help(format!("`{name}` can never be called, so its checks hold for an empty reason"))
-    }));
-    warnings
-}
-
-/// All that the axioms refer to, as if they were one unit.
-pub fn mentions_of_axioms(session: &Session) -> Mentions {
-    let axioms: Vec<AxiomId> = (0..session.program.axioms.len() as u32).map(AxiomId).collect();
-    let mut items: Vec<Item> =
-        axioms.iter().flat_map(|&axiom| session.program.references.reachable(Item::Axiom(axiom))).collect();
-    items.sort_unstable();
-    items.dedup();
-    Mentions { items, axioms, ..Mentions::default() }
-}
-
-/// Stands for the unit where there is none.
-pub const NO_UNIT: Item = Item::Abstract(AbstractId(0));
-
-pub fn contradiction(session: &Session) -> Option<AxiomId> {
-    if session.program.axioms.is_empty() {
-        return None;
+    prover.finish(&mut context);
+    if unit.session.wants_warnings && earlier.is_none() && !unit.program.is_trusted(unit.item) {
+        pass.warnings = deadline.run(settings, |budget| smoke_test(&mut context, &execution, budget));
     }
-    let subject = Subject::mentioning(session, NO_UNIT, mentions_of_axioms(session), Knowledge::Library);
-    if subject.style.is_too_wide {
-        return None;
-    }
-    let mut bench = Workbench::new(&subject, Plan::Sketch, subject.style);
-    let budget = &mut session.settings.budget();
-    let execution = bench.executor.execute_axioms(&subject.mentions.axioms, budget).ok()?;
-    let domains: Vec<Term> = execution.unknowns.iter().map(|unknown| unknown.domain).collect();
-    let work = AXIOM_WORK + WORK_FOR_A_TERM * bench.terms().count() as u64;
-    let mut contradict = |count: usize| {
-        let facts = [&domains, &execution.axioms[..count]].concat();
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
-    };
-    let counts: Vec<usize> = (1..execution.axioms.len()).collect();
-    contradict(execution.axioms.len()).then(|| AxiomId(counts.partition_point(|&count| !contradict(count)) as u32))
+    context.add_stats_to(&mut pass.stats);
+    pass
 }

@@ -1,44 +1,43 @@
-//! The modular proof of the aims that a first attempt left open, or the smallest state that stands in its way.
+//! The modular proof of the aims that the first pass left open, or the smallest state that stands in its way.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::case::{Attempt, Case, Limits};
-use super::expand::skolemised;
-use super::session::Subject;
-use super::shrink::{Shrunk, shrink};
-use super::workbench::{Excuse, Workbench};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::symbolic::{Aim, Execution, Obligation, Plan, Style};
+use crate::symbolic::{Aim, Encoding, Execution, Obligation, Plan};
+use crate::verify::expand::skolemised;
+use crate::verify::query::{Context, Decision, Limits, Obstacle, Query};
+use crate::verify::refute::{Shrunk, shrink};
+use crate::verify::unit::Unit;
 
 /// A counterexample is first looked for among arrays of this length.
 const SHORT: u32 = 3;
 /// A claim is proved conjunct by conjunct if it has at most this many.
 const MOST_PARTS: usize = 12;
-/// From this slice on, a question that is not alone may take all the time too.
+/// From this slice on, a part that is not alone may take all the time too.
 const LONG_SLICE: u64 = 32_000_000;
 
 /// Whether one conjunct of one obligation can fail.
-struct Question {
+struct Part {
     obligation: Obligation,
-    case: Case,
-    excuse: Option<Excuse>,
+    query: Query,
+    obstacle: Option<Obstacle>,
     /// The same among short arrays, while that is being worked on.
-    short: Option<Case>,
+    short: Option<Query>,
     is_probed: bool,
 }
 
 pub struct Modular<'a> {
-    pub bench: Workbench<'a>,
+    pub context: Context<'a>,
     execution: Option<Rc<Execution>>,
     /// Those that are not refuted yet.
-    questions: BTreeMap<Aim, Vec<Question>>,
+    parts: BTreeMap<Aim, Vec<Part>>,
 }
 
 impl<'a> Modular<'a> {
-    pub fn new(subject: &'a Subject<'a>, style: Style) -> Self {
-        Modular { bench: Workbench::new(subject, Plan::Modular, style), execution: None, questions: BTreeMap::new() }
+    pub fn new(unit: &'a Unit<'a>, encoding: Encoding) -> Self {
+        Modular { context: Context::new(unit, Plan::Modular, encoding), execution: None, parts: BTreeMap::new() }
     }
 
     /// Whether the modular runs are known to be just the real ones.
@@ -51,11 +50,11 @@ impl<'a> Modular<'a> {
             return Ok(execution.clone());
         }
         // An earlier try may have been stopped midway.
-        self.bench = Workbench::new(self.bench.subject, Plan::Modular, self.bench.executor.encoding.style);
-        Ok(self.execution.insert(Rc::new(self.bench.execute(0, budget)?)).clone())
+        self.context = Context::new(self.context.unit, Plan::Modular, self.context.executor.encoder.encoding);
+        Ok(self.execution.insert(Rc::new(self.context.execute(0, budget)?)).clone())
     }
 
-    /// The smallest modular run that meets the aim, or that there is none. Each question gets `slice` ticks; but where
+    /// The smallest modular run that meets the aim, or that there is none. Each part gets `slice` ticks; but where
     /// nothing else `is_waiting`, a last one gets all the time, which lets the solver use a spare thread.
     pub fn prove(
         &mut self,
@@ -63,55 +62,52 @@ impl<'a> Modular<'a> {
         slice: u64,
         is_waiting: bool,
         budget: &mut Budget,
-    ) -> Result<Option<Shrunk>, Excuse> {
+    ) -> Result<Option<Shrunk>, Obstacle> {
         let execution = self.execution(budget)?;
-        let bench = &mut self.bench;
-        let questions = self.questions.entry(aim).or_insert_with(|| {
-            let mut questions = Vec::new();
+        let context = &mut self.context;
+        let parts = self.parts.entry(aim).or_insert_with(|| {
+            let mut parts = Vec::new();
             for whole in execution.obligations.iter().filter(|obligation| obligation.aim == aim) {
-                let is_ground = {
-                    let meets = bench.meets(whole);
-                    bench.is_ground(meets)
+                let meets = context.meets(whole);
+                let conditions = if context.is_ground(meets) {
+                    vec![whole.condition]
+                } else {
+                    ways_to_fail(context.terms(), whole.condition)
                 };
-                for condition in
-                    if is_ground { vec![whole.condition] } else { ways_to_fail(bench.terms(), whole.condition) }
-                {
+                for condition in conditions {
                     let obligation = Obligation { condition, ..*whole };
-                    let case = Case::meeting(bench, execution.clone(), &[obligation]);
-                    questions.push(Question { obligation, case, excuse: None, short: None, is_probed: false });
+                    let query = Query::meeting(context, execution.clone(), &[obligation]);
+                    parts.push(Part { obligation, query, obstacle: None, short: None, is_probed: false });
                 }
             }
-            questions
+            parts
         });
         let mut at = 0;
-        while at < questions.len() {
-            let is_endless = !is_waiting && (questions.len() == 1 || slice >= LONG_SLICE);
-            match questions[at].work(bench, slice, is_endless, budget) {
-                Attempt::Impossible => questions.remove(at).finish(bench),
-                Attempt::Open(excuse) => {
-                    questions[at].excuse = Some(excuse);
+        while at < parts.len() {
+            let is_endless = !is_waiting && (parts.len() == 1 || slice >= LONG_SLICE);
+            match parts[at].work(context, slice, is_endless, budget) {
+                Decision::Impossible => parts.remove(at).finish(context),
+                Decision::Open(obstacle) => {
+                    parts[at].obstacle = Some(obstacle);
                     at += 1;
                 }
                 // No report shows a modular run that gets to a target.
-                Attempt::Found(found) if matches!(aim, Aim::Target(_)) && execution.is_abstract => {
+                Decision::Found(found) if matches!(aim, Aim::Target(_)) && execution.is_abstract => {
                     return Ok(Some(Shrunk { found, is_minimal: false }));
                 }
-                Attempt::Found(found) => {
-                    let open: Vec<Obligation> = questions.iter().map(|question| question.obligation).collect();
-                    let mut case = Case::meeting(bench, execution, &open);
-                    return Ok(Some(shrink(bench, &mut case, found, budget)));
+                Decision::Found(found) => {
+                    let open: Vec<Obligation> = parts.iter().map(|part| part.obligation).collect();
+                    let mut query = Query::meeting(context, execution, &open);
+                    return Ok(Some(shrink(context, &mut query, found, budget)));
                 }
             }
         }
-        let excuses = questions.iter().filter_map(|question| question.excuse.clone());
-        excuses.min_by_key(|excuse| excuse.is_final).map_or(Ok(None), Err)
+        let obstacles = parts.iter().filter_map(|part| part.obstacle.clone());
+        obstacles.min_by_key(|obstacle| obstacle.is_final).map_or(Ok(None), Err)
     }
 
-    pub fn drop_cases(&mut self) {
-        std::mem::take(&mut self.questions)
-            .into_values()
-            .flatten()
-            .for_each(|question| question.finish(&mut self.bench));
+    pub fn drop_queries(&mut self) {
+        std::mem::take(&mut self.parts).into_values().flatten().for_each(|part| part.finish(&mut self.context));
     }
 }
 
@@ -134,29 +130,29 @@ fn ways_to_fail(terms: &mut Terms, failure: Term) -> Vec<Term> {
     if ways.len() > MOST_PARTS { vec![failure] } else { ways }
 }
 
-impl Question {
-    fn work(&mut self, bench: &mut Workbench, slice: u64, is_endless: bool, budget: &mut Budget) -> Attempt {
-        if self.case.has_indexes && !self.is_probed {
+impl Part {
+    fn work(&mut self, context: &mut Context, slice: u64, is_endless: bool, budget: &mut Budget) -> Decision {
+        if self.query.has_indexes && !self.is_probed {
             let probe = |budget: &mut Budget| {
-                let short = self.short.take().map_or_else(|| self.case.on_short_arrays(bench, SHORT, budget), Ok);
-                short.map_or_else(Attempt::from, |short| {
-                    self.short.insert(short).decide(bench, &Limits::default(), budget)
+                let short = self.short.take().map_or_else(|| self.query.on_short_arrays(context, SHORT, budget), Ok);
+                short.map_or_else(Decision::from, |short| {
+                    self.short.insert(short).decide(context, &Limits::default(), budget)
                 })
             };
             match budget.slice(slice / 2, probe) {
-                Attempt::Open(excuse) => self.is_probed = excuse.is_final,
-                Attempt::Impossible => self.is_probed = true,
+                Decision::Open(obstacle) => self.is_probed = obstacle.is_final,
+                Decision::Impossible => self.is_probed = true,
                 found => return found,
             }
         }
-        let slice = if is_endless && (self.is_probed || !self.case.has_indexes) { u64::MAX } else { slice };
-        match &self.excuse {
-            Some(excuse) if excuse.is_final => Attempt::Open(excuse.clone()),
-            _ => budget.slice(slice, |budget| self.case.decide(bench, &Limits::default(), budget)),
+        let slice = if is_endless && (self.is_probed || !self.query.has_indexes) { u64::MAX } else { slice };
+        match &self.obstacle {
+            Some(obstacle) if obstacle.is_final => Decision::Open(obstacle.clone()),
+            _ => budget.slice(slice, |budget| self.query.decide(context, &Limits::default(), budget)),
         }
     }
 
-    fn finish(self, bench: &mut Workbench) {
-        self.short.into_iter().chain([self.case]).for_each(|mut case| case.finish(bench));
+    fn finish(self, context: &mut Context) {
+        self.short.into_iter().chain([self.query]).for_each(|mut query| query.finish(context));
     }
 }

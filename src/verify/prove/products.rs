@@ -5,11 +5,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::expand::skolemised;
-use super::workbench::Workbench;
 use crate::budget::Budget;
 use crate::logic::{Op, Term, Terms};
-use crate::solver::{Answer, Wanted};
+use crate::verify::expand::skolemised;
+use crate::verify::query::{Context, Problem};
 
 /// How many of the latest facts with products each attempt keeps, besides those that share one with the claim.
 const LATEST: [usize; 2] = [0, 3];
@@ -18,7 +17,7 @@ const FACT_LIMIT: usize = 200;
 
 /// Whether `condition` was refuted from a part of `facts`. Each attempt gets `work` ticks.
 pub fn refute_with_few_products(
-    bench: &mut Workbench,
+    context: &mut Context,
     facts: &[Term],
     condition: Term,
     work: u64,
@@ -27,7 +26,7 @@ pub fn refute_with_few_products(
     if facts.len() > FACT_LIMIT {
         return false;
     }
-    let terms = bench.terms();
+    let terms = context.terms();
     let condition = skolemised(terms, &[condition])[0];
     let wanted = products(terms, condition);
     let conjuncts: Vec<Term> = facts.iter().flat_map(|&fact| terms.conjuncts(fact)).collect();
@@ -36,8 +35,8 @@ pub fn refute_with_few_products(
         own.is_empty() || !own.is_disjoint(&wanted)
     });
     LATEST.into_iter().filter(|&count| count < others.len()).any(|count| {
-        let facts = [&kept[..], &others[others.len() - count..], &[condition]].concat();
-        matches!(budget.slice(work, |budget| bench.ask_once(&facts, Wanted::Refutation, budget)), Answer::Unsat(_))
+        let problem = Problem::new([&kept[..], &others[others.len() - count..]].concat(), condition);
+        budget.slice(work, |budget| context.refutes(&problem, budget))
     })
 }
 

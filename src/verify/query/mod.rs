@@ -1,79 +1,48 @@
-//! One question to the solver, whether some run meets an aim, and the replay that turns a model into that run.
+//! Questions to the solver. A [`Query`] asks whether some run meets an aim, and has any model replayed.
+
+mod context;
+mod problem;
+mod sizes;
 
 use std::rc::Rc;
 
 use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
-use super::Reason;
-use super::expand::{Expansion, has_index_quantifier, skolemised};
-use super::read::Reader;
-use super::workbench::{Excuse, Workbench};
+pub use self::context::{Context, Obstacle, work_for_size};
+pub use self::problem::Problem;
+use self::sizes::ask_size_by_size;
+use super::expand::has_index_quantifier;
+use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
-use crate::interpreter::{Outcome, Run, Scenario, replay};
-use crate::logic::{Model, Term};
-use crate::solver::{Answer, Solver, Wanted};
-use crate::symbolic::{Aim, Execution, Obligation, Path, Range, Source, Stage};
+use crate::logic::Term;
+use crate::solver::{Answer, Method, Solver, Wanted};
+use crate::symbolic::{Aim, Execution, Obligation, Path, Range, Source};
 
 /// Quantifiers over indexes are expanded for arrays up to this long.
 const LONGEST_EXPANDED: u32 = 24;
-/// A replay has its own work, since one that is cut short would waste the search before it.
-const REPLAY_WORK: u64 = 200_000_000;
 
-/// A way in which a model may describe the run sought.
-#[derive(Clone, Copy)]
-pub struct Candidate {
-    pub aim: Aim,
-    pub stage: Stage,
-    /// True in the models that go this way.
-    pub condition: Term,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sought {
-    /// A run that meets its aim.
-    Hit,
-    /// The same, where the formula says more of it than a replay can confirm.
-    ProvenHit,
-    /// A run that ends without meeting its aim.
-    Miss,
-}
-
-pub struct Case {
+pub struct Query {
     pub execution: Rc<Execution>,
-    pub facts: Vec<Term>,
+    pub problem: Problem,
     pub candidates: Vec<Candidate>,
     pub sought: Sought,
     /// Whether expanding quantifiers over short arrays makes a difference.
     pub has_indexes: bool,
-    /// Holds the facts, and keeps its progress from one slice to the next.
+    /// Holds the problem, and keeps its progress from one slice to the next.
     solver: Option<Solver>,
 }
 
-/// A model with its replayed run.
-pub struct Found {
-    pub aim: Aim,
-    pub model: Model,
-    pub scenario: Scenario,
-    pub run: Run,
-}
-
-impl Found {
-    pub fn elements(&self) -> u32 {
-        self.run.domains.iter().map(|domain| domain.1).sum()
-    }
-}
-
-pub enum Attempt {
+pub enum Decision {
     Found(Box<Found>),
     /// There is no such run.
     Impossible,
-    Open(Excuse),
+    Open(Obstacle),
 }
 
-impl From<Stop> for Attempt {
-    fn from(stop: Stop) -> Attempt {
-        Attempt::Open(stop.into())
+impl From<Stop> for Decision {
+    fn from(stop: Stop) -> Decision {
+        Decision::Open(stop.into())
     }
 }
 
@@ -84,18 +53,18 @@ pub struct Limits {
     pub length: Option<IBig>,
 }
 
-impl Case {
+impl Query {
     /// That a run meets any of the obligations, of which there is at least one.
-    pub fn meeting(bench: &mut Workbench, execution: Rc<Execution>, obligations: &[Obligation]) -> Case {
-        Case::forgetting(bench, execution, obligations, |_, _| FxHashSet::default())
+    pub fn meeting(context: &mut Context, execution: Rc<Execution>, obligations: &[Obligation]) -> Query {
+        Query::forgetting(context, execution, obligations, |_, _| FxHashSet::default())
     }
 
     /// As `meeting`, where a run that fails one of the same checks earlier would do as well. So it need not be assumed
     /// to have passed them, which spares a system's invariants at every step.
-    pub fn first_of(bench: &mut Workbench, execution: Rc<Execution>, obligations: &[Obligation]) -> Case {
+    pub fn first_of(context: &mut Context, execution: Rc<Execution>, obligations: &[Obligation]) -> Query {
         let aims: FxHashSet<Aim> = obligations.iter().map(|own| own.aim).collect();
-        Case::forgetting(bench, execution.clone(), obligations, |bench, trunk| {
-            let (paths, terms) = (&bench.executor.paths, &mut bench.executor.encoding.terms);
+        Query::forgetting(context, execution.clone(), obligations, |context, trunk| {
+            let (paths, terms) = (&context.executor.paths, &mut context.executor.encoder.terms);
             let is_passed = |own: &&Obligation| {
                 matches!(own.aim, Aim::Check(_)) && aims.contains(&own.aim) && paths.common(own.path, trunk) == own.path
             };
@@ -107,198 +76,160 @@ impl Case {
     }
 
     fn forgetting(
-        bench: &mut Workbench,
+        context: &mut Context,
         execution: Rc<Execution>,
         obligations: &[Obligation],
-        forgotten: impl FnOnce(&mut Workbench, Path) -> FxHashSet<Term>,
-    ) -> Case {
-        let (trunk, conditions) = bench.branches(obligations);
-        let forgotten = forgotten(bench, trunk);
+        forgotten: impl FnOnce(&mut Context, Path) -> FxHashSet<Term>,
+    ) -> Query {
+        let (trunk, conditions) = context.branches(obligations);
+        let forgotten = forgotten(context, trunk);
         let mut facts = execution.background();
         facts.extend(
-            bench.executor.paths.facts_since(Path::ROOT, trunk).into_iter().filter(|fact| !forgotten.contains(fact)),
+            context.executor.paths.facts_since(Path::ROOT, trunk).into_iter().filter(|fact| !forgotten.contains(fact)),
         );
-        facts.push(bench.terms().or(&conditions));
+        let goal = context.terms().or(&conditions);
         let candidate = |(own, condition): (&Obligation, Term)| Candidate { aim: own.aim, stage: own.stage, condition };
         let candidates = obligations.iter().zip(conditions).map(candidate).collect();
-        let facts = skolemised(bench.terms(), &facts);
-        Case::new(bench, execution, facts, candidates, Sought::Hit)
+        let problem = Problem::new(facts, goal).skolemised(context.terms());
+        Query::new(context, execution, problem, candidates, Sought::Hit)
     }
 
     pub fn new(
-        bench: &mut Workbench,
+        context: &mut Context,
         execution: Rc<Execution>,
-        facts: Vec<Term>,
+        problem: Problem,
         candidates: Vec<Candidate>,
         sought: Sought,
-    ) -> Case {
-        let has_indexes = sought == Sought::Hit && has_index_quantifier(bench.terms(), &facts);
-        Case { execution, facts, candidates, sought, has_indexes, solver: None }
+    ) -> Query {
+        let has_indexes = sought == Sought::Hit && has_index_quantifier(context.terms(), problem.assertions());
+        Query { execution, problem, candidates, sought, has_indexes, solver: None }
     }
 
-    pub fn is_ground(&self, bench: &Workbench) -> bool {
-        self.facts.iter().all(|&fact| bench.is_ground(fact))
+    pub fn is_ground(&self, context: &Context) -> bool {
+        self.problem.assertions().iter().all(|&fact| context.is_ground(fact))
     }
 
-    pub fn finish(&mut self, bench: &mut Workbench) {
-        self.solver.take().into_iter().for_each(|solver| bench.put_away(solver));
+    pub fn finish(&mut self, context: &mut Context) {
+        if let Some(solver) = self.solver.take() {
+            context.retire(solver);
+        }
     }
 
     /// The lengths of the unknown arrays, or of the inputs among them.
-    pub fn lengths(&self, bench: &mut Workbench, inputs_only: bool) -> Vec<Term> {
+    pub fn lengths(&self, context: &mut Context, inputs_only: bool) -> Vec<Term> {
         let mut lengths = Vec::new();
         for unknown in &self.execution.unknowns {
             if !inputs_only || !matches!(unknown.source, Source::Choice(_) | Source::Function(..) | Source::Result(..))
             {
-                let layout = bench.executor.encoding.layout(&unknown.ty);
+                let layout = context.executor.encoder.layout(&unknown.ty);
                 let leaves = layout.iter().zip(&unknown.value);
                 let own = leaves.filter(|(leaf, _)| leaf.range == Range::Length && leaf.keys.is_empty());
                 lengths.extend(own.map(|(_, &length)| length));
             }
         }
-        lengths.retain(|&length| bench.terms().is_closed(length));
+        lengths.retain(|&length| context.terms().is_closed(length));
         lengths.sort_unstable();
         lengths.dedup();
         lengths
     }
 
-    pub fn length_at_most(&self, bench: &mut Workbench, most: &IBig) -> Term {
-        let mut lengths = self.lengths(bench, true);
-        let terms = bench.terms();
+    pub fn length_at_most(&self, context: &mut Context, most: &IBig) -> Term {
+        let mut lengths = self.lengths(context, true);
+        let terms = context.terms();
         lengths.push(terms.int(0));
         let (total, most) = (terms.add(&lengths), terms.int(most.clone()));
         terms.le(total, most)
     }
 
-    fn wanted(bench: &mut Workbench, elements: Option<u32>) -> Wanted {
-        elements.map_or(Wanted::Any, |most| Wanted::SmallestModel { sorts: bench.counted_sorts(), at_most: Some(most) })
-    }
-
     /// The same question among arrays of at most `longest` elements each, so that finding nothing proves nothing.
-    pub fn on_short_arrays(&self, bench: &mut Workbench, longest: u32, budget: &mut Budget) -> Result<Case, Stop> {
-        let most = bench.terms().int(i64::from(longest));
-        let bounds: Vec<Term> = self.lengths(bench, false).into_iter().map(|own| bench.terms().le(own, most)).collect();
-        self.expanded(bench, longest + 1, &bounds, budget)
+    pub fn on_short_arrays(&self, context: &mut Context, longest: u32, budget: &mut Budget) -> Result<Query, Stop> {
+        let most = context.terms().int(i64::from(longest));
+        let bounds: Vec<Term> =
+            self.lengths(context, false).into_iter().map(|own| context.terms().le(own, most)).collect();
+        self.expanded(context, longest + 1, &bounds, budget)
     }
 
     fn expanded(
         &self,
-        bench: &mut Workbench,
+        context: &mut Context,
         indexes: u32,
         bounds: &[Term],
         budget: &mut Budget,
-    ) -> Result<Case, Stop> {
+    ) -> Result<Query, Stop> {
         let indexes = if self.has_indexes { indexes.min(LONGEST_EXPANDED + 1) } else { 0 };
-        let facts = Expansion::new(bench.terms(), indexes, &[]).apply(
-            bench.terms(),
-            &[&self.facts, bounds].concat(),
-            budget,
-        )?;
-        let (execution, candidates) = (self.execution.clone(), self.candidates.clone());
-        Ok(Case { execution, facts, candidates, sought: self.sought, has_indexes: false, solver: None })
+        Ok(Query {
+            execution: self.execution.clone(),
+            problem: self.problem.clone().assuming(bounds).expanded(context.terms(), indexes, &[], budget)?,
+            candidates: self.candidates.clone(),
+            sought: self.sought,
+            has_indexes: false,
+            solver: None,
+        })
     }
 
-    /// Asks a case that serves no other question.
+    /// Asks a query that serves no other question.
     pub fn decide_once(
-        case: Result<Case, Stop>,
-        bench: &mut Workbench,
+        query: Result<Query, Stop>,
+        context: &mut Context,
         elements: Option<u32>,
         budget: &mut Budget,
-    ) -> Attempt {
-        case.map_or_else(Attempt::from, |mut case| {
-            let attempt = case.decide(bench, &Limits { elements, length: None }, budget);
-            case.finish(bench);
-            attempt
+    ) -> Decision {
+        query.map_or_else(Decision::from, |mut query| {
+            let decision = query.decide(context, &Limits { elements, length: None }, budget);
+            query.finish(context);
+            decision
         })
     }
 
     /// Settles whether there is a run within the limits.
-    pub fn decide(&mut self, bench: &mut Workbench, limits: &Limits, budget: &mut Budget) -> Attempt {
-        let bound: Vec<Term> = limits.length.iter().map(|most| self.length_at_most(bench, most)).collect();
+    pub fn decide(&mut self, context: &mut Context, limits: &Limits, budget: &mut Budget) -> Decision {
+        let bound: Vec<Term> = limits.length.iter().map(|most| self.length_at_most(context, most)).collect();
         let short = limits.length.as_ref().and_then(|most| u32::try_from(most).ok());
         if let Some(most) = short.filter(|&most| self.has_indexes && most <= LONGEST_EXPANDED) {
             let half = budget.remaining() / 2;
             let short = |budget: &mut Budget| {
-                Case::decide_once(self.expanded(bench, most + 1, &bound, budget), bench, limits.elements, budget)
+                Query::decide_once(self.expanded(context, most + 1, &bound, budget), context, limits.elements, budget)
             };
             match budget.slice(half, short) {
-                Attempt::Open(_) => {}
+                Decision::Open(_) => {}
                 settled => return settled,
             }
         }
-        let wanted = Case::wanted(bench, limits.elements);
-        let solver = self.solver.get_or_insert_with(|| bench.solver(&self.facts));
-        let answer = bench.ask(solver, &bound, wanted, budget);
-        self.judge(bench, answer, budget)
+        let answer = self.ask(context, &bound, limits.elements, budget);
+        self.judge(context, answer, budget)
     }
 
-    pub fn judge(&self, bench: &mut Workbench, answer: Answer, budget: &mut Budget) -> Attempt {
-        match answer {
-            Answer::Unsat(_) => Attempt::Impossible,
-            Answer::Unknown(unknown) => Attempt::Open(bench.excuse(&unknown)),
-            Answer::Sat(model) => {
-                let mut own = budget.clone().with_work(REPLAY_WORK);
-                self.replay(bench, model, &mut own).unwrap_or_else(Attempt::from)
+    fn ask(
+        &mut self,
+        context: &mut Context,
+        assumptions: &[Term],
+        elements: Option<u32>,
+        budget: &mut Budget,
+    ) -> Answer {
+        let mut wanted = Wanted::Any;
+        if let Some(most) = elements {
+            let sorts = context.counted_sorts();
+            if !sorts.is_empty() && !matches!(context.options().method, Method::Auto | Method::Finite) {
+                return ask_size_by_size(context, &self.problem.clone().assuming(assumptions), &sorts, most, budget);
             }
+            wanted = Wanted::SmallestModel { sorts, at_most: Some(most) };
         }
+        let solver = self.solver.get_or_insert_with(|| self.problem.solver(context.options()));
+        context.ask(solver, &self.problem.query(assumptions, wanted), budget)
     }
 
-    fn replay(&self, bench: &mut Workbench, model: Model, budget: &mut Budget) -> Result<Attempt, Stop> {
-        let subject = bench.subject;
-        let mut reader = Reader::new(&mut bench.executor.encoding, &model, budget);
-        let mut ways = Vec::new();
-        for candidate in &self.candidates {
-            match reader.evaluate(candidate.condition)? {
-                Term::FALSE => {}
-                Term::TRUE => {
-                    ways = vec![(candidate.aim, candidate.stage)];
-                    break;
-                }
-                _ => ways.push((candidate.aim, candidate.stage)),
-            }
+    /// What an answer to this query, or to a narrower one, comes to.
+    pub fn judge(&self, context: &mut Context, answer: Answer, budget: &mut Budget) -> Decision {
+        let model = match answer {
+            Answer::Sat(model) => model,
+            Answer::Unsat(_) => return Decision::Impossible,
+            Answer::Unknown(unknown) => return Decision::Open(context.obstacle(&unknown)),
+        };
+        let encoder = &mut context.executor.encoder;
+        match confirm(context.unit, encoder, &self.execution, &self.candidates, self.sought, model, budget) {
+            Ok(Ok(found)) => Decision::Found(Box::new(found)),
+            Ok(Err(reason)) => Decision::Open(Obstacle { reason, is_final: true, busiest: None }),
+            Err(stop) => stop.into(),
         }
-        ways.dedup();
-        let mut scenarios = Vec::new();
-        for (aim, stage) in ways {
-            scenarios.push((aim, reader.scenario(subject, &self.execution, aim, stage)?));
-        }
-        let is_exact = reader.is_exact;
-        let mut reason = Reason::Internal("the solver's model meets no obligation".into());
-        for (mut aim, scenario) in scenarios {
-            let run = replay(subject.program, &scenario, &mut super::oracle(subject.program), budget);
-            let failed = run.fault().map(|fault| Aim::Check(fault.check));
-            aim = failed.filter(|&failed| self.candidates.iter().any(|own| own.aim == failed)).unwrap_or(aim);
-            let is_sought = match (&run.outcome, aim) {
-                (Outcome::Stopped(stop), _) => return Err(*stop),
-                (Outcome::Undecided(_), _) => false,
-                (outcome, _) if self.sought == Sought::Miss => !matches!(outcome, Outcome::Reached),
-                (_, Aim::Check(check)) => run.fails(check),
-                (outcome, Aim::Target(_)) => matches!(outcome, Outcome::Reached),
-            };
-            if is_sought {
-                return Ok(Attempt::Found(Box::new(Found { aim, model, scenario, run })));
-            }
-            reason = match is_exact {
-                true => mismatch(bench, &run.outcome),
-                false => Reason::Incomplete("a run was found, but the language cannot write down its values".into()),
-            };
-        }
-        Ok(Attempt::Open(Excuse { reason, is_final: true, busiest: None }))
     }
-}
-
-fn mismatch(bench: &Workbench, outcome: &Outcome) -> Reason {
-    let line = |span| bench.subject.program.sources.line(span);
-    let what = match outcome {
-        Outcome::Undecided(span) => {
-            return Reason::Incomplete(format!(
-                "a run was found, but line {} could not be evaluated in it",
-                line(*span)
-            ));
-        }
-        Outcome::Failed(fault) => format!("fails on line {} instead", line(fault.check.span)),
-        Outcome::Rejected { span, reason } => format!("is no run: on line {}, {reason}", line(*span)),
-        _ => "ends without doing so".into(),
-    };
-    Reason::Internal(format!("the solver found a run that should get here, but its replay {what}"))
 }

@@ -1,28 +1,40 @@
 //! `reach`: a status for every target.
 
-use super::parallel::{self, guarded};
-use super::robust::robustness;
-use super::session::{Clock, Knowledge, Session, Subject};
-use super::settle::{Settled, Start, settle};
+mod generalise;
+mod illustrate;
+mod robust;
+mod runs;
+
+use self::robust::robustness;
+use super::established::Start;
+use super::schedule::{self, Resolution, guarded, resolve};
+use super::session::Session;
+use super::unit::{Knowledge, Unit};
 use super::units::assumptions;
 use super::{Findings, OnProgress, Progress, Settings, Stats, Status, TargetResult, Unknown};
+use crate::platform::Pool;
 use crate::program::{Block, Item, Program, StmtKind};
 use crate::symbolic::Aim;
 use crate::syntax::Span;
 
 /// Settles every `reach` target of the main file.
 pub fn reach(program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
-    let session = Session::new(program, settings, false);
+    let pool = Pool::new(settings.jobs);
+    let mut session = Session::new(program, settings, false);
     let targets: Vec<(Item, &str, Span)> =
         session.units().into_iter().flat_map(|unit| targets_of(program, unit)).collect();
     on_progress(Progress::Planned(targets.len()));
-    let targets = parallel::map(targets.len(), settings.jobs, |at| {
-        let (unit, name, span) = targets[at];
+    let units: Vec<Item> = targets.iter().map(|&(unit, ..)| unit).collect();
+    if !units.is_empty() {
+        schedule::begin(&mut session, &pool, &units, &[], &|_, _| {});
+        schedule::prepare_turns(&mut session, &pool, &units);
+    }
+    let targets = pool.map(targets, |position, (unit, name, span)| {
         let mut stats = Stats::default();
         let status = guarded(|| status(&session, unit, span, &mut stats))
             .unwrap_or_else(|reason| Status::Unknown(Unknown { reason, busiest: None, searched: None }));
         let result = TargetResult { name: name.to_owned(), unit: program.name(unit).to_owned(), span, status, stats };
-        on_progress(Progress::Target(at, &result));
+        on_progress(Progress::Target(position, &result));
         result
     });
     Findings { targets, assumptions: assumptions(program), ..Findings::default() }
@@ -51,20 +63,19 @@ fn targets_of(program: &Program, unit: Item) -> Vec<(Item, &str, Span)> {
     targets
 }
 
-fn status(session: &Session, unit: Item, target: Span, stats: &mut Stats) -> Status {
-    let mut clock = Clock::default();
-    if clock.run(session.settings, |_| session.is_vacuous(unit)) {
+fn status(session: &Session, item: Item, target: Span, stats: &mut Stats) -> Status {
+    if session.is_vacuous(item) {
         return Status::Unreachable;
     }
-    let subject = Subject::new(session, unit, Knowledge::Sketches);
-    let (_, settled, mut clock) =
-        settle(&subject, [(Aim::Target(target), Start { clock, is_suspect: false })].into(), stats).remove(0);
+    let unit = Unit::new(session, item, Knowledge::FirstPasses);
+    let (_, resolution, mut deadline) =
+        resolve(&unit, [(Aim::Target(target), Start::default())].into(), stats).remove(0);
     let depth = session.settings.depth();
-    match settled {
-        Settled::Proved => Status::Unreachable,
-        Settled::Real(witness) if matches!(unit, Item::System(_)) => Status::Reachable(witness.into()),
-        Settled::Real(witness) => clock.run(session.settings, |budget| robustness(&subject, witness, stats, budget)),
-        Settled::Open(unknown) if unknown.searched != Some(depth) => Status::Unknown(unknown),
-        Settled::Weak(..) | Settled::Open(_) => Status::NotFound(depth),
+    match resolution {
+        Resolution::Proved => Status::Unreachable,
+        Resolution::Real(witness) if matches!(item, Item::System(_)) => Status::Reachable(witness.into()),
+        Resolution::Real(witness) => deadline.run(session.settings, |budget| robustness(&unit, witness, stats, budget)),
+        Resolution::Open(unknown) if unknown.searched != Some(depth) => Status::Unknown(unknown),
+        Resolution::Modular(..) | Resolution::Open(_) => Status::NotFound(depth),
     }
 }

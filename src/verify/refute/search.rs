@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::case::{Attempt, Case, Found, Limits};
-use super::session::Subject;
+use super::level::Level;
 use super::shrink::{Shrunk, shrink};
-use super::workbench::{Excuse, Workbench};
 use crate::budget::{Budget, Stop};
 use crate::logic::Term;
 use crate::program::Item;
-use crate::solver::{Answer, Wanted};
-use crate::symbolic::{Aim, Execution, Obligation, Plan, Style};
+use crate::symbolic::{Aim, Encoding, Plan};
+use crate::verify::query::{Context, Decision, Limits, Obstacle, Problem};
+use crate::verify::replay::Found;
+use crate::verify::unit::Unit;
 
 /// The ticks that unrolling to one depth may take, unless the search has no budget of work.
 const UNROLLING_WORK: u64 = 20_000_000;
@@ -26,30 +26,18 @@ const HEAD_START: u64 = 30_000;
 /// From this slice on the probes get most of the work, and go past each other: a run is often easier to find than a
 /// lesser depth is to rule out.
 const LATE_SLICE: u64 = 6_000_000;
-/// A probe allows arrays this much longer than the depth, and this many elements beyond one of each type.
-const SPARE_LENGTH: u32 = 3;
-const SPARE_ELEMENTS: u32 = 3;
-
-/// The runs of one depth.
-struct Level {
-    execution: Rc<Execution>,
-    /// Those that the level before does not have.
-    obligations: Vec<Obligation>,
-    /// The questions in progress, about all inputs and about small ones.
-    whole: Option<Case>,
-    small: Option<Case>,
-    is_cleared: bool,
-    is_probed: bool,
-    /// Why it is not cleared.
-    excuse: Option<Excuse>,
-}
+/// A late probe leaves work to the deeper ones only while this much is left: less would not get one started.
+const LEAST_TO_PASS_ON: u64 = LATE_SLICE / 8;
+/// What is left of a slice is shared out in this many parts: one for a probe, and two for ruling the depth out. Late in
+/// the search that gets only one, and with nothing left to probe it gets all.
+const PARTS: u64 = 3;
 
 pub struct Search<'a> {
-    pub bench: Workbench<'a>,
+    pub context: Context<'a>,
     levels: Vec<Level>,
     /// The obligations of the deepest level, as formulas.
     latest: FxHashSet<(Aim, Term)>,
-    /// What the questions in progress are about.
+    /// What the queries in progress are about.
     aims: Vec<Aim>,
     /// How many levels there are to be.
     limit: u64,
@@ -59,69 +47,17 @@ pub struct Search<'a> {
     halted: Option<Stop>,
 }
 
-impl Level {
-    fn is_stuck(&self) -> bool {
-        self.excuse.as_ref().is_some_and(|excuse| excuse.is_final)
-    }
-
-    fn case(&self, bench: &mut Workbench, aims: &[Aim]) -> Option<Case> {
-        let own: Vec<_> = self.obligations.iter().filter(|own| aims.binary_search(&own.aim).is_ok()).copied().collect();
-        (!own.is_empty()).then(|| Case::first_of(bench, self.execution.clone(), &own))
-    }
-
-    fn decide(&mut self, bench: &mut Workbench, aims: &[Aim], budget: &mut Budget) -> Option<Box<Found>> {
-        if self.is_cleared || self.is_stuck() {
-            return None;
-        }
-        self.whole = self.whole.take().or_else(|| self.case(bench, aims));
-        match self.whole.as_mut().map_or(Attempt::Impossible, |case| case.decide(bench, &Limits::default(), budget)) {
-            Attempt::Found(found) => return Some(found),
-            Attempt::Open(excuse) => self.excuse = Some(excuse),
-            Attempt::Impossible => {
-                (self.is_cleared, self.is_probed, self.excuse) = (true, true, None);
-                self.drop_cases(bench);
-            }
-        }
-        None
-    }
-
-    fn probe(&mut self, bench: &mut Workbench, aims: &[Aim], depth: u32, budget: &mut Budget) -> Option<Box<Found>> {
-        if self.is_probed {
-            return None;
-        }
-        self.whole = self.whole.take().or_else(|| self.case(bench, aims));
-        let sorts = bench.counted_sorts().len() as u32;
-        let Some(whole) =
-            self.whole.as_ref().filter(|whole| !whole.is_ground(bench) && (whole.has_indexes || sorts > 0))
-        else {
-            // Small inputs are no easier.
-            let found = self.decide(bench, aims, budget);
-            self.is_probed |= self.is_stuck();
-            return found;
-        };
-        if self.small.is_none() {
-            self.small = Some(whole.on_short_arrays(bench, depth + SPARE_LENGTH, budget).ok()?);
-        }
-        let small = self.small.as_mut()?;
-        let elements = (sorts > 0 && !small.is_ground(bench)).then_some(sorts + SPARE_ELEMENTS);
-        match small.decide(bench, &Limits { elements, length: None }, budget) {
-            Attempt::Found(found) => return Some(found),
-            Attempt::Open(excuse) => self.is_probed = excuse.is_final,
-            Attempt::Impossible => self.is_probed = true,
-        }
-        None
-    }
-
-    fn drop_cases(&mut self, bench: &mut Workbench) {
-        [self.whole.take(), self.small.take()].into_iter().flatten().for_each(|mut case| case.finish(bench));
-    }
-}
-
 impl<'a> Search<'a> {
-    pub fn new(subject: &'a Subject<'a>, style: Style) -> Self {
-        let (levels, latest, aims, has_every_run, halted) = Default::default();
-        let (bench, depth) = (Workbench::new(subject, Plan::Unrolled, style), subject.session.settings.depth());
-        Search { bench, levels, latest, aims, limit: u64::from(depth) + 1, has_every_run, halted }
+    pub fn new(unit: &'a Unit<'a>, encoding: Encoding) -> Self {
+        Search {
+            context: Context::new(unit, Plan::Unrolled, encoding),
+            levels: Vec::new(),
+            latest: FxHashSet::default(),
+            aims: Vec::new(),
+            limit: u64::from(unit.session.settings.depth()) + 1,
+            has_every_run: false,
+            halted: None,
+        }
     }
 
     /// How many depths, from 0, are ruled out.
@@ -131,7 +67,7 @@ impl<'a> Search<'a> {
 
     /// The depth up to which runs are ruled out.
     pub fn searched(&self) -> Option<u32> {
-        let all = self.bench.subject.session.settings.depth();
+        let all = self.context.unit.session.settings.depth();
         if self.has_every_run && self.cleared() == self.levels.len() {
             Some(all)
         } else {
@@ -146,42 +82,49 @@ impl<'a> Search<'a> {
     }
 
     /// Why no more depths are ruled out.
-    pub fn excuse(&self) -> Option<Excuse> {
-        let halted = self.halted.map(|stop| Excuse { is_final: true, ..stop.into() });
-        self.levels.iter().find_map(|level| level.excuse.clone()).or(halted)
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        let halted = self.halted.map(|stop| Obstacle { is_final: true, ..stop.into() });
+        self.levels.iter().find_map(|level| level.obstacle.clone()).or(halted)
     }
 
     /// Works for about `slice` ticks, or until a run is found. `aims` may only lose members between calls.
     pub fn advance(&mut self, aims: &[Aim], slice: u64, budget: &mut Budget) -> Option<Box<Found>> {
         if self.aims != aims {
-            self.drop_cases();
+            self.drop_queries();
             self.aims = aims.to_vec();
         }
         let end = budget.spent().saturating_add(slice);
         let left = |budget: &Budget| end.saturating_sub(budget.spent());
-        let (mut is_first_open, is_late) = (true, slice >= LATE_SLICE);
+        let is_late = slice >= LATE_SLICE;
+        let mut is_first_open = true;
         for depth in self.cleared() as u32.. {
             if left(budget) == 0 || budget.poll().is_err() || !self.unroll(depth, budget) {
                 break;
             }
             let is_last = u64::from(depth) + 1 == self.limit;
-            let (level, bench) = (&mut self.levels[depth as usize], &mut self.bench);
+            let (level, context) = (&mut self.levels[depth as usize], &mut self.context);
             let mut found = None;
             if is_first_open {
-                found = budget.slice(HEAD_START, |budget| level.decide(bench, aims, budget));
-                if level.whole.as_ref().is_some_and(|case| case.has_indexes) {
-                    found =
-                        found.or_else(|| budget.slice(left(budget) / 3, |own| level.probe(bench, aims, depth, own)));
+                found = budget.slice(HEAD_START, |budget| level.decide(context, aims, budget));
+                if level.whole.as_ref().is_some_and(|query| query.has_indexes) {
+                    found = found
+                        .or_else(|| budget.slice(left(budget) / PARTS, |own| level.probe(context, aims, depth, own)));
                 }
-                let thirds = if is_last && level.is_probed { 3 } else { 2 - u64::from(is_late) };
-                let share = (left(budget) / 3 * thirds).max(1);
-                found = found.or_else(|| budget.slice(share, |budget| level.decide(bench, aims, budget)));
+                let parts = if is_last && level.is_probed {
+                    PARTS
+                } else if is_late {
+                    1
+                } else {
+                    PARTS - 1
+                };
+                let share = (left(budget) / PARTS * parts).max(1);
+                found = found.or_else(|| budget.slice(share, |budget| level.decide(context, aims, budget)));
             }
             // The first open depth needs no probe of its own where a deeper one can have it.
             if found.is_none() && (!is_first_open || is_last || level.is_stuck() || is_late && !level.is_probed) {
-                let goes_on = is_late && !is_last && left(budget) > LATE_SLICE / 8;
-                let share = if goes_on { left(budget) / 3 } else { left(budget) };
-                found = budget.slice(share, |budget| level.probe(bench, aims, depth, budget));
+                let goes_on = is_late && !is_last && left(budget) > LEAST_TO_PASS_ON;
+                let share = if goes_on { left(budget) / PARTS } else { left(budget) };
+                found = budget.slice(share, |budget| level.probe(context, aims, depth, budget));
                 if !level.is_probed && !goes_on {
                     return found;
                 }
@@ -198,35 +141,36 @@ impl<'a> Search<'a> {
         if (depth as usize) < self.levels.len() || u64::from(depth) >= self.limit {
             return (depth as usize) < self.levels.len();
         }
-        let work = if self.bench.subject.session.settings.depth.is_some() { u64::MAX } else { UNROLLING_WORK };
-        let execution = match budget.slice(work, |budget| self.bench.execute(depth, budget)) {
+        let work = if self.context.unit.session.settings.depth.is_some() { u64::MAX } else { UNROLLING_WORK };
+        let execution = match budget.slice(work, |budget| self.context.execute(depth, budget)) {
             Ok(execution) => Rc::new(execution),
             Err(stop) => {
-                (self.limit, self.halted) = (depth.into(), Some(stop));
+                self.limit = depth.into();
+                self.halted = Some(stop);
                 return false;
             }
         };
         if execution.cuts.is_empty() {
-            (self.limit, self.has_every_run) = (u64::from(depth) + 1, true);
+            self.limit = u64::from(depth) + 1;
+            self.has_every_run = true;
         }
         let earlier = std::mem::take(&mut self.latest);
         let mut obligations = execution.obligations.clone();
         obligations.retain(|obligation| {
-            let key = (obligation.aim, self.bench.meets(obligation));
+            let key = (obligation.aim, self.context.meets(obligation));
             self.latest.insert(key) && !earlier.contains(&key)
         });
-        let (whole, small, is_cleared, is_probed, excuse) = Default::default();
-        self.levels.push(Level { execution, obligations, whole, small, is_cleared, is_probed, excuse });
+        self.levels.push(Level::new(execution, obligations));
         true
     }
 
-    pub fn drop_cases(&mut self) {
-        self.levels.iter_mut().for_each(|level| level.drop_cases(&mut self.bench));
+    pub fn drop_queries(&mut self) {
+        self.levels.iter_mut().for_each(|level| level.drop_queries(&mut self.context));
     }
 
     /// The smallest run that meets the same aim as one that was found.
     pub fn shrink(&mut self, mut found: Box<Found>, budget: &mut Budget) -> Shrunk {
-        let (aims, bench) = ([found.aim], &mut self.bench);
+        let (aims, context) = ([found.aim], &mut self.context);
         let mut is_shallowest = true;
         // Going down, each run found is a better start for ruling out the rest.
         let is_alone = self.aims == aims;
@@ -234,30 +178,36 @@ impl<'a> Search<'a> {
             for (lower, level) in self.levels.iter_mut().enumerate().rev().filter(|(_, level)| !level.is_probed) {
                 if (lower as u32) < found.run.depth && is_alone {
                     let share = budget.remaining() / 2;
-                    let shallower = budget.slice(share, |budget| level.probe(bench, &aims, lower as u32, budget));
-                    shallower.into_iter().for_each(|shallower| found = shallower);
+                    if let Some(shallower) =
+                        budget.slice(share, |budget| level.probe(context, &aims, lower as u32, budget))
+                    {
+                        found = shallower;
+                    }
                 }
             }
         });
         budget.slice(GAP_WORK, |budget| {
             for (lower, level) in (0..found.run.depth).zip(&mut self.levels).filter(|(_, level)| !level.is_cleared) {
                 let own = if is_alone { level.whole.take() } else { None };
-                let Some(mut case) = own.or_else(|| level.case(bench, &aims)) else { continue };
+                let Some(mut query) = own.or_else(|| level.query(context, &aims)) else { continue };
                 let share = budget.remaining() / u64::from(found.run.depth - lower).min(2);
-                let attempt = budget.slice(share, |budget| case.decide(bench, &Limits::default(), budget));
-                case.finish(bench);
-                match attempt {
-                    Attempt::Found(shallower) => return found = shallower,
-                    Attempt::Impossible => {}
-                    Attempt::Open(_) => is_shallowest = false,
+                let decision = budget.slice(share, |budget| query.decide(context, &Limits::default(), budget));
+                query.finish(context);
+                match decision {
+                    Decision::Found(shallower) => {
+                        found = shallower;
+                        break;
+                    }
+                    Decision::Impossible => {}
+                    Decision::Open(_) => is_shallowest = false,
                 }
             }
         });
-        let Some(mut case) = self.levels.get(found.run.depth as usize).and_then(|level| level.case(bench, &aims))
+        let Some(mut query) = self.levels.get(found.run.depth as usize).and_then(|level| level.query(context, &aims))
         else {
             return Shrunk { found, is_minimal: false };
         };
-        let shrunk = shrink(bench, &mut case, found, budget);
+        let shrunk = shrink(context, &mut query, found, budget);
         Shrunk { is_minimal: shrunk.is_minimal && is_shallowest, ..shrunk }
     }
 
@@ -270,15 +220,15 @@ impl<'a> Search<'a> {
         let mut deeper = last.cuts.clone();
         let mut facts = last.background();
         // A system goes deeper only if one more action can begin.
-        if let Item::System(id) = self.bench.subject.unit {
-            let next = self.bench.execute(self.levels.len() as u32, budget)?;
-            let actions = self.bench.subject.program[id].actions.len();
+        if let Item::System(id) = self.context.unit.item {
+            let next = self.context.execute(self.levels.len() as u32, budget)?;
+            let actions = self.context.unit.program[id].actions.len();
             if let Some(at) = deeper.iter().position(|&cut| Some(cut) == last.before_next_action) {
                 deeper.splice(at..=at, next.milestones.iter().rev().take(actions).map(|guard| guard.1));
             }
             facts.extend(next.background());
         }
-        facts.push(self.bench.takes_any(&deeper));
-        Ok(matches!(self.bench.ask_once(&facts, Wanted::Refutation, budget), Answer::Unsat(_)))
+        let problem = Problem::new(facts, self.context.takes_any(&deeper));
+        Ok(self.context.refutes(&problem, budget))
     }
 }

@@ -1,21 +1,20 @@
 //! Makes a run easy to read: small numbers, sparse sets, short lists, and elements in the order of their use.
 //!
-//! Every unknown is wished to be as plain as can be. While the wishes cannot all be granted, the most demanding one in
-//! the solver's core gives way a little.
+//! Each unknown gets a soft constraint, a *preference*, to be as plain as can be. While they cannot all be met, the most
+//! demanding one in the solver's core is relaxed a little.
 
 use std::collections::BTreeMap;
 
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use super::case::{Attempt, Case, Found, Sought};
-use super::expand::Expansion;
-use super::workbench::Workbench;
 use crate::budget::Budget;
 use crate::logic::{Evaluator, Func, Model, Op, Sort, SortKind, Term, Terms};
 use crate::program::{Machine, Type};
 use crate::solver::{Answer, Wanted};
-use crate::symbolic::{Encoding, Range};
+use crate::symbolic::{Encoder, Range};
+use crate::verify::query::{Context, Decision, Query};
+use crate::verify::replay::{Found, Sought};
 
 /// The ranges that a number is offered, one after the other.
 const OFFERS: [(i64, i64); 12] = [
@@ -32,62 +31,67 @@ const OFFERS: [(i64, i64); 12] = [
     (-0x1_0000, 0x1_0000),
     (-0x1_0000_0000, 0x1_0000_0000),
 ];
-const MOST_WISHES: usize = 2000;
+const MOST_PREFERENCES: usize = 2000;
 /// Beyond this length, cells are not worth expanding.
 const LONGEST: u32 = 40;
 
-struct Wish {
+struct Preference {
     term: Term,
     range: Range,
-    /// How often it has given way.
+    /// How often it was relaxed.
     level: usize,
     condition: Term,
 }
 
-pub fn polish(bench: &mut Workbench, case: &Case, found: &Found, budget: &mut Budget) -> Option<Box<Found>> {
+pub fn with_small_values(
+    context: &mut Context,
+    query: &Query,
+    found: &Found,
+    budget: &mut Budget,
+) -> Option<Box<Found>> {
     let sizes: Vec<(Sort, u32)> =
-        bench.counted_sorts().into_iter().map(|sort| (sort, found.model.size(sort))).collect();
-    let mut facts = case.facts.clone();
-    facts.push(case.length_at_most(bench, &found.run.length));
+        context.counted_sorts().into_iter().map(|sort| (sort, found.model.size(sort))).collect();
+    let mut problem = query.problem.clone().assuming(&[query.length_at_most(context, &found.run.length)]);
     let mut longest = u32::try_from(&found.run.length).unwrap_or(u32::MAX);
-    for length in case.lengths(bench, false) {
-        let length = found.model.evaluate(bench.terms(), length, budget).ok()?;
-        longest = longest.max(bench.terms().as_numeral(length)?.to_i64()?.min(LONGEST.into()) as u32);
+    for length in query.lengths(context, false) {
+        let length = found.model.evaluate(context.terms(), length, budget).ok()?;
+        longest = longest.max(context.terms().as_numeral(length)?.to_i64()?.min(LONGEST.into()) as u32);
     }
-    let indexes = if case.has_indexes && longest < LONGEST { longest.max(found.run.depth) + 2 } else { 0 };
-    if case.sought != Sought::ProvenHit || !sizes.is_empty() {
-        facts = Expansion::new(bench.terms(), indexes, &sizes).apply(bench.terms(), &facts, budget).ok()?;
+    let indexes = if query.has_indexes && longest < LONGEST { longest.max(found.run.depth) + 2 } else { 0 };
+    if query.sought != Sought::ProvenHit || !sizes.is_empty() {
+        problem = problem.expanded(context.terms(), indexes, &sizes, budget).ok()?;
     }
-    let is_ground = facts.iter().all(|&fact| !bench.terms().has_binder(fact));
-    let mut wishes = wishes(&mut bench.executor.encoding, case, &facts);
-    let mut solver = bench.solver(&facts);
+    let facts = problem.assertions();
+    let is_ground = facts.iter().all(|&fact| !context.terms().has_binder(fact));
+    let mut preferences = preferences(&mut context.executor.encoder, query, facts);
+    let mut solver = problem.solver(context.options());
     let mut answer = loop {
-        wishes.retain(|wish| wish.condition != Term::TRUE);
-        let conditions: Vec<Term> = wishes.iter().map(|wish| wish.condition).collect();
-        match bench.ask(&mut solver, &conditions, Wanted::Any, budget) {
-            Answer::Unsat(core) if !core.is_empty() && budget.spend(20 * wishes.len() as u64).is_ok() => {
-                let blamed = (0..wishes.len()).rev().filter(|&at| core.contains(&wishes[at].condition));
-                let at = blamed.min_by_key(|&at| wishes[at].level)?;
-                give_way(&mut bench.executor.encoding, &mut wishes, at, &sizes);
+        preferences.retain(|preference| preference.condition != Term::TRUE);
+        let conditions: Vec<Term> = preferences.iter().map(|preference| preference.condition).collect();
+        match context.ask(&mut solver, &problem.query(&conditions, Wanted::Any), budget) {
+            Answer::Unsat(core) if !core.is_empty() && budget.spend(20 * preferences.len() as u64).is_ok() => {
+                let blamed = (0..preferences.len()).rev().filter(|&at| core.contains(&preferences[at].condition));
+                let at = blamed.min_by_key(|&at| preferences[at].level)?;
+                relax(&mut context.executor.encoder, &mut preferences, at, &sizes);
             }
             answer => break answer,
         }
     };
-    bench.put_away(solver);
+    context.retire(solver);
     if let Answer::Sat(model) = &mut answer {
         model.sizes.extend(sizes);
         // What no formula reads is free to be plain.
-        if is_ground && !bench.executor.has_definitions() {
-            let terms = bench.terms();
+        if is_ground && !context.executor.has_definitions() {
+            let terms = context.terms();
             let tables = model.functions.iter_mut().filter(|(func, table)| {
                 !terms.domain(**func).is_empty()
                     && table.otherwise.as_ref().is_some_and(|rest| terms.is_value(rest.body))
             });
             let plain: Vec<Func> = tables.map(|(&func, _)| func).collect();
-            forget_defaults(terms, model, &facts, &plain, budget)?;
+            forget_defaults(terms, model, facts, &plain, budget)?;
         }
     }
-    if let Attempt::Found(plainer) = case.judge(bench, answer, budget) { Some(plainer) } else { None }
+    if let Decision::Found(plainer) = query.judge(context, answer, budget) { Some(plainer) } else { None }
 }
 
 /// Keeps these functions' values where the formulas read them, and nowhere else.
@@ -100,8 +104,10 @@ fn forget_defaults(
 ) -> Option<()> {
     let mut reads = Vec::new();
     terms.walk(formulas, |term| {
-        if let Op::Call(func) = terms.op(term) {
-            reads.extend(functions.contains(&func).then_some((func, term)));
+        if let Op::Call(func) = terms.op(term)
+            && functions.contains(&func)
+        {
+            reads.push((func, term));
         }
         true
     });
@@ -111,7 +117,9 @@ fn forget_defaults(
         let keys = terms.owned_args(read).into_iter().map(|key| evaluator.evaluate(terms, key, budget).ok());
         entries.push((func, keys.collect::<Option<_>>()?, evaluator.evaluate(terms, read, budget).ok()?));
     }
-    functions.iter().for_each(|func| drop(model.functions.remove(func)));
+    for func in functions {
+        model.functions.remove(func);
+    }
     for (func, keys, value) in entries {
         model.functions.entry(func).or_default().table.insert(keys, value);
     }
@@ -119,18 +127,18 @@ fn forget_defaults(
 }
 
 /// One for each scalar and each cell of an unknown that the formulas read. Those of earlier unknowns come first.
-fn wishes(encoding: &mut Encoding, case: &Case, formulas: &[Term]) -> Vec<Wish> {
+fn preferences(encoder: &mut Encoder, query: &Query, formulas: &[Term]) -> Vec<Preference> {
     let mut ranges: FxHashMap<Func, Range> = FxHashMap::default();
-    for unknown in &case.execution.unknowns {
-        for (leaf, &term) in encoding.layout(&unknown.ty).iter().zip(&unknown.value) {
-            if let Op::Call(func) = encoding.terms.op(term) {
+    for unknown in &query.execution.unknowns {
+        for (leaf, &term) in encoder.layout(&unknown.ty).iter().zip(&unknown.value) {
+            if let Op::Call(func) = encoder.terms.op(term) {
                 ranges.insert(func, leaf.range);
             }
         }
     }
     let mut read = BTreeMap::new();
     let mut native_arrays = Vec::new();
-    let terms = &encoding.terms;
+    let terms = &encoder.terms;
     terms.walk(formulas, |term| {
         let mut root = term;
         while terms.op(root) == Op::Select {
@@ -150,15 +158,15 @@ fn wishes(encoding: &mut Encoding, case: &Case, formulas: &[Term]) -> Vec<Wish> 
     // A recursive function may read any cell.
     for (func, array, range) in native_arrays {
         for index in 0..8 {
-            let index = encoding.terms.int(index);
-            read.insert((func, encoding.terms.select(array, index)), range);
+            let index = encoder.terms.int(index);
+            read.insert((func, encoder.terms.select(array, index)), range);
         }
     }
-    read.into_iter().take(MOST_WISHES).map(|((_, term), range)| wish(encoding, term, range, 0, &[])).collect()
+    read.into_iter().take(MOST_PREFERENCES).map(|((_, term), range)| preference(encoder, term, range, 0, &[])).collect()
 }
 
-fn wish(encoding: &mut Encoding, term: Term, range: Range, level: usize, sizes: &[(Sort, u32)]) -> Wish {
-    let terms = &mut encoding.terms;
+fn preference(encoder: &mut Encoder, term: Term, range: Range, level: usize, sizes: &[(Sort, u32)]) -> Preference {
+    let terms = &mut encoder.terms;
     let sort = terms.sort(term);
     let condition = match (terms.kind(sort), OFFERS.get(level)) {
         (SortKind::Bool, _) if level == 0 => terms.not(term),
@@ -169,9 +177,9 @@ fn wish(encoding: &mut Encoding, term: Term, range: Range, level: usize, sizes: 
                 (ty, lo, hi) = (Type::Machine(machine), machine.min_value().max(lo), machine.max_value().min(hi));
             }
             let (lo, hi): (IBig, IBig) = (lo, hi);
-            let (lo, hi) = (encoding.number(&ty, lo), encoding.number(&ty, hi));
-            let bounds = [encoding.at_most(&ty, lo, term), encoding.at_most(&ty, term, hi)];
-            encoding.terms.and(&bounds)
+            let (lo, hi) = (encoder.number(&ty, lo), encoder.number(&ty, hi));
+            let bounds = [encoder.at_most(&ty, lo, term), encoder.at_most(&ty, term, hi)];
+            encoder.terms.and(&bounds)
         }
         (SortKind::Free(_), _) if level == 0 || sizes.iter().any(|own| own.0 == sort && level + 1 < own.1 as usize) => {
             let elements: Vec<Term> = (0..=level as u32).map(|number| terms.element(sort, number)).collect();
@@ -184,18 +192,18 @@ fn wish(encoding: &mut Encoding, term: Term, range: Range, level: usize, sizes: 
         }
         _ => Term::TRUE,
     };
-    Wish { term, range, level, condition }
+    Preference { term, range, level, condition }
 }
 
-/// An enum value that cannot be the plainest passes the wish on to its fields.
-fn give_way(encoding: &mut Encoding, wishes: &mut Vec<Wish>, at: usize, sizes: &[(Sort, u32)]) {
-    let Wish { term, range, level, .. } = wishes[at];
-    wishes[at] = wish(encoding, term, range, level + 1, sizes);
-    let constructors = encoding.terms.constructors(encoding.terms.sort(term)).to_vec();
+/// An enum value that cannot be the plainest passes the preference on to its fields.
+fn relax(encoder: &mut Encoder, preferences: &mut Vec<Preference>, at: usize, sizes: &[(Sort, u32)]) {
+    let Preference { term, range, level, .. } = preferences[at];
+    preferences[at] = preference(encoder, term, range, level + 1, sizes);
+    let constructors = encoder.terms.constructors(encoder.terms.sort(term)).to_vec();
     for constructor in constructors {
-        for field in 0..encoding.terms.fields(constructor).len() as u32 {
-            let field = encoding.terms.field(constructor, field, term);
-            wishes.push(wish(encoding, field, Range::Whole, 0, sizes));
+        for field in 0..encoder.terms.fields(constructor).len() as u32 {
+            let field = encoder.terms.field(constructor, field, term);
+            preferences.push(preference(encoder, field, Range::Whole, 0, sizes));
         }
     }
 }

@@ -14,7 +14,7 @@ impl Reader<'_, '_> {
     pub(super) fn opaque_function(&mut self, ty: &MapType, calls: &[&Leaves]) -> Result<MapValue, Stop> {
         // The model may tell equal arrays apart by cells that mean nothing.
         self.is_exact = false;
-        let terms = &self.encoding.terms;
+        let terms = &self.encoder.terms;
         let symbol = |&leaf: &Term| if let Op::Call(func) = terms.op(leaf) { Some(func) } else { None };
         let symbols: Vec<Func> = calls[0].iter().filter_map(symbol).collect();
         let tables = symbols.iter().filter_map(|symbol| self.model.functions.get(symbol));
@@ -25,7 +25,7 @@ impl Reader<'_, '_> {
         }
         let mut pieces = Vec::new();
         for point in &points {
-            let result: Leaves = symbols.iter().map(|&symbol| self.encoding.terms.call(symbol, point)).collect();
+            let result: Leaves = symbols.iter().map(|&symbol| self.encoder.terms.call(symbol, point)).collect();
             pieces.push(Piece { keys: self.patterns(ty, point, &points)?, value: self.value(&ty.value, &result)? });
         }
         let elsewhere: Leaves = symbols.iter().map(|&symbol| self.elsewhere(symbol)).collect();
@@ -36,10 +36,10 @@ impl Reader<'_, '_> {
     fn patterns(&mut self, ty: &MapType, point: &[Term], all: &BTreeSet<Leaves>) -> Result<Vec<Pattern>, Stop> {
         let (mut patterns, mut start) = (Vec::new(), 0);
         for key in &ty.keys {
-            let leaves = start..start + self.encoding.layout(key).len();
+            let leaves = start..start + self.encoder.layout(key).len();
             start = leaves.end;
             let is_shared = all.iter().all(|other| other[leaves.clone()] == point[leaves.clone()]);
-            patterns.push(match is_shared && !self.encoding.program.is_flat(key) {
+            patterns.push(match is_shared && !self.encoder.program.is_flat(key) {
                 true => Pattern::Any,
                 false => Pattern::Is(self.value(key, &point[leaves])?),
             });
@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
 
     /// The symbol's value outside its table, if it has just one.
     fn elsewhere(&mut self, symbol: Func) -> Term {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let rest = self.model.functions.get(&symbol).and_then(|own| own.otherwise.as_ref()).map(|rest| rest.body);
         rest.filter(|&body| terms.is_closed(body)).unwrap_or_else(|| terms.first_value(terms.range(symbol)))
     }

@@ -1,14 +1,12 @@
 //! Answers the interpreter's questions about closed formulas with the solver.
 
-use super::expand::Expansion;
 use super::read::Reader;
-use super::sketch::NO_UNIT;
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{Answer, Oracle, Question, Rest, World};
 use crate::program::{AbstractId, AxiomId, Check, DataId, Expr, FunctionId, Item, Mentions, Program};
-use crate::solver::{self, Options, Solver};
-use crate::symbolic::{Executor, Plan, Proofs, Style};
-use crate::syntax::Origin;
+use crate::solver::{self, Options, Wanted};
+use crate::symbolic::{Encoding, Executor, Plan, Proofs};
+use crate::verify::query::Problem;
 
 /// The ticks for one question.
 const WORK: u64 = 50_000_000;
@@ -28,7 +26,7 @@ impl Proofs for SolverOracle<'_> {
     }
 
     fn is_faultless(&self, function: FunctionId) -> bool {
-        self.program.sources[self.program[function].span.file].origin == Origin::Library
+        self.program.is_library(Item::Function(function))
     }
 
     fn trusts(&self, _: AxiomId) -> bool {
@@ -43,7 +41,7 @@ impl Oracle for SolverOracle<'_> {
 }
 
 impl SolverOracle<'_> {
-    fn style(&self, question: &Question) -> Style {
+    fn encoding(&self, question: &Question) -> Encoding {
         let program = self.program;
         let mut exprs: Vec<&Expr> = Vec::new();
         match question {
@@ -59,31 +57,29 @@ impl SolverOracle<'_> {
         // A value in scope may be of any type, and a `map` binder in it may call any function.
         let datas = (0..program.datas.len() as u32).map(|id| Item::Data(DataId(id)));
         let functions = (0..program.functions.len() as u32).map(|id| Item::Function(FunctionId(id)));
-        let mut style =
-            Style::of(program, &Mentions { items: datas.chain(functions).collect(), ..Mentions::default() });
-        exprs.into_iter().for_each(|expr| style.allow_for(program, expr));
-        style
+        let mut encoding =
+            Encoding::of(program, &Mentions { items: datas.chain(functions).collect(), ..Mentions::default() });
+        exprs.into_iter().for_each(|expr| encoding.allow_for(program, expr));
+        encoding
     }
 
     fn answer(&self, world: &World, question: &Question, budget: &mut Budget) -> Result<Answer, Stop> {
-        let style = self.style(question);
-        if style.is_too_wide {
+        let encoding = self.encoding(question);
+        if encoding.is_too_wide {
             return Ok(Answer::Unknown);
         }
-        let mut executor = Executor::new(self.program, NO_UNIT, Plan::Total, style, self);
+        let mut executor = Executor::new(self.program, None, Plan::Total, encoding, self);
         executor.fix(world, &[]);
         let (formula, execution) = executor.pose(question, budget)?;
         let size = |(id, sort): (AbstractId, _)| (sort, world.size(id));
-        let sizes: Vec<_> = executor.encoding.abstract_sorts().into_iter().map(size).collect();
-        let terms = &mut executor.encoding.terms;
-        let facts = [execution.background(), vec![formula]].concat();
-        let mut solver = Solver::new(Options::default());
-        Expansion::new(terms, 0, &sizes).apply(terms, &facts, budget)?.into_iter().for_each(|fact| solver.assert(fact));
-        Ok(match solver.check(terms, &[], budget) {
+        let sizes: Vec<_> = executor.encoder.abstract_sorts().into_iter().map(size).collect();
+        let terms = &mut executor.encoder.terms;
+        let problem = Problem::new(execution.background(), formula).expanded(terms, 0, &sizes, budget)?;
+        Ok(match problem.solver(&Options::default()).ask(terms, &problem.query(&[], Wanted::Any), budget) {
             solver::Answer::Unsat(_) => Answer::None,
             solver::Answer::Unknown(_) => Answer::Unknown,
             solver::Answer::Sat(model) => {
-                let mut reader = Reader::new(&mut executor.encoding, &model, budget);
+                let mut reader = Reader::new(&mut executor.encoder, &model, budget);
                 let values = execution.unknowns.iter().map(|unknown| reader.value(&unknown.ty, &unknown.value));
                 Answer::Found(values.collect::<Result<_, _>>()?)
             }

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use dashu_int::IBig;
 
-use super::session::Subject;
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ActionCall, Mode, Scenario, Value, World, meaning_type};
 use crate::logic::{Evaluator, Model, Op, Term};
 use crate::program::{ConstructorId, FieldId, Type};
-use crate::symbolic::{Aim, Encoding, Execution, Leaves, Source, Stage};
+use crate::symbolic::{Aim, Encoder, Execution, Leaves, Source, Stage};
 use crate::syntax::descend;
+use crate::verify::unit::Unit;
 
 pub struct Reader<'r, 'a> {
-    pub(super) encoding: &'r mut Encoding<'a>,
+    pub(super) encoder: &'r mut Encoder<'a>,
     pub(super) model: &'r Model,
     pub(super) budget: &'r mut Budget,
     /// Whether every value so far is just what the model says. Some of its maps and arrays have no such value.
@@ -22,39 +22,39 @@ pub struct Reader<'r, 'a> {
 }
 
 impl<'r, 'a> Reader<'r, 'a> {
-    pub fn new(encoding: &'r mut Encoding<'a>, model: &'r Model, budget: &'r mut Budget) -> Self {
-        Reader { encoding, model, budget, is_exact: true, evaluator: Evaluator::new(model) }
+    pub fn new(encoder: &'r mut Encoder<'a>, model: &'r Model, budget: &'r mut Budget) -> Self {
+        Reader { encoder, model, budget, is_exact: true, evaluator: Evaluator::new(model) }
     }
 
     pub fn evaluate(&mut self, term: Term) -> Result<Term, Stop> {
-        self.evaluator.evaluate(&mut self.encoding.terms, term, self.budget)
+        self.evaluator.evaluate(&mut self.encoder.terms, term, self.budget)
     }
 
     /// With the sizes of the abstract types, and nothing else.
     pub(super) fn bare_world(&self) -> World {
-        let sizes = self.encoding.abstract_sorts().into_iter().map(|(id, sort)| (id, self.model.size(sort))).collect();
+        let sizes = self.encoder.abstract_sorts().into_iter().map(|(id, sort)| (id, self.model.size(sort))).collect();
         World { sizes, ..World::default() }
     }
 
     /// A scalar that is out of range stands for 0, as it does in the formulas.
     pub fn value(&mut self, ty: &Type, leaves: &[Term]) -> Result<Value, Stop> {
-        let program = self.encoding.program;
+        let program = self.encoder.program;
         let scalar = match ty {
             Type::Array(_) => return descend(|| self.array(ty, leaves)).map(Value::Array),
             Type::Map(map) => return descend(|| self.map(map, leaves)).map(Value::Map),
             Type::Data(id) if program[*id].is_struct => return self.data(program[*id].base, leaves),
             _ => self.evaluate(leaves[0])?,
         };
-        Ok(match (ty, self.encoding.terms.op(scalar)) {
+        Ok(match (ty, self.encoder.terms.op(scalar)) {
             (Type::Bool, _) => Value::Bool(scalar == Term::TRUE),
             (Type::Abstract(id), Op::Element(number)) => Value::Element(*id, number),
             (Type::Data(id), Op::Construct(constructor)) => {
-                let own = program[*id].constructors.iter().find(|&&own| self.encoding.constructor(own) == constructor);
+                let own = program[*id].constructors.iter().find(|&&own| self.encoder.constructor(own) == constructor);
                 self.data(*own.expect("it is one of its type's"), &[scalar])?
             }
             (Type::Int | Type::Machine(_), _) => {
                 let fits = |number: &IBig| !matches!(ty, Type::Machine(machine) if !machine.holds(number));
-                Value::Int(self.encoding.as_number(ty, scalar).filter(fits).unwrap_or_default())
+                Value::Int(self.encoder.as_number(ty, scalar).filter(fits).unwrap_or_default())
             }
             _ => Value::plain(program, ty),
         })
@@ -62,21 +62,15 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     fn data(&mut self, constructor: ConstructorId, leaves: &[Term]) -> Result<Value, Stop> {
         let mut fields = Vec::new();
-        for (index, field) in self.encoding.program[constructor].fields.iter().enumerate() {
-            let leaves = self.encoding.field(FieldId { constructor, index }, leaves);
+        for (index, field) in self.encoder.program[constructor].fields.iter().enumerate() {
+            let leaves = self.encoder.field(FieldId { constructor, index }, leaves);
             fields.push(descend(|| self.value(&field.ty, &leaves))?);
         }
         Ok(Value::data(constructor, fields))
     }
 
     /// The run that the model describes, as far as `stage`.
-    pub fn scenario(
-        &mut self,
-        subject: &Subject,
-        execution: &Execution,
-        aim: Aim,
-        stage: Stage,
-    ) -> Result<Scenario, Stop> {
+    pub fn scenario(&mut self, unit: &Unit, execution: &Execution, aim: Aim, stage: Stage) -> Result<Scenario, Stop> {
         let (mode, actions) = match stage {
             Stage::Inductive(action) => (Mode::Inductive, action.into_iter().collect()),
             Stage::Run(_) if execution.is_abstract => (Mode::Modular, Vec::new()),
@@ -84,10 +78,10 @@ impl<'r, 'a> Reader<'r, 'a> {
         };
         let mut scenario = Scenario {
             world: self.bare_world(),
-            untrusted_axioms: subject.untrusted_axioms(),
+            untrusted_axioms: unit.untrusted_axioms(),
             actions: actions.into_iter().map(|action| ActionCall { action, arguments: Vec::new() }).collect(),
             goal: Some(aim.span()),
-            ..Scenario::new(subject.program, subject.unit, mode)
+            ..Scenario::new(unit.program, unit.item, mode)
         };
         let mut calls: BTreeMap<_, Vec<&Leaves>> = BTreeMap::new();
         for unknown in &execution.unknowns {
@@ -113,7 +107,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             }
         }
         for ((id, types), calls) in calls {
-            let Type::Map(ty) = meaning_type(subject.program, id, &types) else { unreachable!("a function is a map") };
+            let Type::Map(ty) = meaning_type(unit.program, id, &types) else { unreachable!("a function is a map") };
             scenario.world.functions.insert((id, types), self.opaque_function(&ty, &calls)?);
         }
         Ok(scenario)

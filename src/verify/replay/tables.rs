@@ -29,14 +29,14 @@ type Row = (Vec<Pattern>, Leaves);
 impl Reader<'_, '_> {
     pub(super) fn array(&mut self, ty: &Type, leaves: &[Term]) -> Result<ArrayValue, Stop> {
         let length = self.evaluate(leaves[0])?;
-        let length = self.encoding.as_number(&Type::Int, length).unwrap_or_default().max(IBig::ZERO);
+        let length = self.encoder.as_number(&Type::Int, length).unwrap_or_default().max(IBig::ZERO);
         let every = |most: u32| (0..u32::try_from(&length).unwrap_or(most).min(most)).map(IBig::from).collect();
         let starts: BTreeSet<IBig> = if length <= LISTED.into() {
             every(LONGEST_IRREGULAR)
         } else {
-            let index = self.encoding.terms.variable("i", Sort::INT);
+            let index = self.encoder.terms.variable("i", Sort::INT);
             let cell = self.open_cell(ty, leaves, &[index])?;
-            match compared_values(&self.encoding.terms, &cell, index) {
+            match compared_values(&self.encoder.terms, &cell, index) {
                 Some(values) => self.breaks(&Type::Int, &values).into_iter().chain([IBig::ZERO]).collect(),
                 None => {
                     self.is_exact &= length <= LONGEST_IRREGULAR.into();
@@ -46,20 +46,20 @@ impl Reader<'_, '_> {
         };
         let mut runs = Vec::new();
         for start in starts.range(IBig::ZERO..length.clone()) {
-            let index = self.encoding.terms.int(start.clone());
-            let cell = self.encoding.read(ty, leaves, &[index]);
+            let index = self.encoder.terms.int(start.clone());
+            let cell = self.encoder.read(ty, leaves, &[index]);
             runs.push((start.clone(), self.value(ty.element().expect("an array"), &cell)?));
         }
         Ok(ArrayValue::from_runs(length, runs))
     }
 
     pub(super) fn open_cell(&mut self, ty: &Type, leaves: &[Term], keys: &[Term]) -> Result<Leaves, Stop> {
-        self.encoding.read(ty, leaves, keys).into_iter().map(|leaf| self.evaluate(leaf)).collect()
+        self.encoder.read(ty, leaves, keys).into_iter().map(|leaf| self.evaluate(leaf)).collect()
     }
 
     /// Where a new class of integers starts: at each value, and just after it.
     fn breaks(&self, ty: &Type, values: &[Term]) -> BTreeSet<IBig> {
-        let numbers = values.iter().filter_map(|&value| self.encoding.as_number(ty, value));
+        let numbers = values.iter().filter_map(|&value| self.encoder.as_number(ty, value));
         numbers.flat_map(|number| [&number + IBig::ONE, number]).collect()
     }
 
@@ -67,8 +67,8 @@ impl Reader<'_, '_> {
         let ty = Type::map(map.keys.clone(), map.value.clone());
         let mut keys: Vec<(&Type, Leaves)> = Vec::new();
         for key in &map.keys {
-            let layout = self.encoding.layout(key);
-            keys.push((key, layout.iter().map(|leaf| self.encoding.terms.variable("key", leaf.sort)).collect()));
+            let layout = self.encoder.layout(key);
+            keys.push((key, layout.iter().map(|leaf| self.encoder.terms.variable("key", leaf.sort)).collect()));
         }
         let variables: Leaves = keys.iter().flat_map(|key| key.1.clone()).collect();
         let cell = self.open_cell(&ty, leaves, &variables)?;
@@ -101,7 +101,7 @@ impl Reader<'_, '_> {
     /// Cuts the cell by one key after the other, each with its type and its variables. There are no rows if the cell is
     /// not piecewise constant.
     fn rows(&mut self, keys: &[(&Type, Leaves)], cell: Leaves) -> Result<Option<Vec<Row>>, Stop> {
-        let program = self.encoding.program;
+        let program = self.encoder.program;
         let mut rows = vec![(Vec::new(), cell)];
         for (ty, variables) in keys {
             for (patterns, cell) in std::mem::take(&mut rows) {
@@ -126,8 +126,8 @@ impl Reader<'_, '_> {
         cell: Leaves,
     ) -> Result<Option<Vec<Class>>, Stop> {
         let mut fields = Vec::new();
-        for (index, field) in self.encoding.program[constructor].fields.iter().enumerate() {
-            fields.push((&field.ty, self.encoding.field(FieldId { constructor, index }, variables)));
+        for (index, field) in self.encoder.program[constructor].fields.iter().enumerate() {
+            fields.push((&field.ty, self.encoder.field(FieldId { constructor, index }, variables)));
         }
         let Some(rows) = descend(|| self.rows(&fields, cell))? else { return Ok(None) };
         let (mut classes, mut others) = (Vec::new(), None);
@@ -143,7 +143,7 @@ impl Reader<'_, '_> {
     }
 
     fn scalar_classes(&mut self, ty: &Type, variable: Term, cell: &[Term]) -> Result<Option<Vec<Class>>, Stop> {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let sort = terms.sort(variable);
         let compared = compared_values(terms, cell, variable);
         let mut others = None;
@@ -173,7 +173,7 @@ impl Reader<'_, '_> {
     }
 
     fn cell_at(&mut self, open: Term, variable: Term, member: Term) -> Result<Term, Stop> {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         let before = terms.count();
         let cell = terms.substitute(open, &[variable], &[member]);
         self.budget.spend(70 + 10 * (terms.count() - before) as u64)?;
@@ -197,7 +197,7 @@ impl Reader<'_, '_> {
                 true => Pattern::Is(Value::Int(member.clone())),
                 false => Pattern::Range { first, last: last.clone() },
             };
-            classes.push((pattern, self.encoding.number(ty, member)));
+            classes.push((pattern, self.encoder.number(ty, member)));
             first = last.map(|last| last + IBig::ONE);
         }
         classes

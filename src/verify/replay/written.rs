@@ -5,7 +5,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::notation::Notation;
 use super::read::Reader;
 use super::tables::with_atoms;
 use crate::budget::Stop;
@@ -14,6 +13,7 @@ use crate::logic::{Op, Sort, Term, Terms, deeper};
 use crate::program::{FieldId, MapType, Type};
 use crate::symbolic::Leaves;
 use crate::syntax::descend;
+use crate::verify::notation::Notation;
 
 /// An array is written cell by cell up to this length.
 const LONGEST_LISTED: i64 = 64;
@@ -32,7 +32,7 @@ struct Keys {
 
 impl Reader<'_, '_> {
     pub(super) fn written_map(&mut self, map: &MapType, leaves: &[Term]) -> Result<MapValue, Stop> {
-        let (program, ty) = (self.encoding.program, Type::map(map.keys.clone(), map.value.clone()));
+        let (program, ty) = (self.encoder.program, Type::map(map.keys.clone(), map.value.clone()));
         let text = self.write(&ty, leaves, &mut Keys::default())?;
         if let Ok(Value::Map(value)) = read_value(program, &self.bare_world(), &text, &ty, &mut super::oracle(program))
         {
@@ -43,7 +43,7 @@ impl Reader<'_, '_> {
     }
 
     fn write(&mut self, ty: &Type, leaves: &[Term], keys: &mut Keys) -> Result<String, Stop> {
-        let program = self.encoding.program;
+        let program = self.encoder.program;
         descend(|| match ty {
             Type::Map(map) => {
                 let (mut declarations, mut variables) = (Vec::new(), Leaves::new());
@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
             Type::Data(id) if program[*id].is_struct => {
                 let (constructor, mut fields) = (program[*id].base, Vec::new());
                 for (index, field) in program[constructor].fields.iter().enumerate() {
-                    let leaves = self.encoding.field(FieldId { constructor, index }, leaves);
+                    let leaves = self.encoder.field(FieldId { constructor, index }, leaves);
                     fields.push(self.write(&field.ty, &leaves, keys)?);
                 }
                 Ok(format!("{}({})", program[constructor].name, fields.join(", ")))
@@ -76,7 +76,7 @@ impl Reader<'_, '_> {
 
     /// Variables for the key or field that `path` names.
     fn declare(&mut self, path: &str, ty: &Type, keys: &mut Keys) -> Leaves {
-        let program = self.encoding.program;
+        let program = self.encoder.program;
         if let Type::Data(id) = ty
             && program[*id].is_struct
         {
@@ -85,24 +85,24 @@ impl Reader<'_, '_> {
                 .flat_map(|own| descend(|| self.declare(&format!("{path}.{}", own.name), &own.ty, keys)))
                 .collect();
         }
-        let sort = self.encoding.layout(ty)[0].sort;
-        let variable = self.encoding.terms.variable(path, sort);
-        let domain = self.encoding.domain(ty, &[variable]);
-        keys.facts.extend(self.encoding.terms.conjuncts(domain));
+        let sort = self.encoder.layout(ty)[0].sort;
+        let variable = self.encoder.terms.variable(path, sort);
+        let domain = self.encoder.domain(ty, &[variable]);
+        keys.facts.extend(self.encoder.terms.conjuncts(domain));
         keys.scalars.insert(variable, (path.to_owned(), ty.clone()));
         Leaves::from_slice(&[variable])
     }
 
     fn write_cell(&mut self, ty: &Type, leaves: &[Term], at: &[Term], keys: &mut Keys) -> Result<String, Stop> {
         let element = ty.element().expect("an array or a map");
-        let cell = self.encoding.read(ty, leaves, at);
-        let cell = self.encoding.clamp(element, cell);
+        let cell = self.encoder.read(ty, leaves, at);
+        let cell = self.encoder.clamp(element, cell);
         self.write(element, &cell, keys)
     }
 
     /// The language has no array whose length and cells both vary freely, so each case of the length is written apart.
     fn write_array(&mut self, ty: &Type, length: Term, leaves: &[Term], keys: &mut Keys) -> Result<String, Stop> {
-        let terms = &mut self.encoding.terms;
+        let terms = &mut self.encoder.terms;
         if let Some(length @ ..=LONGEST_LISTED) = terms.as_numeral(length).and_then(|length| length.to_i64()) {
             let indexes: Vec<Term> = (0..length).map(|index| terms.int(index)).collect();
             let cells = indexes.into_iter().map(|index| self.write_cell(ty, leaves, &[index], keys));
@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
         }
         let (index, first) = (terms.variable("i", Sort::INT), terms.int(0));
         let cell = self.open_cell(ty, leaves, &[index])?;
-        let terms = &self.encoding.terms;
+        let terms = &self.encoder.terms;
         if cell.iter().any(|&leaf| terms.free_variables(leaf).contains(&index)) {
             if let (Op::Ite, &[condition, then, otherwise]) = (terms.op(length), terms.args(length)) {
                 let condition = self.write_scalar(&Type::Bool, condition, keys)?;
@@ -134,7 +134,7 @@ impl Reader<'_, '_> {
             let negation = (terms.sort(atom) == Sort::BOOL).then(|| terms.not(atom))?;
             [(atom, true), (negation, false)].into_iter().find(|own| keys.facts.contains(&own.0)).map(|own| own.1)
         };
-        Ok(with_atoms(&mut self.encoding.terms, residue, &known))
+        Ok(with_atoms(&mut self.encoder.terms, residue, &known))
     }
 
     /// In terms, a machine integer is an `int` or an unsigned word. So keys are cast to that, and the result back.
@@ -142,7 +142,7 @@ impl Reader<'_, '_> {
         if let Some((path, _)) = keys.scalars.get(&scalar).filter(|key| key.1 == *ty) {
             return Ok(path.clone());
         }
-        let size = written_size(&self.encoding.terms, scalar, &mut FxHashMap::default());
+        let size = written_size(&self.encoder.terms, scalar, &mut FxHashMap::default());
         if size > LARGEST_WRITTEN {
             // No text reads as a value.
             return Ok(String::new());
@@ -153,25 +153,25 @@ impl Reader<'_, '_> {
             names.push((
                 variable,
                 match ty {
-                    Type::Machine(_) if !self.encoding.style.words => format!("({path} as int)"),
+                    Type::Machine(_) if !self.encoder.encoding.words => format!("({path} as int)"),
                     Type::Machine(machine) if machine.signed => format!("({path} as u{})", machine.bits),
                     _ => path.clone(),
                 },
             ));
         }
-        let text = Notation::new(&self.encoding.terms).naming(names).show(scalar);
+        let text = Notation::new(&self.encoder.terms).naming(names).show(scalar);
         Ok(if let Type::Machine(machine) = ty { format!("({text}) as {machine}") } else { text })
     }
 
     /// The enum values in a term, each as the language writes it. In terms, their structs are taken apart.
     fn enum_values(&mut self, term: Term) -> Result<Vec<(Term, String)>, Stop> {
-        let (encoding, mut values) = (&self.encoding, Vec::new());
-        encoding.terms.walk(&[term], |part| {
-            let is_value = encoding.terms.is_value(part);
-            values.extend(encoding.enum_type(encoding.terms.sort(part)).filter(|_| is_value).map(|ty| (part, ty)));
+        let (encoder, mut values) = (&self.encoder, Vec::new());
+        encoder.terms.walk(&[term], |part| {
+            let is_value = encoder.terms.is_value(part);
+            values.extend(encoder.enum_type(encoder.terms.sort(part)).filter(|_| is_value).map(|ty| (part, ty)));
             !is_value
         });
-        let (program, world) = (encoding.program, self.bare_world());
+        let (program, world) = (encoder.program, self.bare_world());
         let write =
             |(term, ty): (Term, Type)| Ok((term, write_value(program, &world, &self.value(&ty, &[term])?, &ty)));
         values.into_iter().map(write).collect()

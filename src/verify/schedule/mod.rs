@@ -1,101 +1,93 @@
-//! `verify`: a verdict for every unit, with the warnings and the assumptions of the file.
+//! What is worked on when.
+//!
+//! Every unit first gets a *first pass*: one short attempt at each check, which proves nearly all. Passes run level by
+//! level (`order`), the jobs of a level at once, and what a level proves is [established](super::established) before the
+//! next begins. So no job waits for another, and none sees more or less for running early or late. For the checks that
+//! are left, the modular proof and the search for a real run take `turns`.
 
-use super::parallel::{self, guarded};
-use super::session::{Knowledge, Session, Subject};
-use super::settle::{Settled, settle};
-use super::{
-    Assumption, AssumptionKind, Failure, Finding, Findings, OnProgress, Progress, Reason, Settings, Stats, UnitResult,
-    Unknown,
-};
-use crate::program::{Check, CheckKind, Item, Program, StmtKind};
-use crate::symbolic::Aim;
-use crate::syntax::{Code, Diagnostic};
+mod order;
+mod turns;
 
-/// Gives every check of the main file its verdict.
-pub fn verify(program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
-    let session = Session::new(program, settings, true);
-    let units = session.units();
-    on_progress(Progress::Planned(units.len()));
-    // One more job looks at the axioms.
-    let jobs = units.len() + usize::from(!program.axioms.is_empty());
-    let results = parallel::map(jobs, settings.jobs, |at| {
-        let Some(&unit) = units.get(at) else {
-            return (None, guarded(|| contradiction_warning(&session)).ok().flatten().into_iter().collect());
-        };
-        let (result, warnings) = guarded(|| verify_unit(&session, unit))
-            .unwrap_or_else(|reason| (halted(program, unit, reason), Vec::new()));
-        on_progress(Progress::Unit(at, &result));
-        (Some(result), warnings)
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub use turns::{Resolution, resolve};
+
+use super::Reason;
+use super::established::FirstPass;
+use super::prove::{contradiction, first_pass};
+use super::session::Session;
+use crate::platform::{self, Pool};
+use crate::program::Item;
+use crate::syntax::descend;
+
+/// Told of each first pass as it ends, from any thread.
+pub type OnPass<'a> = &'a (dyn Fn(Item, &FirstPass) + Sync);
+
+/// Establishes what the proof of any of `units` asks after: the recursive functions, and whether the axioms contradict.
+/// The `passed` among the units get their first passes too.
+pub fn begin(session: &mut Session, pool: &Pool, units: &[Item], passed: &[Item], on_pass: OnPass) {
+    let program = session.program;
+    for level in order::levels(program, units.iter().copied().chain(program.axiom_ids().map(Item::Axiom))) {
+        let passes = first_passes(session, pool, level.concat(), on_pass);
+        record(session, passes);
+        level.iter().for_each(|component| session.established.close_component(program, component));
+    }
+    let pass_units = || first_passes(session, pool, passed.to_vec(), on_pass);
+    let test_axioms = || guarded(|| contradiction(session)).unwrap_or(None);
+    let (passes, tested) = if session.settings.jobs > 1 && !program.axioms.is_empty() {
+        platform::beside(pass_units, test_axioms)
+    } else {
+        (pass_units(), None)
+    };
+    session.established.contradiction = tested.unwrap_or_else(test_axioms);
+    record(session, passes);
+}
+
+/// Gives a first pass to all that a run of any of `units` may execute, so that the turns need not prove it again.
+pub fn prepare_turns(session: &mut Session, pool: &Pool, units: &[Item]) {
+    let program = session.program;
+    let mut roots: BTreeSet<Item> = units.iter().copied().collect();
+    if !units.is_empty() && session.established.contradiction.is_some() {
+        roots.extend(program.axiom_ids().map(Item::Axiom));
+    }
+    let passes = first_passes(session, pool, program.references.bearing_on(roots).into_iter().collect(), &|_, _| {});
+    record(session, passes);
+}
+
+/// Of the items that need one and have had none.
+fn first_passes(session: &Session, pool: &Pool, mut items: Vec<Item>, on_pass: OnPass) -> Vec<(Item, FirstPass)> {
+    items.retain(|&item| {
+        item.has_checks() && !session.program.is_library(item) && session.established.first_pass(item).is_none()
     });
-    let mut findings = Findings { assumptions: assumptions(program), ..Findings::default() };
-    for (result, warnings) in results {
-        findings.units.extend(result);
-        findings.warnings.extend(warnings);
+    pool.map(items, |_, item| {
+        let pass = guarded(|| descend(|| first_pass(session, item))).unwrap_or_else(FirstPass::halted);
+        on_pass(item, &pass);
+        (item, pass)
+    })
+}
+
+fn record(session: &mut Session, passes: Vec<(Item, FirstPass)>) {
+    for (item, pass) in passes {
+        session.established.record(session.program, item, pass);
     }
-    findings.warnings.sort_by_key(|warning| warning.span);
-    findings
 }
 
-fn bare_result(program: &Program, unit: Item) -> UnitResult {
-    let (name, span) = (program.name(unit).to_owned(), program.span(unit));
-    UnitResult { name, span, checks: 0, failures: Vec::new(), stats: Stats::default() }
+/// Turns a panic into the reason for an `unknown`.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Reason> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Reason::Internal(text.unwrap_or("a panic").to_owned())
+    })
 }
 
-/// A unit whose checks could not be listed has one `unknown` for them all.
-fn halted(program: &Program, unit: Item, reason: Reason) -> UnitResult {
-    let finding = Finding::Unknown(Unknown { reason, busiest: None, searched: None });
-    let failure = Failure { check: Check::new(CheckKind::Assertion, program.span(unit)), finding };
-    UnitResult { checks: 1, failures: vec![failure], ..bare_result(program, unit) }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn verify_unit(session: &Session, unit: Item) -> (UnitResult, Vec<Diagnostic>) {
-    let sketch = session.sketch(unit);
-    let mut result =
-        UnitResult { checks: sketch.checks, stats: sketch.stats.clone(), ..bare_result(session.program, unit) };
-    if sketch.proves_all() && sketch.warnings.is_empty() || session.is_vacuous(unit) {
-        return (result, Vec::new());
-    } else if let Some(reason) = &sketch.halted {
-        return (halted(session.program, unit, reason.clone()), Vec::new());
+    #[test]
+    fn a_panic_spoils_only_its_own_job() {
+        let job = |_, at: usize| guarded(|| if at == 1 { panic!("job {at} broke") } else { at });
+        assert_eq!(Pool::new(2).map(vec![0, 1, 2], job), [Ok(0), Err(Reason::Internal("job 1 broke".into())), Ok(2)]);
     }
-    let subject = Subject::mentioning(session, unit, session.mentions(unit), Knowledge::Sketches);
-    let aims = sketch.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
-    for (aim, settled, _) in settle(&subject, aims, &mut result.stats) {
-        let finding = match settled {
-            Settled::Proved => continue,
-            Settled::Real(shrunk) => Finding::Bug(shrunk.into()),
-            Settled::Weak(shrunk, searched) => Finding::Unproved { counterexample: shrunk.into(), searched },
-            Settled::Open(unknown) => Finding::Unknown(unknown),
-        };
-        if let Aim::Check(check) = aim {
-            result.failures.push(Failure { check, finding });
-        }
-    }
-    (result, sketch.warnings.clone())
-}
-
-fn contradiction_warning(session: &Session) -> Option<Diagnostic> {
-    let last = session.contradiction()?;
-    let message = if last.0 == 0 { "this axiom can never hold" } else { "with this axiom, the axioms contradict" };
-    let warning = Diagnostic::new(Code::Vacuous, session.program[last].span, message);
-    let help = "everything follows from a contradiction, so every check holds for an empty reason";
-    Some(warning.with_help(help).in_main_file(&session.program.sources))
-}
-
-pub(super) fn assumptions(program: &Program) -> Vec<Assumption> {
-    let axioms = program.axioms.iter().map(|axiom| Assumption { kind: AssumptionKind::Axiom, span: axiom.span });
-    let mut assumptions: Vec<Assumption> = axioms.collect();
-    let bodiless = program.procedures.iter().filter(|procedure| procedure.body.is_none());
-    assumptions.extend(bodiless.map(|procedure| Assumption { kind: AssumptionKind::Bodiless, span: procedure.span }));
-    let actions = program.systems.iter().flat_map(|system| system.init.iter().chain(&system.actions));
-    for block in
-        program.procedures.iter().flat_map(|procedure| &procedure.body).chain(actions.map(|action| &action.body))
-    {
-        block.walk(&mut |statement| {
-            if let StmtKind::Assume(_) = statement.kind {
-                assumptions.push(Assumption { kind: AssumptionKind::Assume, span: statement.span });
-            }
-        });
-    }
-    assumptions.sort_by_key(|assumption| assumption.span);
-    assumptions
 }

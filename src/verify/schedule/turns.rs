@@ -1,192 +1,203 @@
-//! Settles the aims that a first attempt left open: the modular proof and the search for a run take turns.
+//! Resolves the aims that the first pass left open: the modular proof and the search for a run take turns.
 
 use std::collections::BTreeMap;
 
-use super::modular::Modular;
-use super::search::Search;
-use super::session::{Clock, Subject};
-use super::shrink::Shrunk;
-use super::workbench::Excuse;
-use super::{Reason, Settings, Stats, Unknown};
 use crate::budget::Budget;
 use crate::interpreter::Mode;
-use crate::symbolic::{Aim, Style};
+use crate::symbolic::{Aim, Encoding};
+use crate::verify::deadline::Deadline;
+use crate::verify::established::Start;
+use crate::verify::prove::Modular;
+use crate::verify::query::Obstacle;
+use crate::verify::refute::{Search, Shrunk};
+use crate::verify::unit::Unit;
+use crate::verify::{Reason, Settings, Stats, Unknown};
 
 /// The ticks of the first turn. Each round doubles them.
 const FIRST_SLICE: u64 = 1_000_000;
-/// The ticks that a unit's search for real runs may take once its checks are known to have no modular proof. While
-/// that is open, it may take twice as many.
+/// Where the first pass only ran out of work, most checks turn out to hold, so the search gets a small part of a slice:
+/// at first just enough for a shallow bug, and then enough that a hard proof cannot hide a deeper one.
+const FIRST_SEARCH_DIVISOR: u64 = 16;
+const LATER_SEARCH_DIVISOR: u64 = 4;
+/// The ticks that a unit's search for real runs may take once its checks are known to have no modular proof.
 const SEARCH_WORK: u64 = 47_000_000;
+/// The same while that is open: there is no `unproved` to fall back on, so a bug is all the more worth finding.
+const BLIND_SEARCH_WORK: u64 = 2 * SEARCH_WORK;
 /// From this slice on, machine integers are tried in their other encoding too.
 const ALTERNATIVE_SLICE: u64 = 2_000_000;
 /// The ticks for showing that no run is deeper than the search went.
 const DEPTH_WORK: u64 = 5_000_000;
 
-/// What the first attempt at an aim left behind.
-#[derive(Clone, Copy)]
-pub struct Start {
-    pub clock: Clock,
-    /// The proof failed, rather than ran out of work, so the search is the more promising.
-    pub is_suspect: bool,
-}
-
-pub enum Settled {
+pub enum Resolution {
     /// No run meets the aim, at any depth.
     Proved,
     Real(Shrunk),
     /// A modular run meets the aim, and no real run up to the depth given.
-    Weak(Shrunk, Option<u32>),
+    Modular(Shrunk, Option<u32>),
     Open(Unknown),
 }
 
-/// All work in one encoding.
-struct Lane<'a> {
+/// The search and the proof in one encoding.
+struct Encoded<'a> {
     search: Search<'a>,
     modular: Modular<'a>,
 }
 
 struct Pending {
     aim: Aim,
-    clock: Clock,
+    deadline: Deadline,
     is_suspect: bool,
-    weak: Option<Shrunk>,
-    /// Why the modular proof is open, for each lane.
-    excuses: [Option<Excuse>; 2],
+    modular_run: Option<Shrunk>,
+    /// Why the modular proof is open, for each encoding.
+    obstacles: [Option<Obstacle>; 2],
 }
 
 impl Pending {
-    fn is_proving(&self, lane: usize) -> bool {
-        self.weak.is_none() && !self.excuses[lane].as_ref().is_some_and(|excuse| excuse.is_final)
+    fn is_proving(&self, encoding: usize) -> bool {
+        self.modular_run.is_none() && !self.obstacles[encoding].as_ref().is_some_and(|obstacle| obstacle.is_final)
     }
 }
 
-struct Settlement<'a> {
-    subject: &'a Subject<'a>,
+struct Turns<'a> {
+    unit: &'a Unit<'a>,
     settings: &'a Settings,
-    lanes: Vec<Lane<'a>>,
+    encodings: Vec<Encoded<'a>>,
     /// In order of their aims.
     pending: Vec<Pending>,
-    settled: Vec<(Aim, Settled, Clock)>,
+    resolved: Vec<(Aim, Resolution, Deadline)>,
     /// The ticks that the search has spent without finding anything, if it has a budget of work.
     search_work: Option<u64>,
 }
 
 /// The outcome of each aim with the time that it took, in order of the aims.
-pub fn settle<'a>(
-    subject: &'a Subject<'a>,
+pub fn resolve<'a>(
+    unit: &'a Unit<'a>,
     aims: BTreeMap<Aim, Start>,
     stats: &mut Stats,
-) -> Vec<(Aim, Settled, Clock)> {
-    let settings = subject.session.settings;
+) -> Vec<(Aim, Resolution, Deadline)> {
+    let settings = unit.session.settings;
     let has_budget = settings.depth.is_none() && aims.keys().all(|aim| matches!(aim, Aim::Check(_)));
-    let pending =
-        |(aim, Start { clock, is_suspect })| Pending { aim, clock, is_suspect, weak: None, excuses: [None, None] };
-    let mut settlement = Settlement {
-        subject,
+    let pending = |(aim, Start { deadline, is_suspect })| Pending {
+        aim,
+        deadline,
+        is_suspect,
+        modular_run: None,
+        obstacles: [None, None],
+    };
+    let mut turns = Turns {
+        unit,
         settings,
-        lanes: Vec::new(),
+        encodings: Vec::new(),
         pending: aims.into_iter().map(pending).collect(),
-        settled: Vec::new(),
+        resolved: Vec::new(),
         search_work: has_budget.then_some(0),
     };
-    settlement.add_lane(subject.style);
+    turns.add_encoding(unit.encoding);
     let mut slice = FIRST_SLICE;
-    while !settlement.pending.is_empty() {
-        (0..settlement.lanes.len()).for_each(|lane| settlement.take_turns(lane, slice));
+    while !turns.pending.is_empty() {
+        (0..turns.encodings.len()).for_each(|encoding| turns.take_turns(encoding, slice));
         slice = slice.saturating_mul(2);
-        if let Some(style) =
-            subject.style.alternative().filter(|_| settlement.lanes.len() == 1 && slice >= ALTERNATIVE_SLICE)
+        if let Some(encoding) = unit.encoding.alternative()
+            && turns.encodings.len() == 1
+            && slice >= ALTERNATIVE_SLICE
         {
-            settlement.add_lane(style);
+            turns.add_encoding(encoding);
         }
-        settlement.conclude();
+        turns.conclude();
     }
-    for Lane { mut search, mut modular } in settlement.lanes {
-        search.drop_cases();
-        modular.drop_cases();
-        [search.bench, modular.bench].iter().for_each(|bench| bench.add_stats_to(stats));
+    for Encoded { mut search, mut modular } in turns.encodings {
+        search.drop_queries();
+        modular.drop_queries();
+        [search.context, modular.context].iter().for_each(|context| context.add_stats_to(stats));
     }
-    settlement.settled.sort_by_key(|settled| settled.0);
-    settlement.settled
+    turns.resolved.sort_by_key(|resolved| resolved.0);
+    turns.resolved
 }
 
-impl Settlement<'_> {
-    fn add_lane(&mut self, style: Style) {
-        self.lanes.push(Lane { search: Search::new(self.subject, style), modular: Modular::new(self.subject, style) });
+impl Turns<'_> {
+    fn add_encoding(&mut self, encoding: Encoding) {
+        self.encodings
+            .push(Encoded { search: Search::new(self.unit, encoding), modular: Modular::new(self.unit, encoding) });
     }
 
-    fn take_turns(&mut self, lane: usize, slice: u64) {
-        let is_promising = |pending: &Pending| pending.is_suspect && slice == FIRST_SLICE || !pending.is_proving(lane);
-        if self.pending.iter().any(is_promising) {
-            self.search(lane, slice);
+    fn take_turns(&mut self, encoding: usize, slice: u64) {
+        let is_promising =
+            |pending: &Pending| pending.is_suspect && slice == FIRST_SLICE || !pending.is_proving(encoding);
+        let share = if self.pending.iter().any(is_promising) {
+            slice
+        } else if slice == FIRST_SLICE {
+            slice / FIRST_SEARCH_DIVISOR
         } else {
-            self.search(lane, if slice == FIRST_SLICE { slice / 16 } else { slice / 4 });
-        }
-        self.prove(lane, slice);
+            slice / LATER_SEARCH_DIVISOR
+        };
+        self.search(encoding, share);
+        self.prove(encoding, slice);
     }
 
     fn is_proving(&self, pending: &Pending) -> bool {
-        (0..self.lanes.len()).any(|lane| pending.is_proving(lane))
+        (0..self.encodings.len()).any(|encoding| pending.is_proving(encoding))
     }
 
     /// The ticks that the search may still spend for this aim.
     fn search_allowance(&self, pending: &Pending) -> u64 {
-        let budget = match (self.is_proving(pending), &pending.weak) {
+        let budget = match (self.is_proving(pending), &pending.modular_run) {
             // The proof asks the very same question.
-            (true, _) if self.lanes[0].modular.is_exact() => return 0,
+            (true, _) if self.encodings[0].modular.is_exact() => return 0,
             (_, Some(_)) => SEARCH_WORK,
-            (_, None) => 2 * SEARCH_WORK,
+            (_, None) => BLIND_SEARCH_WORK,
         };
         let is_over =
-            self.lanes.iter().all(|lane| lane.search.is_over()) || self.searched() == Some(self.settings.depth());
+            self.encodings.iter().all(|own| own.search.is_over()) || self.searched() == Some(self.settings.depth());
         if is_over { 0 } else { self.search_work.map_or(u64::MAX, |spent| budget.saturating_sub(spent)) }
     }
 
     fn searched(&self) -> Option<u32> {
-        self.lanes.iter().map(|lane| lane.search.searched()).max().flatten()
+        self.encodings.iter().map(|own| own.search.searched()).max().flatten()
     }
 
     /// The search works for all aims at once, so its time counts for each of them.
-    fn search(&mut self, lane: usize, slice: u64) {
+    fn search(&mut self, encoding: usize, slice: u64) {
         while let Some(allowance @ 1..) = self.pending.iter().map(|pending| self.search_allowance(pending)).max() {
             let aims: Vec<Aim> = self.pending.iter().map(|pending| pending.aim).collect();
-            let start = self.pending.iter().map(|pending| pending.clock.used).max().unwrap_or_default();
-            let search = &mut self.lanes[lane].search;
-            let mut clock = Clock { used: start };
-            let (found, work) = clock
+            let start = self.pending.iter().map(|pending| pending.deadline.used).max().unwrap_or_default();
+            let search = &mut self.encodings[encoding].search;
+            let mut deadline = Deadline { used: start };
+            let (found, work) = deadline
                 .run(self.settings, |budget| (search.advance(&aims, slice.min(allowance), budget), budget.spent()));
-            self.pending.iter_mut().for_each(|pending| pending.clock.used += clock.used - start);
+            self.pending.iter_mut().for_each(|pending| pending.deadline.used += deadline.used - start);
             let Some(found) = found else {
-                return self.search_work = self.search_work.map(|spent| spent + work.max(1));
+                self.search_work = self.search_work.map(|spent| spent + work.max(1));
+                return;
             };
             let mut pending = self.pending.remove(aims.binary_search(&found.aim).expect("it was asked for"));
-            let shrunk = pending.clock.run(self.settings, |budget| search.shrink(found, budget));
-            self.settled.push((pending.aim, Settled::Real(shrunk), pending.clock));
+            let shrunk = pending.deadline.run(self.settings, |budget| search.shrink(found, budget));
+            self.resolved.push((pending.aim, Resolution::Real(shrunk), pending.deadline));
         }
     }
 
-    fn prove(&mut self, lane: usize, slice: u64) {
+    fn prove(&mut self, encoding: usize, slice: u64) {
         for mut pending in std::mem::take(&mut self.pending) {
-            if !pending.is_proving(lane) {
+            if !pending.is_proving(encoding) {
                 self.pending.push(pending);
                 continue;
             }
-            let is_waiting = self.subject.style.has_alternative || self.search_allowance(&pending) > 0;
-            let modular = &mut self.lanes[lane].modular;
-            match pending.clock.run(self.settings, |budget| modular.prove(pending.aim, slice, is_waiting, budget)) {
+            let is_waiting = self.unit.encoding.has_alternative || self.search_allowance(&pending) > 0;
+            let modular = &mut self.encodings[encoding].modular;
+            match pending.deadline.run(self.settings, |budget| modular.prove(pending.aim, slice, is_waiting, budget)) {
                 Ok(Some(real)) if real.found.run.mode == Mode::Real => {
-                    self.settled.push((pending.aim, Settled::Real(real), pending.clock));
+                    self.resolved.push((pending.aim, Resolution::Real(real), pending.deadline));
                 }
-                Ok(Some(weak)) => self.pending.push(Pending { weak: Some(weak), ..pending }),
+                Ok(Some(modular_run)) => self.pending.push(Pending { modular_run: Some(modular_run), ..pending }),
                 Ok(None) => {
                     if let Aim::Check(check) = pending.aim {
-                        self.subject.proved_later.borrow_mut().insert(check);
+                        self.unit.note_proved(check);
                     }
-                    self.settled.push((pending.aim, Settled::Proved, pending.clock));
+                    self.resolved.push((pending.aim, Resolution::Proved, pending.deadline));
                 }
-                Err(excuse) => {
-                    let busiest = excuse.busiest.or(pending.excuses[lane].take().and_then(|earlier| earlier.busiest));
-                    pending.excuses[lane] = Some(Excuse { busiest, ..excuse });
+                Err(obstacle) => {
+                    let busiest =
+                        obstacle.busiest.or(pending.obstacles[encoding].take().and_then(|earlier| earlier.busiest));
+                    pending.obstacles[encoding] = Some(Obstacle { busiest, ..obstacle });
                     self.pending.push(pending);
                 }
             }
@@ -198,13 +209,17 @@ impl Settlement<'_> {
         let searched = self.searched();
         let is_cleared = searched == Some(self.settings.depth());
         for mut pending in std::mem::take(&mut self.pending) {
-            let halted = pending.clock.halted(self.settings);
+            let halted = pending.deadline.halted(self.settings);
             let is_target = matches!(pending.aim, Aim::Target(_));
-            let cleared_by = self.lanes.iter_mut().map(|lane| &mut lane.search).find(|own| own.searched() == searched);
-            if let Some(search) = cleared_by.filter(|_| is_target && is_cleared) {
+            let cleared_by =
+                self.encodings.iter_mut().map(|own| &mut own.search).find(|own| own.searched() == searched);
+            if let Some(search) = cleared_by
+                && is_target
+                && is_cleared
+            {
                 let has_seen_all = |budget: &mut Budget| budget.slice(DEPTH_WORK, |own| search.has_seen_every_run(own));
-                if pending.clock.run(self.settings, has_seen_all) == Ok(true) {
-                    self.settled.push((pending.aim, Settled::Proved, pending.clock));
+                if pending.deadline.run(self.settings, has_seen_all) == Ok(true) {
+                    self.resolved.push((pending.aim, Resolution::Proved, pending.deadline));
                     continue;
                 }
             }
@@ -212,21 +227,22 @@ impl Settlement<'_> {
                 self.pending.push(pending);
                 continue;
             }
-            let search_excuse = self.lanes[0].search.excuse().filter(|excuse| excuse.is_final || is_target);
-            let is_defect = |excuse: &Excuse| matches!(excuse.reason, Reason::Internal(_));
-            let settled = match pending.weak {
-                Some(weak) if is_cleared || !is_target && !search_excuse.as_ref().is_some_and(is_defect) => {
-                    Settled::Weak(weak, searched)
+            let search_obstacle = self.encodings[0].search.obstacle().filter(|obstacle| obstacle.is_final || is_target);
+            let is_defect = |obstacle: &Obstacle| matches!(obstacle.reason, Reason::Internal(_));
+            let resolved = match pending.modular_run {
+                Some(modular_run) if is_cleared || !is_target && !search_obstacle.as_ref().is_some_and(is_defect) => {
+                    Resolution::Modular(modular_run, searched)
                 }
-                weak => {
-                    let [own_excuse, _] = pending.excuses;
-                    let excuse = if weak.is_some() { search_excuse } else { own_excuse.or(search_excuse) };
-                    let busiest = excuse.as_ref().and_then(|excuse| excuse.busiest);
-                    let reason = halted.or(excuse.map(|excuse| excuse.reason)).unwrap_or(Reason::Timeout);
-                    Settled::Open(Unknown { reason, busiest, searched })
+                modular_run => {
+                    let [own_obstacle, _] = pending.obstacles;
+                    let obstacle =
+                        if modular_run.is_some() { search_obstacle } else { own_obstacle.or(search_obstacle) };
+                    let busiest = obstacle.as_ref().and_then(|obstacle| obstacle.busiest);
+                    let reason = halted.or(obstacle.map(|obstacle| obstacle.reason)).unwrap_or(Reason::Timeout);
+                    Resolution::Open(Unknown { reason, busiest, searched })
                 }
             };
-            self.settled.push((pending.aim, settled, pending.clock));
+            self.resolved.push((pending.aim, resolved, pending.deadline));
         }
     }
 }

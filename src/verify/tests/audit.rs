@@ -11,11 +11,14 @@ use super::random::Random;
 use super::{examples, program, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
+use crate::platform::Pool;
 use crate::program::{AxiomId, Item, Program};
 use crate::symbolic::{Aim, Plan, Source, Unknown};
 use crate::syntax::Span;
-use crate::verify::session::{Knowledge, Session, Subject};
-use crate::verify::workbench::Workbench;
+use crate::verify::query::Context;
+use crate::verify::schedule;
+use crate::verify::session::Session;
+use crate::verify::unit::{Knowledge, Unit};
 use crate::verify::{Counterexample, Finding, Reason, Settings, Status, Verdict, conditions, reach};
 
 const DEPTH: u32 = 3;
@@ -37,19 +40,16 @@ struct Inputs {
     untrusted_axioms: Vec<AxiomId>,
 }
 
-fn inputs(program: &Program, unit: Item) -> Inputs {
+fn inputs(program: &Program, item: Item) -> Inputs {
     let settings = settings();
-    let session = Session::new(program, &settings, false);
-    let subject = Subject::new(&session, unit, Knowledge::Library);
-    let execution = Workbench::new(&subject, Plan::Unrolled, subject.style).execute(DEPTH, &mut Budget::unlimited());
+    let mut session = Session::new(program, &settings, false);
+    schedule::begin(&mut session, &Pool::new(1), &[item], &[], &|_, _| {});
+    let unit = Unit::new(&session, item, Knowledge::Library);
+    let execution = Context::new(&unit, Plan::Unrolled, unit.encoding).execute(DEPTH, &mut Budget::unlimited());
     let execution = execution.expect("the budget has no end");
     let targets =
         execution.obligations.iter().filter(|own| matches!(own.aim, Aim::Target(_))).map(|own| own.aim.span());
-    Inputs {
-        unknowns: execution.unknowns.clone(),
-        goals: targets.collect(),
-        untrusted_axioms: subject.untrusted_axioms(),
-    }
+    Inputs { unknowns: execution.unknowns.clone(), goals: targets.collect(), untrusted_axioms: unit.untrusted_axioms() }
 }
 
 fn sample(random: &mut Random, program: &Program, unit: Item, unknowns: &[Unknown]) -> Scenario {

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::notation::Notation;
-use super::session::{Knowledge, Session, Subject};
-use super::workbench::Workbench;
+use super::query::Context;
+use super::schedule;
+use super::session::Session;
+use super::unit::{Knowledge, Unit};
 use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
 use crate::logic::Term;
+use crate::platform::Pool;
 use crate::program::{Check, Item, Program};
 use crate::smtlib;
 use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
@@ -15,9 +18,11 @@ use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
 /// The modular condition of every check, in the language's notation or as an SMT-LIB script, and the units whose conditions
 /// were too large to make.
 pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Condition>, Vec<(Item, Reason)>) {
-    let session = Session::new(program, settings, false);
+    let mut session = Session::new(program, settings, false);
+    let units = session.units();
+    schedule::begin(&mut session, &Pool::new(settings.jobs), &units, &[], &|_, _| {});
     let (mut conditions, mut missing) = (Vec::new(), Vec::new());
-    for unit in session.units() {
+    for unit in units {
         match of_unit(&session, unit, smt) {
             Ok(own) => conditions.extend(own),
             Err(stop) => missing.push((unit, stop.into())),
@@ -26,11 +31,11 @@ pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Con
     (conditions, missing)
 }
 
-fn of_unit(session: &Session, unit: Item, smt: bool) -> Result<Vec<Condition>, Stop> {
+fn of_unit(session: &Session, item: Item, smt: bool) -> Result<Vec<Condition>, Stop> {
     let program = session.program;
-    let subject = Subject::mentioning(session, unit, session.mentions(unit), Knowledge::Library);
-    let mut bench = Workbench::new(&subject, Plan::Modular, subject.style);
-    let execution = bench.execute(0, &mut session.settings.budget())?;
+    let unit = Unit::mentioning(session, item, session.mentions(item), Knowledge::Library);
+    let mut context = Context::new(&unit, Plan::Modular, unit.encoding);
+    let execution = context.execute(0, &mut session.settings.budget())?;
     let mut checks: BTreeMap<Check, Vec<Obligation>> =
         execution.checks.iter().map(|&check| (check, Vec::new())).collect();
     for obligation in &execution.obligations {
@@ -39,36 +44,36 @@ fn of_unit(session: &Session, unit: Item, smt: bool) -> Result<Vec<Condition>, S
         }
     }
     let condition = |(check, obligations): (Check, Vec<Obligation>)| {
-        let (mut facts, claim) = sequent(&mut bench, &execution, &obligations);
+        let (mut facts, claim) = sequent(&mut context, &execution, &obligations);
         let text = if smt {
-            facts.push(bench.terms().not(claim));
+            facts.push(context.terms().not(claim));
             let (line, kind) = (program.sources.line(check.span), check.kind.name());
             let heading =
-                format!("{}, line {line}: {kind}. Unsatisfiable exactly when the check holds.", program.name(unit));
-            smtlib::comment(&heading) + &smtlib::script(bench.terms(), &facts)
+                format!("{}, line {line}: {kind}. Unsatisfiable exactly when the check holds.", program.name(item));
+            smtlib::comment(&heading) + &smtlib::script(context.terms(), &facts)
         } else {
-            readable(&mut bench, &execution, &facts, claim)
+            readable(&mut context, &execution, &facts, claim)
         };
-        Condition { unit: program.name(unit).to_owned(), check, text }
+        Condition { unit: program.name(item).to_owned(), check, text }
     };
     Ok(checks.into_iter().map(condition).collect())
 }
 
 /// What all the obligations may assume, and the claim that none is met.
-fn sequent(bench: &mut Workbench, execution: &Execution, obligations: &[Obligation]) -> (Vec<Term>, Term) {
+fn sequent(context: &mut Context, execution: &Execution, obligations: &[Obligation]) -> (Vec<Term>, Term) {
     if obligations.is_empty() {
         return (Vec::new(), Term::TRUE);
     }
-    let (trunk, failures) = bench.branches(obligations);
+    let (trunk, failures) = context.branches(obligations);
     let mut facts = execution.background();
-    facts.extend(bench.executor.paths.facts_since(Path::ROOT, trunk));
-    let claims: Vec<Term> = failures.into_iter().map(|failure| bench.terms().not(failure)).collect();
-    (facts, bench.terms().and(&claims))
+    facts.extend(context.executor.paths.facts_since(Path::ROOT, trunk));
+    let claims: Vec<Term> = failures.into_iter().map(|failure| context.terms().not(failure)).collect();
+    (facts, context.terms().and(&claims))
 }
 
-fn readable(bench: &mut Workbench, execution: &Execution, facts: &[Term], claim: Term) -> String {
-    let claims = if claim == Term::TRUE { vec![claim] } else { bench.terms().conjuncts(claim) };
-    let mut notation = Notation::new(bench.terms());
+fn readable(context: &mut Context, execution: &Execution, facts: &[Term], claim: Term) -> String {
+    let claims = if claim == Term::TRUE { vec![claim] } else { context.terms().conjuncts(claim) };
+    let mut notation = Notation::new(context.terms());
     for unknown in execution.unknowns.iter().filter(|unknown| !matches!(unknown.source, Source::Function(..))) {
         notation.tables.extend(unknown.symbols.iter().copied());
     }

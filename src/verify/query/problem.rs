@@ -1,0 +1,57 @@
+//! Formulas for the solver, among which one is the goal.
+
+use crate::budget::{Budget, Stop};
+use crate::logic::{Sort, Term, Terms};
+use crate::solver::{self, Options, Solver, Wanted};
+use crate::verify::expand::{Expansion, skolemised};
+
+#[derive(Clone)]
+pub struct Problem {
+    assertions: Vec<Term>,
+    /// The position of the assertion that denies the claim, or that says what run is sought.
+    goal: usize,
+}
+
+impl Problem {
+    pub fn new(mut facts: Vec<Term>, goal: Term) -> Problem {
+        facts.push(goal);
+        Problem { goal: facts.len() - 1, assertions: facts }
+    }
+
+    pub fn assuming(mut self, facts: &[Term]) -> Problem {
+        self.assertions.extend(facts);
+        self
+    }
+
+    pub fn assertions(&self) -> &[Term] {
+        &self.assertions
+    }
+
+    pub fn skolemised(&self, terms: &mut Terms) -> Problem {
+        Problem { assertions: skolemised(terms, &self.assertions), goal: self.goal }
+    }
+
+    /// With instances for the quantifiers over `0..indexes`, and over the sorts that have one of the `sizes`.
+    pub fn expanded(
+        &self,
+        terms: &mut Terms,
+        indexes: u32,
+        sizes: &[(Sort, u32)],
+        budget: &mut Budget,
+    ) -> Result<Problem, Stop> {
+        let assertions = Expansion::new(terms, indexes, sizes).apply(terms, &self.assertions, budget)?;
+        Ok(Problem { assertions, goal: self.goal })
+    }
+
+    /// A solver that holds the assertions.
+    pub fn solver(&self, options: &Options) -> Solver {
+        let mut solver = Solver::new(options.clone());
+        self.assertions.iter().for_each(|&assertion| solver.assert(assertion));
+        solver
+    }
+
+    /// What to ask that solver.
+    pub fn query(&self, assumptions: &[Term], wanted: Wanted) -> solver::Query {
+        solver::Query { assumptions: assumptions.to_vec(), wanted, goal: Some(self.assertions[self.goal]) }
+    }
+}
