@@ -146,7 +146,10 @@ impl Machine<'_> {
             (Value::Map(left), Value::Map(right), Type::Map(ty)) => {
                 Ok(self.difference(left, right, ty, span)?.is_none())
             }
-            _ => Ok(false),
+            (
+                Value::Bool(_) | Value::Int(_) | Value::Element(..) | Value::Data(_) | Value::Array(_) | Value::Map(_),
+                ..,
+            ) => Ok(false),
         })
     }
 

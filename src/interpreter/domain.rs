@@ -20,7 +20,17 @@ impl World {
                 array.is_whole() && array.runs().all(|(_, _, value)| self.holds(program, element, value))
             }
             (Type::Map(ty), Value::Map(map)) => self.holds_map(program, ty, map),
-            _ => false,
+            (
+                Type::Bool
+                | Type::Int
+                | Type::Machine(_)
+                | Type::Abstract(_)
+                | Type::Data(_)
+                | Type::Array(_)
+                | Type::Map(_)
+                | Type::Open(_),
+                _,
+            ) => false,
         })
     }
 
@@ -78,7 +88,7 @@ impl World {
                 open.pop();
                 sum
             }
-            _ => return None,
+            Type::Int | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => return None,
         };
         (count <= limit).then_some(count)
     }
@@ -110,7 +120,7 @@ impl World {
                 });
                 built.take(limit).collect()
             }
-            _ => Vec::new(),
+            Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => Vec::new(),
         }
     }
 

@@ -154,7 +154,17 @@ impl<'a> Machine<'a> {
             ExprKind::Lambda { keys, body } => Value::Map(self.build_map(frame, expr, keys, body)?),
             ExprKind::Forall(quantifier) => Value::Bool(self.witness(frame, quantifier, false, expr.span)?.is_none()),
             ExprKind::Exists(quantifier) => Value::Bool(self.witness(frame, quantifier, true, expr.span)?.is_some()),
-            _ => unreachable!("the other operations may move"),
+            ExprKind::Number(_)
+            | ExprKind::Var(_)
+            | ExprKind::Old(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Cast(_)
+            | ExprKind::If { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::Match(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Index { .. } => unreachable!("the other operations may move"),
         })
     }
 
@@ -316,7 +326,24 @@ impl<'a> Machine<'a> {
                     ExprKind::Repeat { .. } => true,
                     ExprKind::Const(id) => program[*id].value.as_ref().is_some_and(|value| self.can_fault(value)),
                     ExprKind::Call { function, .. } => self.call_can_fault(*function),
-                    _ => false,
+                    ExprKind::Bool(_)
+                    | ExprKind::Number(_)
+                    | ExprKind::Element(_)
+                    | ExprKind::Var(_)
+                    | ExprKind::Old(_)
+                    | ExprKind::Unary(..)
+                    | ExprKind::Cast(_)
+                    | ExprKind::If { .. }
+                    | ExprKind::Let { .. }
+                    | ExprKind::Match(_)
+                    | ExprKind::Construct(..)
+                    | ExprKind::Is(..)
+                    | ExprKind::Array(_)
+                    | ExprKind::Len(_)
+                    | ExprKind::Empty
+                    | ExprKind::Lambda { .. }
+                    | ExprKind::Forall(_)
+                    | ExprKind::Exists(_) => false,
                 };
         });
         found

@@ -281,7 +281,8 @@ impl Machine<'_> {
         {
             let plain = format!("{left} {} {right}", operator.symbol());
             if left.len() + right.len() > LONGEST_CONCLUSION {
-                return self.add_difference(frame, expr, cause);
+                self.add_difference(frame, expr, cause);
+                return;
             } else if plain != text {
                 let is_short = plain.len() + text.len() <= LONGEST_CONCLUSION;
                 conclusion = if is_short {

@@ -237,7 +237,26 @@ impl<'a> Machine<'a> {
                 ExprKind::Forall(inner) | ExprKind::Exists(inner) => bound.extend(inner.bounds.iter().map(|b| b.local)),
                 ExprKind::Var(Var::Local(local)) if bound.contains(local) => {}
                 ExprKind::Var(var) if free.iter().all(|(seen, _)| seen != var) => free.push((*var, expr)),
-                _ => {}
+                ExprKind::Bool(_)
+                | ExprKind::Number(_)
+                | ExprKind::Element(_)
+                | ExprKind::Var(_)
+                | ExprKind::Const(_)
+                | ExprKind::Old(_)
+                | ExprKind::Unary(..)
+                | ExprKind::Binary(..)
+                | ExprKind::Cast(_)
+                | ExprKind::If { .. }
+                | ExprKind::Call { .. }
+                | ExprKind::Construct(..)
+                | ExprKind::Field(..)
+                | ExprKind::Is(..)
+                | ExprKind::Array(_)
+                | ExprKind::Repeat { .. }
+                | ExprKind::Len(_)
+                | ExprKind::Index { .. }
+                | ExprKind::Update { .. }
+                | ExprKind::Empty => {}
             });
         }
         free

@@ -88,7 +88,7 @@ fn read_joined(
             let fields = fields.collect::<Result<_, _>>()?;
             Ok((parts.len() == constructor.fields.len()).then(|| Value::data(program[*id].base, fields)))
         }
-        _ => Ok(None),
+        Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Map(_) | Type::Open(_) => Ok(None),
     }
 }
 

@@ -170,7 +170,7 @@ impl<'a> Printer<'a> {
             }
             (Value::Array(array), Type::Array(element)) => self.write_array(out, array, element),
             (Value::Map(map), Type::Map(ty)) => self.write_map(out, map, ty),
-            _ => unreachable!("a value is shown with its own type"),
+            (Value::Array(_) | Value::Map(_), _) => unreachable!("a value is shown with its own type"),
         });
     }
 
@@ -204,7 +204,8 @@ impl<'a> Printer<'a> {
         let allowance = IBig::from(SHORT_ARRAY as usize + 4 * runs.len().saturating_sub(2));
         if *array.len() <= allowance {
             let all = indexes(&IBig::ZERO, array.len());
-            return self.list(out, "[", all, "]", |out, at| self.write(out, array.get(&at), element));
+            self.list(out, "[", all, "]", |out, at| self.write(out, array.get(&at), element));
+            return;
         }
         let repeat = |out: &mut String, value: &Value, count: &IBig| {
             out.push('[');

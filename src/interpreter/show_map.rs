@@ -22,13 +22,15 @@ struct Outline<'m> {
 impl Printer<'_> {
     pub(super) fn write_map(&self, out: &mut String, map: &MapValue, ty: &MapType) {
         if let (true, Ok(value)) = (ty.keys.is_empty(), map.get(&[])) {
-            return self.write(out, value, &ty.value);
+            self.write(out, value, &ty.value);
+            return;
         }
         let Outline { points, pieces, default } = self.outline(map, ty);
         if default == Some(&NO)
             && let Some(members) = members(map, &points, &pieces)
         {
-            return self.list(out, "{", members, "}", |out, keys| self.write_keys(out, &keys, ty));
+            self.list(out, "{", members, "}", |out, keys| self.write_keys(out, &keys, ty));
+            return;
         }
         match (map.rest(), default) {
             (Rest::Closure(closure), _) if points.is_empty() => return *out += &closure.text,

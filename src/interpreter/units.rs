@@ -54,8 +54,9 @@ fn run_with(
         run.outcome = outcome;
     }
     let Machine { recorder, read, mut choices, depth, solver_assisted, .. } = machine;
-    let second = recorder.for_second_run().filter(|_| !matches!(run.outcome, Outcome::Finished | Outcome::Stopped(_)));
-    if let Some(second) = second {
+    if !matches!(run.outcome, Outcome::Finished | Outcome::Stopped(_))
+        && let Some(second) = recorder.for_second_run()
+    {
         return run_with(program, scenario, oracle, budget, second);
     }
     for (choice, &origin) in choices.iter_mut().zip(&recorder.choice_origins) {
@@ -166,8 +167,8 @@ impl Machine<'_> {
                 }
             }
             Item::System(id) => self.run_system(&mut frame, &program[id], run)?,
-            Item::Axiom(id) => drop(self.holds(&mut frame, &program[id].condition)?),
-            Item::Const(id) => drop(self.constant(id)?),
+            Item::Axiom(id) => _ = self.holds(&mut frame, &program[id].condition)?,
+            Item::Const(id) => _ = self.constant(id)?,
             Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
         }
         Ok(())

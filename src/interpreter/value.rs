@@ -52,6 +52,7 @@ impl Value {
             }
             Type::Array(_) => Value::Array(ArrayValue::from_elements([])),
             Type::Map(map) => Value::Map(MapValue::constant(Value::plain(program, &map.value))),
+            Type::Open(_) => unreachable!("a checked program has no open type"),
         })
     }
 
@@ -78,7 +79,7 @@ impl Value {
         match self {
             Value::Array(array) => array.len().clone(),
             Value::Data(data) => descend(|| data.fields.iter().map(Value::array_length).sum()),
-            _ => IBig::ZERO,
+            Value::Bool(_) | Value::Int(_) | Value::Element(..) | Value::Map(_) => IBig::ZERO,
         }
     }
 }

@@ -30,7 +30,7 @@ pub use load::{Loaded, ReadFile, load, load_with_symbols, normalize};
 pub use references::{Mentions, References};
 pub use stmt::*;
 pub use symbols::{Definition, SymbolKind, Symbols};
-pub use types::{Machine, MapType, Type};
+pub use types::{Machine, MapType, Open, Type};
 pub use typing::parse_value;
 
 /// The modules of the standard library, each with its source.

@@ -155,7 +155,16 @@ impl Stmt {
             StmtKind::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).for_each(visit),
             StmtKind::Match(cases) => cases.arms.iter().for_each(|arm| visit(&arm.body)),
             StmtKind::While { body, .. } | StmtKind::For { body, .. } => visit(&body.block),
-            _ => {}
+            StmtKind::Assign { .. }
+            | StmtKind::Call { .. }
+            | StmtKind::Havoc(_)
+            | StmtKind::Choose(_)
+            | StmtKind::Break
+            | StmtKind::Continue
+            | StmtKind::Return(_)
+            | StmtKind::Assert(_)
+            | StmtKind::Assume(_)
+            | StmtKind::Reach(_) => {}
         }
     }
 

@@ -18,6 +18,21 @@ pub enum Type {
     Array(Arc<Type>),
     /// A set is a map to `bool`.
     Map(Arc<MapType>),
+    /// Only while a program is being checked: none is left in a [`Program`].
+    Open(Open),
+}
+
+/// What the type checker knows of a type that it has not settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Open {
+    /// Some integer type.
+    Number,
+    /// Some set type.
+    Set,
+    /// Any type: that of the elements of `[]`, or of a type parameter before the arguments are seen.
+    Any,
+    /// Of an expression whose error has been reported. It fits every type, and is never settled.
+    Error,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,19 +60,30 @@ impl Type {
         match self {
             Type::Array(element) => Some(element),
             Type::Map(map) => Some(&map.value),
-            _ => None,
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => None,
         }
     }
 
     /// Puts each of `arguments` in the place of its parameter, all at once.
     pub fn substitute(&self, parameters: &[AbstractId], arguments: &[Type]) -> Type {
-        let inner = |ty: &Type| descend(|| ty.substitute(parameters, arguments));
+        if parameters.is_empty() {
+            return self.clone();
+        }
+        self.map_leaves(&|leaf| match parameters.iter().position(|&own| *leaf == Type::Abstract(own)) {
+            Some(at) => arguments[at].clone(),
+            None => leaf.clone(),
+        })
+    }
+
+    /// Replaces each part that has no other type written inside it.
+    pub fn map_leaves(&self, replace: &impl Fn(&Type) -> Type) -> Type {
+        let inner = |ty: &Type| descend(|| ty.map_leaves(replace));
         match self {
-            _ if parameters.is_empty() => self.clone(),
-            Type::Abstract(id) => parameters.iter().position(|p| p == id).map_or(self, |at| &arguments[at]).clone(),
             Type::Array(element) => Type::array(inner(element)),
             Type::Map(map) => Type::map(map.keys.iter().map(inner).collect(), inner(&map.value)),
-            _ => self.clone(),
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {
+                replace(self)
+            }
         }
     }
 }
@@ -68,7 +94,7 @@ impl Program {
         match ty {
             Type::Array(_) | Type::Map(_) => false,
             Type::Data(data) => self[*data].flat,
-            _ => true,
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Open(_) => true,
         }
     }
 
@@ -78,8 +104,8 @@ impl Program {
             Type::Bool => "bool".into(),
             Type::Int => "int".into(),
             Type::Machine(machine) => machine.to_string(),
-            // While a program is being checked, some types are not known yet.
-            Type::Abstract(id) => self.abstracts.get(id.index()).map_or("_".into(), |known| known.name.clone()),
+            Type::Abstract(id) => self[*id].name.clone(),
+            Type::Open(_) => "_".into(),
             Type::Data(id) => self[*id].name.clone(),
             Type::Array(element) => format!("[{}]", descend(|| self.type_name(element))),
             Type::Map(map) => {

@@ -118,7 +118,16 @@ impl<'a> Executor<'a> {
             (Type::Data(id), _) if program[*id].constructors.iter().all(|&own| program[own].fields.is_empty()) => {
                 program[*id].constructors.iter().map(|&own| self.encoder.construct(own, Leaves::new())[0]).collect()
             }
-            _ => return None,
+            (
+                Type::Int
+                | Type::Machine(_)
+                | Type::Abstract(_)
+                | Type::Data(_)
+                | Type::Array(_)
+                | Type::Map(_)
+                | Type::Open(_),
+                None,
+            ) => return None,
         };
         (values.len() as i64 <= limit).then_some(values)
     }

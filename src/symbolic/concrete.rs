@@ -45,7 +45,7 @@ impl<'a> Executor<'a> {
                 let length = matches!(ty, Type::Array(_)).then(|| self.encoder.terms.int(0));
                 length.into_iter().chain(self.encoder.uniform(ty, &cell)).collect()
             }
-            _ => {
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Open(_) => {
                 let sort = self.encoder.layout(ty)[0].sort;
                 single(self.encoder.terms.first_value(sort))
             }

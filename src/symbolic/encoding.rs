@@ -63,13 +63,19 @@ impl Encoding {
     }
 
     fn make_native(&mut self, program: &Program, ty: &Type) {
-        self.native_arrays |= matches!(ty, Type::Array(_));
-        self.native_maps |= matches!(ty, Type::Map(_));
         match ty {
+            Type::Array(element) => {
+                self.native_arrays = true;
+                descend(|| self.make_native(program, element));
+            }
+            Type::Map(map) => {
+                self.native_maps = true;
+                descend(|| self.make_native(program, &map.value));
+            }
             Type::Data(id) if !program[*id].flat => {
                 field_types(program, *id).for_each(|ty| descend(|| self.make_native(program, ty)));
             }
-            _ => ty.element().into_iter().for_each(|ty| descend(|| self.make_native(program, ty))),
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {}
         }
     }
 }
@@ -85,7 +91,9 @@ fn width(program: &Program, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u6
             known.insert(*id, total);
             total
         }),
-        _ => ty.element().map_or(0, |element| width(program, element, known)).saturating_add(1),
+        Type::Array(element) => width(program, element, known).saturating_add(1),
+        Type::Map(map) => width(program, &map.value, known).saturating_add(1),
+        Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => 1,
     })
 }
 
@@ -100,7 +108,13 @@ fn holds_machine(program: &Program, ty: &Type) -> bool {
                 seen.push(*id);
                 pending.extend(field_types(program, *id));
             }
-            _ => {}
+            Type::Bool
+            | Type::Int
+            | Type::Abstract(_)
+            | Type::Data(_)
+            | Type::Array(_)
+            | Type::Map(_)
+            | Type::Open(_) => {}
         }
     }
     false

@@ -105,7 +105,11 @@ impl<'a> Executor<'a> {
             ExprKind::Forall(quantifier) => single(self.for_all(quantifier, Self::scalar, expr.span)?),
             ExprKind::Exists(quantifier) => single(self.exists(quantifier, expr.span)?),
             ExprKind::Lambda { keys, body } => self.map_binder(&self.resolve(&expr.ty), keys, body, expr.span)?,
-            _ => self.container(expr)?,
+            ExprKind::Array(_)
+            | ExprKind::Repeat { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::Update { .. }
+            | ExprKind::Empty => self.container(expr)?,
         })
     }
 

@@ -288,7 +288,10 @@ impl<'a> Executor<'a> {
         if are_new {
             self.define(id, types, arguments, body, &symbols, is_faultless)?;
         }
-        if let Some(passes) = symbols.passes.filter(|_| self.frame.duty != Duty::Ignore && self.assumes_every_check()) {
+        if let Some(passes) = symbols.passes
+            && self.frame.duty != Duty::Ignore
+            && self.assumes_every_check()
+        {
             let fact = self.encoder.terms.call(passes, &leaves);
             // Assumed: as the checks of a call that is put in place are.
             self.assume(fact);

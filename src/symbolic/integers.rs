@@ -135,7 +135,10 @@ impl Encoder<'_> {
         let mut computed = match *ty {
             Type::Machine(machine) if self.encoding.words => self.on_words(op, machine, left, right),
             Type::Machine(machine) => self.on_bounded(op, machine, left, right),
-            _ => Computed::total(self.on_integers(op, left, right)),
+            Type::Int => Computed::total(self.on_integers(op, left, right)),
+            Type::Bool | Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => {
+                unreachable!("only numbers are computed with")
+            }
         };
         if matches!(op, BinaryOp::Div | BinaryOp::Rem) {
             let zero = self.number(ty, 0);

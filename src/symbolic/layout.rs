@@ -124,6 +124,7 @@ impl<'a> Encoder<'a> {
                 let sorts = self.scalar_sorts(&map.keys);
                 self.keyed(&sorts, &map.value, self.encoding.native_maps)
             }
+            Type::Open(_) => unreachable!("a checked program has no open type"),
         }
     }
 

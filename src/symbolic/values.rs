@@ -250,7 +250,9 @@ impl Encoder<'_> {
                     parts.push(descend(|| self.equal_within(&field.ty, left, right, span, depth)));
                 }
             }
-            _ => parts.extend(left.iter().zip(right).map(|(&left, &right)| self.terms.eq(left, right))),
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {
+                parts.extend(left.iter().zip(right).map(|(&left, &right)| self.terms.eq(left, right)))
+            }
         }
         self.terms.and(&parts)
     }

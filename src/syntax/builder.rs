@@ -62,7 +62,12 @@ impl<'text> Builder<'text> {
     }
 
     pub fn expr(&self, start: u32, end: u32, kind: ExprKind) -> Expr {
-        Expr { kind, span: self.span(start, end) }
+        Expr { kind, span: self.span(start, end), brackets: Vec::new() }
+    }
+
+    pub fn bracketed(&self, start: u32, end: u32, mut inner: Expr) -> Expr {
+        inner.brackets.push(self.span(start, end));
+        inner
     }
 
     pub fn binary(&self, start: u32, end: u32, op: BinaryOp, left: Expr, right: Expr) -> Expr {
@@ -92,11 +97,10 @@ impl<'text> Builder<'text> {
         StmtKind::Declare { mutable, names, values: Vec::new() }
     }
 
-    /// `first_span` is that of the first operand with its brackets.
-    pub fn chain(&mut self, first_span: Span, first: Expr, mut links: Vec<Link>) -> Expr {
-        let span = first_span.to(links[links.len() - 1].span);
+    pub fn chain(&mut self, first: Expr, mut links: Vec<Link>) -> Expr {
+        let span = first.span_with_brackets().to(links[links.len() - 1].operand.span_with_brackets());
         if links.len() == 1 {
-            let Link { op, operand, .. } = links.remove(0);
+            let Link { op, operand } = links.remove(0);
             return self.binary(span.start, span.end, op, first, operand);
         }
         let rises = |link: &Link| matches!(link.op, BinaryOp::Lt | BinaryOp::Le);
@@ -104,8 +108,9 @@ impl<'text> Builder<'text> {
         if let Some(pair) = links.windows(2).find(|pair| !pair.iter().all(rises) && !pair.iter().all(falls)) {
             let (left, right) = (pair[0].op.symbol(), pair[1].op.symbol());
             let help = format!("write `a {left} b && b {right} c`, or put one comparison in brackets");
-            self.error(pair[0].span.to(pair[1].span), format!("`{left}` and `{right}` do not chain"), help);
+            let operands = pair[0].operand.span_with_brackets().to(pair[1].operand.span_with_brackets());
+            self.error(operands, format!("`{left}` and `{right}` do not chain"), help);
         }
-        Expr { kind: ExprKind::Chain(Box::new(first), links), span }
+        self.expr(span.start, span.end, ExprKind::Chain(Box::new(first), links))
     }
 }

@@ -76,13 +76,14 @@ pub enum Input {
 pub struct Tokens {
     /// Without comments.
     pub lexemes: Vec<Lexeme>,
+    pub comments: Vec<Span>,
     /// In order of their places.
     pub errors: Vec<Diagnostic>,
 }
 
 /// `guesses` are those of the decoder. The error is for brackets nested beyond the limit.
 pub fn tokenize(file: FileId, text: &str, guesses: &[u32], input: Input) -> Result<Tokens, Diagnostic> {
-    let mut tokens = Tokens { lexemes: Vec::new(), errors: Vec::new() };
+    let mut tokens = Tokens { lexemes: Vec::new(), comments: Vec::new(), errors: Vec::new() };
     if input == Input::Value {
         tokens.lexemes.push(Lexeme { token: Token::StartOfValue, span: Span::new(file, 0, 0) });
     }
@@ -98,7 +99,11 @@ pub fn tokenize(file: FileId, text: &str, guesses: &[u32], input: Input) -> Resu
                 _ => malformed(token, &text[span.range()], span),
             });
         }
-        let Some(mut token) = token.filter(|&token| token != Token::Comment) else { continue };
+        let Some(mut token) = token else { continue };
+        if token == Token::Comment {
+            tokens.comments.push(span);
+            continue;
+        }
         if token == Token::OpenBrace && input == Input::Value && expression_may_follow(&tokens.lexemes) {
             token = Token::StartOfSet;
         }

@@ -52,7 +52,7 @@ pub fn parse_file(file: FileId, text: &str, guesses: &[u32]) -> (Option<File>, V
     };
     let parser = Parser { file, text };
     let mut recovery = Recovery::new(parser);
-    let mut tree = File::default();
+    let mut tree = File { comments: tokens.comments, ..File::default() };
     let mut errors = tokens.errors.clone();
     let mut rest = tokens.lexemes.as_slice();
     let mut start = 0;
@@ -119,4 +119,23 @@ fn note_broken(tree: &mut File, text: &str, item: &[Lexeme], region: Span) {
     // Comments count too: one that is never closed hides the items after it.
     let words = text[region.range()].split(|character| !unicode_ident::is_xid_continue(character));
     tree.broken_words.extend(words.map(word_text));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::tree::{ExprKind, ItemKind};
+
+    #[test]
+    fn the_tree_keeps_comments_and_brackets() {
+        let text = "// first\naxiom ((a /* second */)) && b; // last";
+        let file = parse_file(FileId::MAIN, text, &[]).0.unwrap();
+        let quoted = |spans: &[Span]| spans.iter().map(|span| &text[span.range()]).collect::<Vec<_>>();
+        assert_eq!(quoted(&file.comments), ["// first", "/* second */", "// last"]);
+        let ItemKind::Axiom(axiom) = &file.items[0].kind else { panic!("no axiom") };
+        let ExprKind::Binary(_, left, right) = &axiom.expr.kind else { panic!("no conjunction") };
+        assert_eq!(quoted(&[left.span]), ["a"]);
+        assert_eq!(quoted(&left.brackets), ["(a /* second */)", "((a /* second */))"]);
+        assert!(right.brackets.is_empty() && axiom.expr.brackets.is_empty());
+    }
 }

@@ -58,7 +58,7 @@ impl<'text> Recovery<'text> {
                 if !is_echo {
                     errors.push(scene.error());
                 }
-                if let Some(statement) = statement_around(&lexemes, at).filter(|_| !is_echo) {
+                if !is_echo && let Some(statement) = statement_around(&lexemes, at) {
                     echo = Some(statement.start + 1);
                     lexemes.drain(statement);
                 } else if let Some(start) = self.next_item(&lexemes, at) {

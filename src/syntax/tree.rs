@@ -1,4 +1,5 @@
-//! The parse tree: what was written, before any name is looked up. Brackets leave no node.
+//! The parse tree: what was written, before any name is looked up. With its spans, brackets and comments
+//! it says enough to write the file out again.
 
 use std::rc::Rc;
 
@@ -18,6 +19,9 @@ pub enum Start {
 pub struct File {
     /// The items without syntax errors.
     pub items: Vec<Item>,
+    /// In order. No node owns a comment: its place says what it stands next to.
+    #[cfg_attr(not(test), expect(dead_code, reason = "kept for tools that rewrite a file"))]
+    pub comments: Vec<Span>,
     /// The names of the other items, as far as they could be told.
     pub broken_names: Vec<Name>,
     /// Every word in the text that did not parse. Any of them may have been declared there.
@@ -222,7 +226,10 @@ pub struct Pattern {
 
 pub struct Expr {
     pub kind: ExprKind,
+    /// Without its own brackets.
     pub span: Span,
+    /// Each pair of round brackets around it, innermost first.
+    pub brackets: Vec<Span>,
 }
 
 pub enum ExprKind {
@@ -262,8 +269,6 @@ pub enum ExprKind {
 pub struct Link {
     pub op: BinaryOp,
     pub operand: Expr,
-    /// Of the operand with its brackets.
-    pub span: Span,
 }
 
 pub struct Call {
@@ -292,6 +297,12 @@ pub struct Quantifier {
 pub enum Bound {
     Typed(Field),
     Ranged(Name, Expr, Expr),
+}
+
+impl Expr {
+    pub fn span_with_brackets(&self) -> Span {
+        self.brackets.last().copied().unwrap_or(self.span)
+    }
 }
 
 impl Block {

@@ -40,8 +40,13 @@ pub struct Notation<'t> {
 
 impl<'t> Notation<'t> {
     pub fn new(terms: &'t Terms) -> Self {
-        let (tables, symbols, names, taken) = Default::default();
-        Notation { terms, tables, symbols, names, taken }
+        Notation {
+            terms,
+            tables: FxHashSet::default(),
+            symbols: FxHashMap::default(),
+            names: FxHashMap::default(),
+            taken: FxHashMap::default(),
+        }
     }
 
     /// Writes each of these terms as its text, which needs no brackets.

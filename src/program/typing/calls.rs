@@ -45,7 +45,16 @@ impl<'a> Signature<'a> {
                     .for_each(|(parameter, key)| self.learn(parameter, key, found));
                 self.learn(&parameter.value, &argument.value, found);
             }
-            _ => {}
+            (
+                Type::Bool
+                | Type::Int
+                | Type::Machine(_)
+                | Type::Data(_)
+                | Type::Array(_)
+                | Type::Map(_)
+                | Type::Open(_),
+                _,
+            ) => {}
         }
     }
 }
@@ -162,7 +171,8 @@ impl Scope<'_, '_> {
         let (name, caller) = (&callee.name, self.procedure());
         if caller.is_some_and(|caller| caller.is_lemma) && !callee.is_lemma {
             let error = type_error(span, format!("a lemma cannot call the procedure `{name}`"));
-            return self.report(error.with_help("a lemma may call other lemmas, and functions"));
+            self.report(error.with_help("a lemma may call other lemmas, and functions"));
+            return;
         }
         for &global in &callee.modifies {
             self.note_change(Var::Global(global), Change::Whole);
@@ -173,7 +183,8 @@ impl Scope<'_, '_> {
                 None => "a system may call only procedures without `modifies`; pass its variables as `mut`".into(),
             };
             let message = format!("`{name}` modifies the global `{global_name}`, which may not be changed here");
-            return self.report(type_error(span, message).with_help(help));
+            self.report(type_error(span, message).with_help(help));
+            return;
         }
     }
 
@@ -206,7 +217,9 @@ impl Scope<'_, '_> {
         for (argument, (_, ty, _)) in arguments.into_iter().zip(parameters) {
             coerced.push(self.coerce(argument, &ty.substitute(generics, &type_arguments)));
         }
-        if let Some((&generic, _)) = untold.filter(|_| coerced.iter().all(|argument| argument.ty != ERROR)) {
+        if let Some((&generic, _)) = untold
+            && coerced.iter().all(|argument| argument.ty != ERROR)
+        {
             let message =
                 format!("the arguments do not tell what `{}` is in this call of `{name}`", self.program[generic].name);
             return self

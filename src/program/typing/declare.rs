@@ -68,12 +68,14 @@ impl Checker<'_> {
             ItemKind::Abstract(name) => {
                 let entry = Abstract { name: name.to_string(), span, is_parameter: false };
                 let id = AbstractId(add(&mut self.program.abstracts, entry));
-                return self.enter(table, name, Entity::Item(Item::Abstract(id)), SymbolKind::Type, span);
+                self.enter(table, name, Entity::Item(Item::Abstract(id)), SymbolKind::Type, span);
+                return;
             }
             ItemKind::Alias(name, ty) => {
                 declarations.aliases.push((name, ty));
                 let alias = Entity::Alias(add(&mut self.names.aliases, ERROR) as usize);
-                return self.enter(table, name, alias, SymbolKind::Type, span);
+                self.enter(table, name, alias, SymbolKind::Type, span);
+                return;
             }
             ItemKind::Struct(name, fields) => (self.declare_data(table, name, None, span), Written::Struct(fields)),
             ItemKind::Enum(name, variants) => {

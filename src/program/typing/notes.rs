@@ -73,7 +73,9 @@ impl<'a> Notes<'a> {
     }
 
     pub fn occurs(&mut self, name: Span, declaration: Span) {
-        if let Some(symbols) = self.symbols.as_mut().filter(|_| name.file == FileId::MAIN) {
+        if let Some(symbols) = &mut self.symbols
+            && name.file == FileId::MAIN
+        {
             symbols.occurrences.push((name, declaration));
         }
     }

@@ -2,22 +2,18 @@
 //!
 //! A number, `[]` and `empty` get an *open* type, as does whatever passes their value on: arithmetic, `if`, array and
 //! map values. Where an open type meets a closed one, or can meet none any more, it is *settled* from the top down.
-//! No node is settled twice, so this is linear. Open types are written with abstract types that no program declares.
+//! No node is settled twice, so this is linear.
 
 use super::notes::type_error;
 use super::scope::Scope;
 use super::written_types::for_each_leaf;
-use crate::program::{AbstractId, Expr, ExprKind, Type};
+use crate::program::{Expr, ExprKind, Open, Type};
 use crate::syntax::{Diagnostic, Span, descend};
 
-/// Of an expression whose error has been reported. It is closed, and fits every type.
-pub const ERROR: Type = Type::Abstract(AbstractId(u32::MAX));
-/// Some integer type.
-pub const NUMBER: Type = Type::Abstract(AbstractId(u32::MAX - 1));
-/// Any type: that of the elements of `[]`, or of a type parameter before the arguments are seen.
-pub const UNKNOWN: Type = Type::Abstract(AbstractId(u32::MAX - 2));
-/// Some set type.
-pub const ANY_SET: Type = Type::Abstract(AbstractId(u32::MAX - 3));
+pub const ERROR: Type = Type::Open(Open::Error);
+pub const NUMBER: Type = Type::Open(Open::Number);
+pub const UNKNOWN: Type = Type::Open(Open::Any);
+pub const ANY_SET: Type = Type::Open(Open::Set);
 
 /// Stands in for an expression whose error has been reported.
 pub fn invalid(span: Span) -> Expr {
@@ -44,7 +40,7 @@ pub fn join(a: &Type, b: &Type) -> Option<Type> {
         _ if *open == UNKNOWN || *other == ERROR => true,
         Type::Int | Type::Machine(_) => *open == NUMBER,
         Type::Map(map) => *open == ANY_SET && map.value == Type::Bool,
-        _ => false,
+        Type::Bool | Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Open(_) => false,
     };
     match (a, b) {
         (Type::Array(a), Type::Array(b)) => descend(|| join(a, b)).map(Type::array),
@@ -58,8 +54,7 @@ pub fn join(a: &Type, b: &Type) -> Option<Type> {
 }
 
 fn with_int_for_numbers(ty: &Type) -> Type {
-    let Type::Abstract(number) = NUMBER else { unreachable!() };
-    ty.substitute(&[number], &[Type::Int])
+    ty.map_leaves(&|leaf| if *leaf == NUMBER { Type::Int } else { leaf.clone() })
 }
 
 /// What a type is without any context, if that can be told.
@@ -183,7 +178,20 @@ impl Scope<'_, '_> {
                 }
                 self.settle(value, element);
             }
-            _ => {}
+            ExprKind::Bool(_)
+            | ExprKind::Element(_)
+            | ExprKind::Var(_)
+            | ExprKind::Const(_)
+            | ExprKind::Cast(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Construct(..)
+            | ExprKind::Field(..)
+            | ExprKind::Is(..)
+            | ExprKind::Len(_)
+            | ExprKind::Index { .. }
+            | ExprKind::Empty
+            | ExprKind::Forall(_)
+            | ExprKind::Exists(_) => {}
         });
     }
 }

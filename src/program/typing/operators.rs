@@ -138,9 +138,12 @@ impl Scope<'_, '_> {
         };
         let mut rest: Option<Box<Expr>> = None;
         for (index, link) in links.iter().enumerate().rev() {
-            let start = index.checked_sub(1).map_or(span, |previous| links[previous].span);
+            let start = index.checked_sub(1).map_or(span, |previous| links[previous].operand.span_with_brackets());
             let right = Box::new(operands.pop()?);
-            let pair = node(ExprKind::Binary(link.op, Box::new(operands[index].clone()), right), start.to(link.span));
+            let pair = node(
+                ExprKind::Binary(link.op, Box::new(operands[index].clone()), right),
+                start.to(link.operand.span_with_brackets()),
+            );
             rest = Some(bind_last(match rest {
                 Some(rest) => node(ExprKind::Binary(BinaryOp::And, pair, rest), start.to(span)),
                 None => pair,

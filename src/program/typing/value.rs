@@ -51,7 +51,7 @@ fn names_for(program: &Program, expected: &Type) -> Names {
     for_each_leaf(expected, &mut |leaf| match *leaf {
         Type::Abstract(id) => items.push(Item::Abstract(id)),
         Type::Data(id) => items.extend(program.references.reachable(Item::Data(id))),
-        _ => {}
+        Type::Bool | Type::Int | Type::Machine(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => {}
     });
 
     let mut names = Names::default();

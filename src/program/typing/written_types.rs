@@ -68,9 +68,15 @@ impl Scope<'_, '_> {
         let ty = self.resolve_part(written, 0);
         let program = self.program;
         for_each_leaf(&ty, &mut |leaf| match *leaf {
-            Type::Abstract(id) if *leaf != ERROR && !program[id].is_parameter => self.refer(Item::Abstract(id)),
+            Type::Abstract(id) if !program[id].is_parameter => self.refer(Item::Abstract(id)),
             Type::Data(id) => self.refer(Item::Data(id)),
-            _ => {}
+            Type::Bool
+            | Type::Int
+            | Type::Machine(_)
+            | Type::Abstract(_)
+            | Type::Array(_)
+            | Type::Map(_)
+            | Type::Open(_) => {}
         });
         self.within_limit(ty, written.span)
     }

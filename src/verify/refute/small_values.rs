@@ -150,7 +150,7 @@ fn preferences(encoder: &mut Encoder, query: &Query, formulas: &[Term]) -> Vec<P
             match terms.array_parts(terms.sort(term)) {
                 Some((Sort::INT, _)) => native_arrays.push((func, term, range)),
                 Some(_) => {}
-                None => drop(read.insert((func, term), range)),
+                None => _ = read.insert((func, term), range),
             }
         }
         true
@@ -171,12 +171,13 @@ fn preference(encoder: &mut Encoder, term: Term, range: Range, level: usize, siz
     let condition = match (terms.kind(sort), OFFERS.get(level)) {
         (SortKind::Bool, _) if level == 0 => terms.not(term),
         (SortKind::Int | SortKind::BitVec(_), Some(&(lo, hi))) => {
-            let (mut ty, mut lo, mut hi) = (Type::Int, lo.into(), hi.into());
+            let mut ty = Type::Int;
+            let (mut lo, mut hi) = (IBig::from(lo), IBig::from(hi));
             if let Some(bits) = terms.width(sort) {
                 let machine = if let Range::Machine(own) = range { own } else { Machine { signed: false, bits } };
-                (ty, lo, hi) = (Type::Machine(machine), machine.min_value().max(lo), machine.max_value().min(hi));
+                ty = Type::Machine(machine);
+                (lo, hi) = (machine.min_value().max(lo), machine.max_value().min(hi));
             }
-            let (lo, hi): (IBig, IBig) = (lo, hi);
             let (lo, hi) = (encoder.number(&ty, lo), encoder.number(&ty, hi));
             let bounds = [encoder.at_most(&ty, lo, term), encoder.at_most(&ty, term, hi)];
             encoder.terms.and(&bounds)

@@ -43,7 +43,9 @@ impl<'r, 'a> Reader<'r, 'a> {
             Type::Array(_) => return descend(|| self.array(ty, leaves)).map(Value::Array),
             Type::Map(map) => return descend(|| self.map(map, leaves)).map(Value::Map),
             Type::Data(id) if program[*id].is_struct => return self.data(program[*id].base, leaves),
-            _ => self.evaluate(leaves[0])?,
+            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {
+                self.evaluate(leaves[0])?
+            }
         };
         Ok(match (ty, self.encoder.terms.op(scalar)) {
             (Type::Bool, _) => Value::Bool(scalar == Term::TRUE),
@@ -56,7 +58,9 @@ impl<'r, 'a> Reader<'r, 'a> {
                 let fits = |number: &IBig| !matches!(ty, Type::Machine(machine) if !machine.holds(number));
                 Value::Int(self.encoder.as_number(ty, scalar).filter(fits).unwrap_or_default())
             }
-            _ => Value::plain(program, ty),
+            (Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_), _) => {
+                Value::plain(program, ty)
+            }
         })
     }
 
@@ -97,9 +101,9 @@ impl<'r, 'a> Reader<'r, 'a> {
             match (&unknown.source, self.value(&unknown.ty, &unknown.value)?) {
                 (Source::Argument(_), value) => scenario.arguments.push(value),
                 (Source::ActionArgument { step, .. }, value) => scenario.actions[*step].arguments.push(value),
-                (Source::Global(id), value) => drop(scenario.globals.insert(*id, value)),
-                (Source::Constant(id), value) => drop(scenario.world.constants.insert(*id, value)),
-                (Source::Choice(key), value) => drop(scenario.choices.insert(key.clone(), value)),
+                (Source::Global(id), value) => _ = scenario.globals.insert(*id, value),
+                (Source::Constant(id), value) => _ = scenario.world.constants.insert(*id, value),
+                (Source::Choice(key), value) => _ = scenario.choices.insert(key.clone(), value),
                 (Source::Function(id, types), Value::Map(map)) => {
                     scenario.world.functions.insert((*id, types.clone()), map);
                 }

@@ -109,7 +109,14 @@ impl Reader<'_, '_> {
                     Type::Data(id) if program[*id].is_struct => {
                         self.struct_classes(program[*id].base, variables, cell)?
                     }
-                    _ => self.scalar_classes(ty, variables[0], &cell)?,
+                    Type::Bool
+                    | Type::Int
+                    | Type::Machine(_)
+                    | Type::Abstract(_)
+                    | Type::Data(_)
+                    | Type::Array(_)
+                    | Type::Map(_)
+                    | Type::Open(_) => self.scalar_classes(ty, variables[0], &cell)?,
                 };
                 let Some(classes) = classes else { return Ok(None) };
                 rows.extend(classes.into_iter().map(|(last, cell)| ([&patterns[..], &[last]].concat(), cell)));

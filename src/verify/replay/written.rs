@@ -45,6 +45,7 @@ impl Reader<'_, '_> {
     fn write(&mut self, ty: &Type, leaves: &[Term], keys: &mut Keys) -> Result<String, Stop> {
         let program = self.encoder.program;
         descend(|| match ty {
+            Type::Open(_) => unreachable!("a checked program has no open type"),
             Type::Map(map) => {
                 let (mut declarations, mut variables) = (Vec::new(), Leaves::new());
                 for key in &map.keys {
@@ -168,7 +169,9 @@ impl Reader<'_, '_> {
         let (encoder, mut values) = (&self.encoder, Vec::new());
         encoder.terms.walk(&[term], |part| {
             let is_value = encoder.terms.is_value(part);
-            values.extend(encoder.enum_type(encoder.terms.sort(part)).filter(|_| is_value).map(|ty| (part, ty)));
+            if is_value && let Some(ty) = encoder.enum_type(encoder.terms.sort(part)) {
+                values.push((part, ty));
+            }
             !is_value
         });
         let (program, world) = (encoder.program, self.bare_world());

@@ -38,3 +38,45 @@ pub fn levels(program: &Program, units: impl IntoIterator<Item = Item>) -> Vec<L
     }
     levels.into_values().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::verify::tests::program;
+
+    /// The names in each level, for the file's last unit.
+    fn names(source: &str) -> Vec<String> {
+        let program = program(source);
+        let component = |members: &Vec<Item>| {
+            let mut names: Vec<&str> = members.iter().map(|&item| program.name(item)).collect();
+            names.sort_unstable();
+            names.join("+")
+        };
+        let level = |level: &Level| level.iter().map(component).collect::<Vec<_>>().join(" ");
+        levels(&program, program.units.last().copied()).iter().map(level).collect()
+    }
+
+    #[test]
+    fn callees_come_first_and_only_recursion_needs_an_order() {
+        let source = "
+            fn even(n: int) -> bool decreases n { n <= 0 || odd(less(n)) }
+            fn odd(n: int) -> bool decreases n { n > 0 && even(n - 1) }
+            fn less(n: int) -> int { n - 1 }
+            fn sum(n: int) -> int decreases n { if n <= 0 { 0 } else { n + sum(n - 1) } }
+            fn unused(n: int) -> int decreases n { if n <= 0 { 0 } else { unused(n - 1) } }
+            fn plain(n: int) -> bool { even(sum(n)) }
+            proc p() { assert plain(0); }";
+        assert_eq!(names(source), ["less sum", "even+odd"]);
+    }
+
+    #[test]
+    fn what_an_earlier_axiom_leads_to_comes_first() {
+        let source = "
+            const c: int;
+            fn late(n: int) -> int decreases n { if n <= 0 { 1 / c } else { late(n - 1) } }
+            fn early(n: int) -> int decreases n { if n <= 0 { 1 } else { early(n - 1) } }
+            axiom c == early(3);
+            proc p() { assert late(0) == 1; }";
+        assert_eq!(names(source), ["c early", "late"]);
+    }
+}

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::generator::generate;
 use super::mutants::mutant;
 use super::random::Random;
-use super::{examples, program, seeds, verify};
+use super::{examples, patient, program, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
 use crate::platform::Pool;
@@ -19,7 +19,9 @@ use crate::verify::query::Context;
 use crate::verify::schedule;
 use crate::verify::session::Session;
 use crate::verify::unit::{Knowledge, Unit};
-use crate::verify::{Counterexample, Finding, Reason, Settings, Status, Verdict, conditions, reach};
+use crate::verify::{
+    Counterexample, Finding, Findings, Reason, Settings, Status, UnitResult, Verdict, conditions, reach,
+};
 
 const DEPTH: u32 = 3;
 const RUNS_OF_A_UNIT: usize = 120;
@@ -69,9 +71,9 @@ fn sample(random: &mut Random, program: &Program, unit: Item, unknowns: &[Unknow
     for unknown in unknowns {
         match (&unknown.source, random.value(program, &scenario.world, &unknown.ty, size)) {
             (Source::Argument(_), value) => scenario.arguments.push(value),
-            (Source::Global(id), value) => drop(scenario.globals.insert(*id, value)),
-            (Source::Constant(id), value) => drop(scenario.world.constants.insert(*id, value)),
-            (Source::Choice(key), value) => drop(scenario.choices.insert(key.clone(), value)),
+            (Source::Global(id), value) => _ = scenario.globals.insert(*id, value),
+            (Source::Constant(id), value) => _ = scenario.world.constants.insert(*id, value),
+            (Source::Choice(key), value) => _ = scenario.choices.insert(key.clone(), value),
             (Source::Function(id, types), Value::Map(map)) => {
                 drop(scenario.world.functions.insert((*id, types.clone()), map))
             }
@@ -89,9 +91,13 @@ fn is_beaten(counterexample: &Counterexample, run: &Run) -> bool {
     counterexample.minimal && size(run) < size(&counterexample.run)
 }
 
+/// Whether one `unknown` stands for all the unit's checks. Otherwise each check without a failure is verified.
+fn is_halted(unit: &UnitResult) -> bool {
+    matches!(&unit.failures[..], [only] if only.check.span == unit.span && only.verdict() == Verdict::Unknown)
+}
+
 /// Says what is wrong with the verdicts on a program, if anything.
-fn audit(program: &Program, random: &mut Random, tally: &mut Tally) -> Result<(), String> {
-    let findings = verify(program, &settings());
+fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mut Tally) -> Result<(), String> {
     let targets = reach(program, &settings(), &|_| {}).targets;
     for target in &targets {
         *tally.entry(target.status.name()).or_default() += 1;
@@ -127,7 +133,7 @@ fn audit(program: &Program, random: &mut Random, tally: &mut Tally) -> Result<()
             let is_wrong = match &run.outcome {
                 Outcome::Failed(fault) if owner(program, fault.check.span) == Some(unit) => {
                     match result.failures.iter().find(|failure| failure.check == fault.check).map(|own| &own.finding) {
-                        None => result.verdict() != Verdict::Unknown,
+                        None => !is_halted(result),
                         Some(Finding::Bug(counterexample)) => is_beaten(counterexample, &run),
                         Some(Finding::Unproved { searched, .. }) => Some(run.depth) <= *searched,
                         Some(Finding::Unknown(unknown)) => Some(run.depth) <= unknown.searched,
@@ -169,7 +175,8 @@ fn audit_all(quick: u64, source_of: impl Fn(u64) -> String) -> Tally {
     for seed in seeds(quick) {
         let source = source_of(seed);
         let unknown = tally.get("unknown").copied();
-        if let Err(fault) = audit(&program(&source), &mut Random(seed), &mut tally) {
+        let program = program(&source);
+        if let Err(fault) = audit(&program, &verify(&program, &settings()), &mut Random(seed), &mut tally) {
             eprintln!("seed {seed}: {fault}\n{source}");
             faults += 1;
         } else if tally.get("unknown").copied() != unknown {
@@ -179,6 +186,18 @@ fn audit_all(quick: u64, source_of: impl Fn(u64) -> String) -> Tally {
     println!("{tally:?}");
     assert_eq!(faults, 0, "some verdicts are wrong");
     tally
+}
+
+#[test]
+fn a_false_proof_is_caught_beside_an_unknown() {
+    let program = program("proc p(x: int) { assert x != 1; assert x != 2; }");
+    let mut findings = verify(&program, &patient());
+    assert_eq!(audit(&program, &findings, &mut Random(0), &mut Tally::new()), Ok(()));
+    let failures = &mut findings.units[0].failures;
+    failures.remove(0);
+    failures[0].finding =
+        Finding::Unknown(crate::verify::Unknown { reason: Reason::Timeout, busiest: None, searched: None });
+    assert!(audit(&program, &findings, &mut Random(0), &mut Tally::new()).is_err());
 }
 
 #[test]
@@ -216,7 +235,7 @@ fn z3_never_contradicts_a_verdict() {
             let failure = unit.failures.iter().find(|failure| failure.check == condition.check);
             let answer = ask_z3(&condition.text);
             let is_wrong = match (failure.map(|failure| failure.verdict()), answer.as_str()) {
-                (None, "sat") => unit.verdict() != Verdict::Unknown,
+                (None, "sat") => !is_halted(unit),
                 (Some(Verdict::Unproved | Verdict::Bug), "unsat") => true,
                 (_, answer) => answer.contains("error"),
             };

@@ -76,8 +76,17 @@ pub fn generate(seed: u64) -> String {
     let mut random = Random(seed);
     let mut types = vec!["int", "int", "bool"];
     types.extend((0..1 + random.below(3)).map(|_| random.pick(&TYPES)).collect::<Vec<_>>());
-    let (scope, names, loops, has_function, has_procedure, has_old, fold) = Default::default();
-    let mut generator = Generator { random, types, scope, names, loops, has_function, has_procedure, has_old, fold };
+    let mut generator = Generator {
+        random,
+        types,
+        scope: Vec::new(),
+        names: 0,
+        loops: 0,
+        has_function: false,
+        has_procedure: false,
+        has_old: false,
+        fold: None,
+    };
     let mut text = PRELUDE.to_owned();
     if generator.random.one_in(3) {
         text += &generator.function();

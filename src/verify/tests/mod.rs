@@ -24,7 +24,7 @@ fn try_program(source: &str) -> Result<Program, String> {
     loaded.program.ok_or_else(|| loaded.diagnostics.iter().map(describe).collect::<Vec<_>>().join("\n"))
 }
 
-fn program(source: &str) -> Program {
+pub fn program(source: &str) -> Program {
     try_program(source).unwrap_or_else(|errors| panic!("{errors}\n{source}"))
 }
 

@@ -54,6 +54,7 @@ impl Random {
                 }
                 Value::Map(value)
             }
+            Type::Open(_) => unreachable!("a checked program has no open type"),
         }
     }
 }

@@ -1,11 +1,14 @@
 //! Renaming, reordering, unrelated items and the number of threads change no verdict.
 
+use std::collections::BTreeMap;
+
 use super::random::Random;
 use super::{examples, patient, program, seeds, verify};
 use crate::program::{CheckKind, Item, Program};
 use crate::syntax::{FileId, Span};
 use crate::verify::{Settings, Verdict};
 
+const RENAMED: &str = "z_";
 const UNRELATED: &str = "
 type Elsewhere;
 fn further(e: Elsewhere) -> Elsewhere;
@@ -13,21 +16,28 @@ fn distance(e: Elsewhere) -> int;
 axiom forall e: Elsewhere :: distance(further(e)) == distance(e) + 1;
 ";
 
-/// For each unit with failures, their kinds, verdicts and sizes.
-type Summary = Vec<Vec<(CheckKind, Verdict, Option<(u32, u32, String)>)>>;
+/// A failure's line within its unit, its kind, its verdict, and the size of its smallest run.
+type Line = (u32, CheckKind, Verdict, Option<(u32, u32, String)>);
 
-fn summary(source: &str, jobs: usize) -> Summary {
-    let findings = verify(&program(source), &Settings { jobs, depth: Some(3), ..patient() });
-    let mut units = Summary::new();
-    for unit in findings.units.iter().filter(|unit| !unit.failures.is_empty()) {
+/// The failures of each unit that has any, by the unit's name before any renaming.
+fn summary(source: &str, jobs: usize) -> BTreeMap<String, Vec<Line>> {
+    let program = program(source);
+    let findings = verify(&program, &Settings { jobs, depth: Some(3), ..patient() });
+    let mut units = BTreeMap::new();
+    for (&item, unit) in program.units.iter().zip(&findings.units).filter(|(_, unit)| !unit.failures.is_empty()) {
+        let name = match (item, unit.name.strip_prefix(RENAMED)) {
+            (Item::Axiom(id), _) => format!("axiom {}", id.0),
+            (_, Some(backwards)) => backwards.chars().rev().collect(),
+            (_, None) => unit.name.clone(),
+        };
         let failures = unit.failures.iter().map(|failure| {
+            let line = program.sources.line(failure.check.span) - program.sources.line(unit.span);
             let run = failure.counterexample().filter(|own| own.minimal).map(|own| &own.run);
             let size = run.map(|run| (run.depth, run.domains.iter().map(|own| own.1).sum(), run.length.to_string()));
-            (failure.check.kind, failure.verdict(), size)
+            (line, failure.check.kind, failure.verdict(), size)
         });
-        units.push(failures.collect());
+        assert!(units.insert(name, failures.collect()).is_none(), "two units have one name");
     }
-    units.sort();
     units
 }
 
@@ -70,7 +80,7 @@ fn renamed(source: &str) -> String {
     names.retain(|name| *name != "result" && !is_used_name(name));
     let rename = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_letter(c));
-        let backwards = || format!("z_{}{}", word.chars().rev().collect::<String>(), &piece[word.len()..]);
+        let backwards = || format!("{RENAMED}{}{}", word.chars().rev().collect::<String>(), &piece[word.len()..]);
         if names.contains(&word) { backwards() } else { piece.to_owned() }
     };
     source.split_inclusive(|c| !is_letter(c)).map(rename).collect()
@@ -85,4 +95,10 @@ fn verdicts_on_the_examples_are_stable() {
         let variant = renamed(&reordered(source, &mut Random(seed))) + UNRELATED;
         assert_eq!(summary(source, 1), summary(&variant, 2), "{}\n{variant}", path.display());
     }
+}
+
+#[test]
+fn a_summary_tells_swapped_verdicts_apart() {
+    let source = |first: &str, second: &str| format!("proc a() {{ assert {first}; }}\nproc b() {{ assert {second}; }}");
+    assert_ne!(summary(&source("true", "false"), 1), summary(&source("false", "true"), 1));
 }
