@@ -5,6 +5,7 @@ mod conditions;
 mod files;
 mod output;
 mod progress;
+mod recorded;
 mod replay;
 mod run;
 mod smt;

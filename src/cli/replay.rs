@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Run;
 use super::output::Output;
+use super::recorded::{File, Recording, Report};
 use super::{Ending, files};
 use crate::interpreter::{self, Mode, Outcome as End};
 use crate::program::{Item, Program};
-use crate::report::recorded::{File, Recording, Report};
 use crate::report::{Outcome, count};
 use crate::syntax::Span;
 use crate::verify::oracle;

@@ -2,10 +2,10 @@
 
 use super::arguments::Run;
 use super::output::Output;
+use super::recorded::{Action, Choice, Recording};
 use super::{Ending, cancel_on_interrupt, files, replay};
 use crate::interpreter::{self, Outcome as End, Scenario, signature, state};
 use crate::program::{Item, Program, Type};
-use crate::report::recorded::{Action, Choice, Recording};
 use crate::report::{Outcome, count};
 use crate::verify::oracle;
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use lsp_types::DiagnosticSeverity;
 
 use crate::interpreter::{Run, Step};
-use crate::report::story;
+use crate::report::wording;
 use crate::syntax::{Diagnostic, FileId, Severity, Sources, Span};
 use crate::verify::{Failure, Finding, UnitResult};
 
@@ -77,7 +77,7 @@ impl Shown {
 fn problem(failure: &Failure, heading: Span, sources: &Sources) -> Problem {
     let (severity, notes) = match &failure.finding {
         Finding::Unknown(unknown) => (DiagnosticSeverity::WARNING, vec![unknown.reason.describe()]),
-        _ => (DiagnosticSeverity::ERROR, story::preface(failure, sources)),
+        _ => (DiagnosticSeverity::ERROR, wording::preface(failure, sources)),
     };
     let mut text = format!("{}: {}", failure.verdict().name(), failure.message());
     text.extend(notes.iter().map(|note| format!("\n{note}")));
@@ -87,7 +87,7 @@ fn problem(failure: &Failure, heading: Span, sources: &Sources) -> Problem {
 
 fn trace(run: &Run, heading: Span) -> Vec<Remark> {
     let mut steps: Vec<_> =
-        story::main_steps(run).into_iter().map(event).filter(|step| !step.text.is_empty()).collect();
+        wording::main_steps(run).into_iter().map(event).filter(|step| !step.text.is_empty()).collect();
     if steps.len() > LISTED_STEPS {
         let middle = LISTED_STEPS / 2..steps.len() - LISTED_STEPS / 2;
         let gap = Remark { span: steps[middle.start].span, text: format!("… {} more steps", middle.len()) };
@@ -98,19 +98,21 @@ fn trace(run: &Run, heading: Span) -> Vec<Remark> {
 }
 
 fn inputs(run: &Run) -> Option<String> {
-    let mut parts = story::sizes(run);
-    parts.extend(run.constants.iter().chain(&run.inputs).filter(|binding| binding.matters).map(story::equation));
+    let mut parts = wording::sizes(run);
+    parts.extend(run.constants.iter().chain(&run.inputs).filter(|binding| binding.matters).map(wording::equation));
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 fn event(step: &Step) -> Remark {
-    Remark { span: step.span, text: story::event(step) }
+    Remark { span: step.span, text: wording::event(step) }
 }
 
 fn causes(run: &Run) -> impl Iterator<Item = Remark> {
     let causes = run.fault().into_iter().flat_map(|fault| &fault.causes);
-    causes
-        .map(|cause| Remark { span: cause.span, text: story::conclusion(cause).unwrap_or_else(|| "this fails".into()) })
+    causes.map(|cause| Remark {
+        span: cause.span,
+        text: wording::conclusion(cause).unwrap_or_else(|| "this fails".into()),
+    })
 }
 
 /// The inputs beside the heading, and beside each line of the unit what the run did there.

@@ -1,15 +1,14 @@
 //! One renderer for each format. All read the same results, and none touches a file or a terminal.
 
+mod excerpt;
 mod html;
 pub mod human;
-mod json;
-pub mod recorded;
+pub mod json;
 mod sarif;
 mod short;
-mod snippet;
-pub mod story;
 mod style;
 mod summary;
+pub mod wording;
 
 use std::path::Path;
 use std::sync::Arc;

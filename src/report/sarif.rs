@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::json::{join, list};
-use super::{FileReport, Request, story};
+use super::{FileReport, Request, wording};
 use crate::interpreter::{Binding, Run};
 use crate::syntax::{Origin, Sources, Span};
 use crate::verify::{Status, Verdict, claim};
@@ -57,8 +57,8 @@ impl Log {
             for failure in &unit.failures {
                 let (verdict, check) = (failure.verdict(), failure.check);
                 let mut text = vec![format!("{}: {}", verdict.name(), failure.message())];
-                text.extend(story::preface(failure, sources).into_iter().take(1));
-                text.extend(story::advice(failure, sources).into_iter().take(1));
+                text.extend(wording::preface(failure, sources).into_iter().take(1));
+                text.extend(wording::advice(failure, sources).into_iter().take(1));
                 let fields = json!({
                     "level": if verdict == Verdict::Unknown { "warning" } else { "error" },
                     "message": message(&text.join("\n")),
@@ -77,7 +77,7 @@ impl Log {
             };
             let fields = json!({
                 "level": level,
-                "message": message(&format!("{}: {}", target.status.name(), story::target_message(target))),
+                "message": message(&format!("{}: {}", target.status.name(), wording::target_message(target))),
                 "locations": [location(sources, target.span)],
                 "properties": {"status": target.status.name(), "unit": target.unit},
             });
@@ -91,12 +91,13 @@ impl Log {
 fn code_flow(sources: &Sources, run: &Run, start: Span, end: Span) -> Value {
     let entry =
         |span, text: &str, nesting: u32| json!({"location": labelled(sources, span, text), "nestingLevel": nesting});
-    let inputs = run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(story::equation);
-    let inputs: Vec<String> = story::sizes(run).into_iter().chain(inputs).collect();
+    let inputs =
+        run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(wording::equation);
+    let inputs: Vec<String> = wording::sizes(run).into_iter().chain(inputs).collect();
     let mut entries = Vec::from_iter((!inputs.is_empty()).then(|| entry(start, &inputs.join(", "), 0)));
-    entries.extend(story::main_steps(run).iter().map(|step| entry(step.span, &story::event(step), step.nesting)));
-    let conclusion = run.fault().and_then(|fault| story::conclusion(fault.causes.last()?));
-    let ending = story::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();
+    entries.extend(wording::main_steps(run).iter().map(|step| entry(step.span, &wording::event(step), step.nesting)));
+    let conclusion = run.fault().and_then(|fault| wording::conclusion(fault.causes.last()?));
+    let ending = wording::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();
     entries.push(entry(end, &ending, 0));
     json!({"codeFlows": [{"threadFlows": [{"locations": entries}]}]})
 }

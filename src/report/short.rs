@@ -1,7 +1,7 @@
 //! One line for each finding, in the form that editors and build tools read: `path:line:column: word[code]: message`.
 
 use super::style::printable;
-use super::{FileReport, Request, place, story};
+use super::{FileReport, Request, place, wording};
 use crate::interpreter::Run;
 use crate::verify::Finding;
 
@@ -23,7 +23,7 @@ pub fn file(file: &FileReport, request: Request) -> String {
         let detail = target.status.witness().map(|witness| inputs(&witness.run)).unwrap_or_default();
         lines.push((
             target.span,
-            format!("{}[target]: {}{detail}", target.status.name(), story::target_message(target)),
+            format!("{}[target]: {}{detail}", target.status.name(), wording::target_message(target)),
         ));
     }
     lines.sort_by_key(|(span, _)| (span.file, span.start));
@@ -32,7 +32,7 @@ pub fn file(file: &FileReport, request: Request) -> String {
 
 /// The inputs or the actions in brackets, if they are short.
 fn inputs(run: &Run) -> String {
-    let inputs = run.inputs.iter().filter(|input| input.matters).map(story::equation);
+    let inputs = run.inputs.iter().filter(|input| input.matters).map(wording::equation);
     let actions = run.steps.iter().filter(|step| step.kind == crate::interpreter::StepKind::Action);
     let text = inputs.chain(actions.map(|step| step.text.clone())).collect::<Vec<_>>().join(", ");
     if text.is_empty() || text.len() > 120 { String::new() } else { format!(" ({text})") }

@@ -7,7 +7,7 @@ mod pointers;
 use serde_json::{Value, json};
 
 use super::json::{join, list};
-use super::{FileReport, Format, Request, Style, story, summary};
+use super::{FileReport, Format, Request, Style, summary, wording};
 use crate::interpreter::{Binding, Cause, Mode, Outcome, Run, Shape, Shown, Step, StepKind};
 use crate::syntax::{FileId, SourceFile, Sources, Span, Token, lexemes};
 use crate::verify::{Status, TargetResult, UnitResult};
@@ -72,8 +72,8 @@ fn failures(file: &FileReport, unit: &UnitResult) -> Vec<Value> {
             "name": unit.name,
             "message": failure.message(),
             "place": place(&file.sources, failure.check.span),
-            "preface": story::preface(failure, &file.sources),
-            "advice": story::advice(failure, &file.sources),
+            "preface": wording::preface(failure, &file.sources),
+            "advice": wording::advice(failure, &file.sources),
             "runs": list(failure.counterexample(), |found| run(file, &unit.name, &found.run, "", failure.check.span)),
         })
     };
@@ -87,11 +87,11 @@ fn target(file: &FileReport, target: &TargetResult) -> Value {
     let mut preface = Vec::new();
     match &target.status {
         Status::Fragile { miss: Some(miss), .. } => runs.push(each(miss, "A choice that does not")),
-        Status::Unknown(unknown) => preface = story::doubt(unknown, &file.sources),
+        Status::Unknown(unknown) => preface = wording::doubt(unknown, &file.sources),
         _ => {}
     }
     json!({
-        "word": target.status.name(), "name": target.name, "message": story::target_message(target), "isTarget": true,
+        "word": target.status.name(), "name": target.name, "message": wording::target_message(target), "isTarget": true,
         "place": place(&file.sources, target.span), "preface": preface, "advice": [], "runs": runs,
     })
 }
@@ -117,7 +117,7 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
         };
         json!({
             "place": place(sources, step.span),
-            "text": story::event(step),
+            "text": wording::event(step),
             "action": (step.kind == StepKind::Action).then_some(&step.text),
             "nesting": step.nesting,
             "calls": step.calls,
@@ -132,7 +132,7 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
             "code": crate::interpreter::one_line(sources.text(cause.span)),
             "witnesses": list(&cause.witnesses, binding),
             "facts": list(&cause.facts, binding),
-            "conclusion": story::conclusion(cause),
+            "conclusion": wording::conclusion(cause),
         })
     };
     // The last steps may lie in a callee that has since returned.
@@ -147,8 +147,8 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
         "constants": list(&run.constants, binding),
         "inputs": list(run.inputs.iter().filter(|input| input.matters), input),
         "pointers": item.map(|(program, item)| pointers::of_unit(program, item)).unwrap_or_default(),
-        "steps": list(story::main_steps(run), step),
-        "end": {"place": place(sources, run.fault().map_or(end, |fault| fault.check.span)), "text": story::ending(run, sources), "isInUnit": ends_in_unit},
+        "steps": list(wording::main_steps(run), step),
+        "end": {"place": place(sources, run.fault().map_or(end, |fault| fault.check.span)), "text": wording::ending(run, sources), "isInUnit": ends_in_unit},
         "causes": list(run.fault().iter().flat_map(|fault| &fault.causes), cause),
     })
 }

@@ -4,9 +4,9 @@ mod run;
 
 use std::fmt::Write;
 
-use super::snippet::{self, Mark};
+use super::excerpt::{self, Mark};
 use super::style::{Style, Tone};
-use super::{FileReport, Remark, Request, Task, count, story, summary};
+use super::{FileReport, Remark, Request, Task, count, summary, wording};
 use crate::interpreter::{Fault, Outcome, Run};
 use crate::syntax::{Sources, Span};
 use crate::verify::{Counterexample, Failure, Finding, Status, TargetResult, UnitResult, Verdict};
@@ -110,7 +110,7 @@ impl Page<'_> {
     fn pointer(self, span: Span, unit: &str, tone: Tone) -> String {
         let line_end = self.sources[span.file].line_range(self.sources.line(span)).end as u32;
         let mark = Mark { span: Span { end: span.end.min(line_end), ..span }, remarks: Vec::new(), tone };
-        snippet::render(self.sources, span, &format!(" in `{unit}`"), &[mark], self.style)
+        excerpt::render(self.sources, span, &format!(" in `{unit}`"), &[mark], self.style)
     }
 
     pub fn remark(self, remark: &Remark) -> String {
@@ -127,12 +127,12 @@ impl Page<'_> {
         if !self.sources[remark.span.file].text().is_empty() {
             let mut marks = vec![mark(remark.span, Tone::of(word))];
             marks.extend(near.into_iter().map(|span| mark(span, Tone::Note)));
-            out += &snippet::render(self.sources, remark.span, "", &marks, self.style);
+            out += &excerpt::render(self.sources, remark.span, "", &marks, self.style);
         } else if remark.code != "io" {
             let _ = writeln!(out, "   ┌─ {}", self.style.paint(Tone::Plain, &super::place(self.sources, remark.span)));
         }
         out.extend(
-            far.into_iter().map(|span| snippet::render(self.sources, span, "", &[mark(span, Tone::Note)], self.style)),
+            far.into_iter().map(|span| excerpt::render(self.sources, span, "", &[mark(span, Tone::Note)], self.style)),
         );
         out + &self.notes("help", remark.help.as_slice())
     }
@@ -143,12 +143,12 @@ impl Page<'_> {
         for (at, cause) in fault.causes.iter().enumerate() {
             let origin = if at == 0 { fault.check.span } else { cause.span };
             let leads_on = at + 1 < fault.causes.len() && fault.check.kind != crate::program::CheckKind::Precondition;
-            let mut remarks = if leads_on { Vec::new() } else { story::facts(cause) };
+            let mut remarks = if leads_on { Vec::new() } else { wording::facts(cause) };
             if remarks.is_empty() && !leads_on {
                 remarks.extend(cause.conclusion.clone());
             }
             let suffix = format!(" in `{}`", cause.callee.as_deref().unwrap_or(unit));
-            out += &snippet::render(
+            out += &excerpt::render(
                 self.sources,
                 origin,
                 &suffix,
@@ -166,12 +166,12 @@ impl Page<'_> {
             Some(fault) => self.causes(unit, fault, Tone::of(word)),
             None => self.pointer(failure.check.span, unit, Tone::of(word)),
         };
-        out += &self.sentences(&story::preface(failure, self.sources));
+        out += &self.sentences(&wording::preface(failure, self.sources));
         if let Some(counterexample) = failure.counterexample() {
             out += &self.run(&counterexample.run, false);
             out += &self.caveats(counterexample);
         }
-        out + &self.notes("help", &story::advice(failure, self.sources))
+        out + &self.notes("help", &wording::advice(failure, self.sources))
     }
 
     /// A run that failed a check, on its own.
@@ -185,7 +185,7 @@ impl Page<'_> {
         let (message, span) = match &run.outcome {
             Outcome::Rejected { span, reason } => (reason.clone(), Some(*span)),
             Outcome::Undecided(span) => ("this ranges over too many values to evaluate".into(), Some(*span)),
-            _ => (story::ending(run, self.sources), None),
+            _ => (wording::ending(run, self.sources), None),
         };
         let place = span.map(|span| self.pointer(span, unit, Tone::of(word)) + &self.run(run, false));
         self.headline(word, &message) + &place.unwrap_or_default()
@@ -199,7 +199,7 @@ impl Page<'_> {
 
     fn target(self, target: &TargetResult) -> String {
         let word = target.status.name();
-        let mut out = self.headline(word, &story::target_message(target));
+        let mut out = self.headline(word, &wording::target_message(target));
         out += &self.pointer(target.span, &target.unit, Tone::of(word));
         match &target.status {
             Status::Robust { witness, replays } => {
@@ -221,8 +221,8 @@ impl Page<'_> {
                 out += &self.notes("help", &["raise `--depth`, or add invariants that prove it unreachable".into()]);
             }
             Status::Unknown(unknown) => {
-                out += &self.sentences(&story::doubt(unknown, self.sources));
-                out += &self.notes("help", &story::advice_on_doubt(unknown));
+                out += &self.sentences(&wording::doubt(unknown, self.sources));
+                out += &self.notes("help", &wording::advice_on_doubt(unknown));
             }
         }
         out.extend(target.status.witness().map(|witness| self.caveats(witness)));

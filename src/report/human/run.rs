@@ -4,8 +4,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Page;
 use crate::interpreter::{Binding, Mode, Run, Step, StepKind};
-use crate::report::story;
 use crate::report::style::Tone;
+use crate::report::wording;
 use crate::syntax::{FileId, Span};
 
 /// Changes that would make a row wider than this go on rows of their own.
@@ -26,7 +26,7 @@ impl Page<'_> {
     /// `apart` lists the controlled values apart from the others.
     pub fn run(self, run: &Run, apart: bool) -> String {
         let mut rows = Vec::new();
-        add_wrapped(&mut rows, "types", "", "", story::sizes(run));
+        add_wrapped(&mut rows, "types", "", "", wording::sizes(run));
         if apart {
             add_bindings(
                 &mut rows,
@@ -50,7 +50,7 @@ impl Page<'_> {
             }
             let own = causes[..=at].iter().map(|cause| cause.span).rfind(|span| span.file == FileId::MAIN);
             let tone = if at + 1 == causes.len() { Tone::Strong } else { Tone::Plain };
-            rows.extend(story::conclusion(cause).map(|text| Row {
+            rows.extend(wording::conclusion(cause).map(|text| Row {
                 label: self.label(own.unwrap_or(cause.span)),
                 text,
                 source: None,
@@ -67,7 +67,7 @@ impl Page<'_> {
         self.add_steps(&mut rows, run);
         rows.push(Row {
             label: String::new(),
-            text: story::ending(run, self.sources),
+            text: wording::ending(run, self.sources),
             source: None,
             tone: Tone::Strong,
         });
@@ -81,7 +81,7 @@ impl Page<'_> {
     }
 
     fn add_steps(self, rows: &mut Vec<Row>, run: &Run) {
-        let steps = story::main_steps(run);
+        let steps = wording::main_steps(run);
         for (at, step) in steps.iter().enumerate() {
             let indent = "  ".repeat(step.nesting.min(DEEPEST_INDENT) as usize);
             let label = if step.kind == StepKind::Omitted { "…".into() } else { self.label(step.span) };
@@ -92,7 +92,7 @@ impl Page<'_> {
                 rows.push(Row { label, text: indent + &step.text, source: None, tone: Tone::Plain });
             } else {
                 let changes = step.changes.iter().map(|change| change.text.clone()).collect();
-                add_wrapped(rows, &label, &indent, &story::lead_in(step), changes);
+                add_wrapped(rows, &label, &indent, &wording::lead_in(step), changes);
             }
             rows[first].source = self.source(step);
         }
@@ -112,7 +112,7 @@ impl Page<'_> {
         let cut = text.char_indices().nth(WIDEST_SOURCE).map(|(at, _)| format!("{}…", &text[..at]));
         let is_returned_as_written =
             matches!(&step.changes[..], [only] if bare.strip_prefix("return ") == Some(&only.value.brief));
-        (bare != story::event(step) && !is_returned_as_written).then(|| cut.unwrap_or_else(|| text.clone()))
+        (bare != wording::event(step) && !is_returned_as_written).then(|| cut.unwrap_or_else(|| text.clone()))
     }
 
     fn table(self, rows: &[Row]) -> String {
@@ -136,7 +136,7 @@ fn add_bindings<'b>(rows: &mut Vec<Row>, label: &str, bindings: impl IntoIterato
         label,
         "",
         "",
-        bindings.into_iter().filter(|binding| binding.matters).map(story::equation).collect(),
+        bindings.into_iter().filter(|binding| binding.matters).map(wording::equation).collect(),
     );
 }
 

@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::json::{MODES, VERSION};
 use crate::interpreter::{
     ActionCall, Mode, Scenario, UniqueNames, Value, World, instance_name, meaning_type, read_value, signature, state,
 };
 use crate::program::{AbstractId, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
+use crate::report::json::{MODES, VERSION};
 use crate::syntax::{FileId, Span};
 use crate::verify::oracle;
 
@@ -171,7 +171,7 @@ impl Recording {
             let action = action.ok_or_else(|| format!("`{}` has no action `{}`", program.name(unit), call.name))?;
             let parameters = &actions[action].parameters;
             if parameters.len() != call.arguments.len() {
-                return Err(format!("`{}` takes {}", call.name, super::count(parameters.len(), "value")));
+                return Err(format!("`{}` takes {}", call.name, crate::report::count(parameters.len(), "value")));
             }
             let arguments = parameters.iter().zip(&call.arguments);
             let arguments = arguments.map(|(&local, text)| read(&locals[local].name, Some(text), &locals[local].ty));

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{FileReport, Remark, Request, story};
+use super::{FileReport, Remark, Request, wording};
 use crate::interpreter::{Binding, Cause, Mode, Run, Step};
 use crate::syntax::{FileId, Sources, Span};
 use crate::verify::{Counterexample, Failure, Finding, Status, TargetResult, Unknown};
@@ -104,7 +104,7 @@ impl Writer<'_> {
         join([
             json!({"name": target.name, "unit": target.unit}),
             self.range(target.span),
-            json!({"status": target.status.name(), "message": story::target_message(target)}),
+            json!({"status": target.status.name(), "message": wording::target_message(target)}),
             json!(target.status.witness().map(|witness| json!({"witness": self.counterexample(witness)}))),
             match &target.status {
                 Status::Robust { replays, .. } => json!({"replays": replays}),
@@ -137,7 +137,7 @@ impl Writer<'_> {
                 "uncontrolled": list(uncontrolled, |input| json!(input.name)),
                 "actions": list(&run.actions, action),
                 "choices": list(&run.choices, |choice| json!({"name": choice.name, "value": choice.value.text})),
-                "steps": list(story::main_steps(run), |step| self.step(step)),
+                "steps": list(wording::main_steps(run), |step| self.step(step)),
                 "causes": list(run.fault().iter().flat_map(|fault| &fault.causes), |cause| self.cause(cause)),
             }),
         ])
@@ -148,7 +148,7 @@ impl Writer<'_> {
         let changes: Value = changed.map(|change| (change.name.clone(), change.value.text.clone())).collect();
         let text = match step.kind {
             crate::interpreter::StepKind::Init | crate::interpreter::StepKind::Action => step.text.clone(),
-            _ => story::event(step),
+            _ => wording::event(step),
         };
         join([self.line(step.span), json!({"text": text, "changes": changes, "nesting": step.nesting})])
     }
