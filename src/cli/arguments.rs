@@ -40,6 +40,7 @@ pub enum Command {
     /// Run the solver alone, on SMT-LIB 2.6
     Smt(Smt),
     /// Serve an editor on standard input and output
+    #[cfg(feature = "lsp")]
     Lsp {
         /// Accepted because some editors pass it
         #[arg(long, hide = true)]
@@ -187,6 +188,18 @@ fn assignment(text: &str) -> Result<(String, String), String> {
     Ok((name.trim().into(), value.trim().into()))
 }
 
+impl Command {
+    /// That of its report. A command without `--format` writes for people.
+    pub fn format(&self) -> Format {
+        match self {
+            Command::Verify(Verify { files, .. }) | Command::Reach(Verify { files, .. }) | Command::Check(files) => {
+                files.format
+            }
+            _ => Format::Human,
+        }
+    }
+}
+
 impl From<Files> for Verify {
     fn from(files: Files) -> Verify {
         Verify {
@@ -203,7 +216,8 @@ impl From<Files> for Verify {
 impl Limits {
     pub fn settings(&self, cancel: &Cancel) -> Settings {
         let defaults = Settings::default();
-        let (timeout, memory) = (self.timeout.or(defaults.timeout), self.memory.map(usize::from).or(defaults.memory));
+        let timeout = self.timeout.or(defaults.timeout);
+        let memory = self.memory.map(usize::from).or(defaults.memory);
         Settings { timeout, memory, cancel: cancel.clone(), ..defaults }
     }
 }

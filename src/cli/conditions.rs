@@ -11,18 +11,22 @@ use crate::verify::{Settings, conditions};
 
 pub fn command(arguments: &Vc, output: &Output) -> Ending {
     let Some(program) = files::load_or_report(&arguments.file, output) else { return Ok(Outcome::Invalid) };
-    arguments.unit.iter().try_for_each(|name| files::find_unit(&program, name).map(drop))?;
+    for name in &arguments.unit {
+        files::find_unit(&program, name)?;
+    }
     let settings =
         Settings { units: Some(arguments.unit.clone()).filter(|units| !units.is_empty()), ..Settings::default() };
     let (conditions, missing) = conditions(&program, &settings, arguments.smt.is_some());
     for (unit, reason) in &missing {
-        let (place, name) = (place(&program.sources, program.span(*unit)), program.name(*unit));
+        let place = place(&program.sources, program.span(*unit));
+        let name = program.name(*unit);
         tell(&format!("{place}: the conditions of `{name}` are left out, because {}\n", reason.describe()));
     }
     let outcome = if missing.is_empty() { Outcome::Passed } else { Outcome::Unknown };
     let Some(folder) = &arguments.smt else {
         for (at, condition) in conditions.iter().enumerate() {
-            let (place, kind) = (place(&program.sources, condition.check.span), condition.check.kind.name());
+            let place = place(&program.sources, condition.check.span);
+            let kind = condition.check.kind.name();
             let gap = if at == 0 { "" } else { "\n" };
             output.print(&format!("{gap}// {place}: {kind} in `{}`\n{}\n", condition.unit, condition.text.trim_end()));
         }

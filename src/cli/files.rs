@@ -9,7 +9,8 @@ use std::sync::Arc;
 use super::output::{Output, cause};
 use crate::program::{Item, Program};
 use crate::report::{self, FileReport, Format, Request, Task};
-use crate::syntax::MAX_SOURCE_BYTES;
+use crate::syntax::{Code, Diagnostic, MAX_SOURCE_BYTES, Origin, SourceFile, Sources, Span};
+use crate::verify::Findings;
 
 /// A file to load, or a path with why it gives none.
 pub type Input = (PathBuf, Option<String>);
@@ -81,8 +82,16 @@ pub fn load((path, problem): &Input) -> FileReport {
     };
     match bytes {
         Ok(bytes) => FileReport::load(path, &bytes, &mut { read_file }),
-        Err(problem) => FileReport::unreadable(path, problem),
+        Err(problem) => unreadable(path, problem),
     }
+}
+
+fn unreadable(path: &Path, message: String) -> FileReport {
+    let path = path.display().to_string();
+    let mut sources = Sources::default();
+    sources.add(SourceFile::new(path.clone(), Origin::File, String::new()), Span::default());
+    let diagnostics = vec![Diagnostic::new(Code::Io, Span::default(), message)];
+    FileReport { path, sources: Arc::new(sources), diagnostics, program: None, findings: Findings::default() }
 }
 
 /// Loads one file, and prints its errors if it has any.

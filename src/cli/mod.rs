@@ -9,6 +9,7 @@ mod recorded;
 mod replay;
 mod run;
 mod smt;
+mod stats;
 mod verify;
 mod watch;
 
@@ -32,10 +33,11 @@ pub fn main() -> ExitCode {
             "internal error: {panic}\nThis is a defect in Gainsay. Please report it, with the input.\n"
         ));
     }));
+    #[cfg(feature = "lsp")]
     if let Command::Lsp { .. } = arguments.command {
         return crate::lsp::serve();
     }
-    let output = Output::new(arguments.color);
+    let output = Output::new(arguments.color, arguments.command.format());
     let ending = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match arguments.command {
         Command::Verify(arguments) => verify::command(Task::Verify, &arguments, &output),
         Command::Reach(arguments) => verify::command(Task::Reach, &arguments, &output),
@@ -43,6 +45,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::command(&arguments, &output),
         Command::Vc(arguments) => conditions::command(&arguments, &output),
         Command::Smt(arguments) => smt::command(&arguments, &output),
+        #[cfg(feature = "lsp")]
         Command::Lsp { .. } => unreachable!("the server has its own exit status"),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -7,12 +7,12 @@ use clap::ColorChoice;
 
 use crate::budget::Cancel;
 use crate::report::human::Page;
-use crate::report::{Outcome, Style};
+use crate::report::{Format, Outcome, Style};
 use crate::syntax::Sources;
 
 pub struct Output {
     pub style: Style,
-    choice: ColorChoice,
+    error_style: Style,
     /// Raised by Ctrl-C, and once nothing more can be written.
     pub cancel: Cancel,
     failure: OnceLock<io::Error>,
@@ -24,13 +24,16 @@ pub fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-fn style(choice: ColorChoice, stream: &impl IsTerminal) -> Style {
-    let is_wanted = || {
+fn style(choice: ColorChoice, format: Format, stream: &impl IsTerminal) -> Style {
+    let is_colour_wanted = || {
         std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
     };
-    Style {
-        colour: choice == ColorChoice::Always || (choice == ColorChoice::Auto && stream.is_terminal() && is_wanted()),
+    match choice {
+        _ if format == Format::Plain => Style::Ascii,
+        ColorChoice::Always => Style::Coloured,
+        ColorChoice::Auto if stream.is_terminal() && is_colour_wanted() => Style::Coloured,
+        ColorChoice::Auto | ColorChoice::Never => Style::Unicode,
     }
 }
 
@@ -41,8 +44,18 @@ pub fn cause(error: &io::Error) -> String {
 }
 
 impl Output {
-    pub fn new(choice: ColorChoice) -> Output {
-        Output { style: style(choice, &io::stdout()), choice, cancel: Cancel::default(), failure: OnceLock::new() }
+    pub fn new(choice: ColorChoice, format: Format) -> Output {
+        Output {
+            style: style(choice, format, &io::stdout()),
+            error_style: style(choice, format, &io::stderr()),
+            cancel: Cancel::default(),
+            failure: OnceLock::new(),
+        }
+    }
+
+    /// Then nothing but lines of ASCII may be written, to either stream and even to a terminal.
+    pub fn is_plain(&self) -> bool {
+        self.style == Style::Ascii
     }
 
     pub fn page<'s>(&self, sources: &'s Sources) -> Page<'s> {
@@ -71,9 +84,8 @@ impl Output {
 
     /// Reports bad input or usage.
     pub fn complain(&self, message: &str) -> Outcome {
-        tell(
-            &Page { sources: &Sources::default(), style: style(self.choice, &io::stderr()) }.headline("error", message),
-        );
+        let page = Page { sources: &Sources::default(), style: self.error_style };
+        tell(&page.headline("error", message));
         Outcome::Invalid
     }
 }

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::output::Output;
+
 const DELAY: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(250);
 
@@ -13,8 +15,8 @@ pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
     /// Runs `work` with a bar that counts things called `noun`.
-    pub fn during<T>(noun: &str, work: impl FnOnce(&Bar) -> T) -> T {
-        if !io::stderr().is_terminal() {
+    pub fn during<T>(noun: &str, output: &Output, work: impl FnOnce(&Bar) -> T) -> T {
+        if !io::stderr().is_terminal() || output.is_plain() {
             return work(&Bar(None));
         }
         let style = ProgressStyle::with_template(&format!("{{bar:30}} {{pos}}/{{len}} {noun}, {{elapsed}}"));
@@ -37,11 +39,15 @@ impl Bar {
     }
 
     pub fn plan(&self, total: usize) {
-        self.0.iter().for_each(|bar| bar.set_length(total as u64));
+        if let Some(bar) = &self.0 {
+            bar.set_length(total as u64);
+        }
     }
 
     pub fn advance(&self) {
-        self.0.iter().for_each(|bar| bar.inc(1));
+        if let Some(bar) = &self.0 {
+            bar.inc(1);
+        }
     }
 
     /// Takes the bar away while something is printed.

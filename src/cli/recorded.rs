@@ -2,84 +2,16 @@
 //!
 //! Everything is found by name, so that a run can be tried again on a file that has since been mended.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
+use std::collections::BTreeSet;
 
 use crate::interpreter::{
     ActionCall, Mode, Scenario, UniqueNames, Value, World, instance_name, meaning_type, read_value, signature, state,
 };
 use crate::program::{AbstractId, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
-use crate::report::json::{MODES, VERSION};
+use crate::report::count;
+use crate::report::json::schema::{Failure, MODES, Recording, Report, Target, VERSION};
 use crate::syntax::{FileId, Span};
 use crate::verify::oracle;
-
-#[derive(Deserialize)]
-pub struct Report {
-    version: u64,
-    pub files: Vec<File>,
-}
-
-#[derive(Deserialize)]
-pub struct File {
-    pub path: String,
-    #[serde(default)]
-    pub units: Vec<Unit>,
-    #[serde(default)]
-    pub targets: Vec<Target>,
-}
-
-#[derive(Deserialize)]
-pub struct Unit {
-    pub name: String,
-    #[serde(default)]
-    pub failures: Vec<Failure>,
-}
-
-#[derive(Deserialize)]
-pub struct Failure {
-    pub kind: String,
-    pub line: u32,
-    #[serde(default)]
-    column: u32,
-    #[serde(default)]
-    end_line: u32,
-    #[serde(default)]
-    end_column: u32,
-    pub counterexample: Option<Recording>,
-}
-
-#[derive(Deserialize)]
-pub struct Target {
-    pub name: String,
-    pub unit: String,
-    pub line: u32,
-    pub witness: Option<Recording>,
-}
-
-/// A scenario by names and texts.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct Recording {
-    pub mode: Option<String>,
-    pub domains: BTreeMap<String, u32>,
-    pub constants: BTreeMap<String, String>,
-    pub inputs: BTreeMap<String, String>,
-    pub actions: Vec<Action>,
-    pub choices: Vec<Choice>,
-}
-
-#[derive(Deserialize)]
-pub struct Action {
-    pub name: String,
-    pub arguments: Vec<String>,
-}
-
-#[derive(Deserialize)]
-pub struct Choice {
-    pub name: String,
-    pub value: String,
-}
 
 /// Elements are listed one by one, so a type cannot have more.
 const MOST_ELEMENTS: u32 = 1 << 16;
@@ -120,13 +52,18 @@ impl Target {
                 spans.extend(members.map(|member| member.span));
                 program[id].init.iter().chain(&program[id].actions).map(|action| &action.body).collect()
             }
-            _ => Vec::new(),
+            Item::Abstract(_)
+            | Item::Data(_)
+            | Item::Const(_)
+            | Item::Global(_)
+            | Item::Axiom(_)
+            | Item::Function(_) => Vec::new(),
         };
         for block in blocks {
             block.walk(&mut |statement| {
-                spans.extend(
-                    matches!(&statement.kind, StmtKind::Reach(name) if *name == self.name).then_some(statement.span),
-                );
+                if matches!(&statement.kind, StmtKind::Reach(name) if *name == self.name) {
+                    spans.push(statement.span);
+                }
             });
         }
         spans.into_iter().min_by_key(|span| program.sources.line(*span).abs_diff(self.line))
@@ -149,13 +86,14 @@ impl Recording {
                 _ => return Err(format!("`{name}` must have from 1 to {MOST_ELEMENTS} elements")),
             };
         }
-        self.read_constants(program, &mentions.items, &mentions.abstracts, &mut scenario)?;
+        self.read_constants(program, &mentions.items, &mentions.abstracts, &mut scenario.world)?;
         let world = scenario.world.clone();
         let read = |name: &str, text: Option<&String>, ty: &Type| match text {
             Some(text) => read_named(program, &world, name, text, ty),
             None => Ok(Value::plain(program, ty)),
         };
-        let (locals, (generics, parameters)) = (program.locals(unit), signature(program, unit));
+        let locals = program.locals(unit);
+        let (generics, parameters) = signature(program, unit);
         let mut names = UniqueNames::default();
         for local in parameters.iter().map(|&parameter| &locals[parameter]) {
             let ty = local.ty.substitute(&generics[..scenario.type_arguments.len()], &scenario.type_arguments);
@@ -171,7 +109,7 @@ impl Recording {
             let action = action.ok_or_else(|| format!("`{}` has no action `{}`", program.name(unit), call.name))?;
             let parameters = &actions[action].parameters;
             if parameters.len() != call.arguments.len() {
-                return Err(format!("`{}` takes {}", call.name, crate::report::count(parameters.len(), "value")));
+                return Err(format!("`{}` takes {}", call.name, count(parameters.len(), "value")));
             }
             let arguments = parameters.iter().zip(&call.arguments);
             let arguments = arguments.map(|(&local, text)| read(&locals[local].name, Some(text), &locals[local].ty));
@@ -186,28 +124,33 @@ impl Recording {
         program: &Program,
         items: &[Item],
         abstracts: &[AbstractId],
-        scenario: &mut Scenario,
+        world: &mut World,
     ) -> Result<(), String> {
         let mut names = UniqueNames::default();
         for &item in items {
-            let instances = match item {
-                Item::Const(id) if program[id].value.is_none() => vec![(program[id].name.clone(), Vec::new())],
-                Item::Function(id) => self.instances(program, id, abstracts),
-                _ => continue,
-            };
-            for (name, types) in instances {
-                let Some(text) = self.constants.get(&names.take(&name)) else { continue };
-                let world = &mut scenario.world;
-                let read = |ty: &Type| read_named(program, world, &name, text, ty);
-                match item {
-                    Item::Const(id) => drop(world.constants.insert(id, read(&program[id].ty)?)),
-                    Item::Function(id) => {
-                        if let Value::Map(meaning) = read(&meaning_type(program, id, &types))? {
+            match item {
+                Item::Const(id) if program[id].value.is_none() => {
+                    let constant = &program[id];
+                    let Some(text) = self.constants.get(&names.take(&constant.name)) else { continue };
+                    let value = read_named(program, world, &constant.name, text, &constant.ty)?;
+                    world.constants.insert(id, value);
+                }
+                Item::Function(id) => {
+                    for (name, types) in self.instances(program, id, abstracts) {
+                        let Some(text) = self.constants.get(&names.take(&name)) else { continue };
+                        let ty = meaning_type(program, id, &types);
+                        if let Value::Map(meaning) = read_named(program, world, &name, text, &ty)? {
                             world.functions.insert((id, types), meaning);
                         }
                     }
-                    _ => {}
                 }
+                Item::Abstract(_)
+                | Item::Data(_)
+                | Item::Const(_)
+                | Item::Global(_)
+                | Item::Axiom(_)
+                | Item::Procedure(_)
+                | Item::System(_) => {}
             }
         }
         Ok(())
@@ -218,7 +161,7 @@ impl Recording {
         let function = &program[id];
         if function.generics.is_empty() {
             let is_open = function.body.is_none() || function.recursion.is_some();
-            return Vec::from_iter(is_open.then(|| (function.name.clone(), Vec::new())));
+            return if is_open { vec![(function.name.clone(), Vec::new())] } else { Vec::new() };
         }
         let words = [8, 16, 32, 64].into_iter().flat_map(|bits| [true, false].map(|signed| Machine { signed, bits }));
         let flat: Vec<Type> = [Type::Bool, Type::Int]
@@ -233,7 +176,9 @@ impl Recording {
             let types: Vec<Type> = list.split(',').map(named).collect::<Option<_>>()?;
             (types.len() == function.generics.len()).then(|| (instance_name(program, id, &types), types))
         };
-        self.constants.keys().filter_map(instance).collect()
+        // The order of a JSON object's keys has no meaning.
+        let keys: BTreeSet<&String> = self.constants.keys().collect();
+        keys.into_iter().filter_map(instance).collect()
     }
 }
 

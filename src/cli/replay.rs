@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Run;
 use super::output::Output;
-use super::recorded::{File, Recording, Report};
 use super::{Ending, files};
 use crate::interpreter::{self, Mode, Outcome as End};
 use crate::program::{Item, Program};
+use crate::report::json::schema::{File, Recording, Report};
 use crate::report::{Outcome, count};
 use crate::syntax::Span;
 use crate::verify::oracle;
@@ -29,18 +29,18 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
             continue;
         }
         let Some(program) = files::load_or_report(&source, output) else { return Ok(Outcome::Invalid) };
-        let again = Again { program: &program, arguments, output };
+        let replayer = Replayer { program: &program, arguments, output };
         for (unit, failure, recording) in failures {
             let subject = format!("the counterexample to the {} check of line {}", failure.kind, failure.line);
             let item = files::find_unit(&program, &unit.name)?;
-            outcomes.push(again.run(item, recording, failure.span(&program), &subject, Expected::Failure)?);
+            outcomes.push(replayer.run(item, recording, failure.span(&program), &subject, Expected::Failure)?);
         }
         for (target, recording) in targets {
             let item = files::find_unit(&program, &target.unit)?;
             let span = target
                 .span(&program, item)
                 .ok_or_else(|| format!("`{}` has no target `{}`", target.unit, target.name))?;
-            outcomes.push(again.run(
+            outcomes.push(replayer.run(
                 item,
                 recording,
                 Some(span),
@@ -84,15 +84,16 @@ enum Expected {
     Arrival,
 }
 
-struct Again<'a> {
+struct Replayer<'a> {
     program: &'a Program,
     arguments: &'a Run,
     output: &'a Output,
 }
 
-impl Again<'_> {
+impl Replayer<'_> {
     fn run(&self, unit: Item, recording: &Recording, goal: Option<Span>, subject: &str, expected: Expected) -> Ending {
-        let (program, name) = (self.program, self.program.name(unit));
+        let program = self.program;
+        let name = program.name(unit);
         let mut scenario =
             recording.scenario(program, unit, Vec::new()).map_err(|why| format!("in {subject}: {why}"))?;
         scenario.goal = goal;
@@ -101,7 +102,7 @@ impl Again<'_> {
         let mut budget = self.arguments.limits.settings(&self.output.cancel).budget();
         let run = interpreter::replay(program, &scenario, &mut oracle(program), &mut budget);
         let page = self.output.page(&program.sources);
-        let steps = if self.arguments.trace { page.run(&run, false) } else { String::new() };
+        let steps = if self.arguments.trace { page.run(&run, false) } else { page.solver_note(&run) };
         let (outcome, text) = match &run.outcome {
             End::Failed(_) => {
                 (Outcome::Failed, page.failed_run(if run.mode == Mode::Real { "bug" } else { "unproved" }, name, &run))

@@ -2,10 +2,10 @@
 
 use super::arguments::Run;
 use super::output::Output;
-use super::recorded::{Action, Choice, Recording};
 use super::{Ending, cancel_on_interrupt, files, replay};
 use crate::interpreter::{self, Outcome as End, Scenario, signature, state};
 use crate::program::{Item, Program, Type};
+use crate::report::json::schema::{Action, Choice, Recording};
 use crate::report::{Outcome, count};
 use crate::verify::oracle;
 
@@ -17,8 +17,9 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
     let Some(program) = files::load_or_report(path, output) else { return Ok(Outcome::Invalid) };
     let unit = files::find_unit(&program, name)?;
     let scenario = scenario(&program, unit, arguments)?;
-    let run = if arguments.trace { interpreter::replay } else { interpreter::run };
-    let run = run(&program, &scenario, &mut oracle(&program), &mut arguments.limits.settings(&output.cancel).budget());
+    let interpret = if arguments.trace { interpreter::replay } else { interpreter::run };
+    let mut budget = arguments.limits.settings(&output.cancel).budget();
+    let run = interpret(&program, &scenario, &mut oracle(&program), &mut budget);
     let page = output.page(&program.sources);
     let own_requires = match unit {
         Item::Procedure(id) => &program[id].requires[..],
@@ -36,8 +37,8 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
             (Outcome::Failed, page.cut_short("precondition", name, &run))
         }
         End::Rejected { .. } => {
-            let help = "give other values with `--set`, `--choose` and `--size`".to_owned();
-            (Outcome::Invalid, page.cut_short("error", name, &run) + &page.notes("help", &[help]))
+            let help = "give other values with `--set`, `--choose` and `--size`";
+            (Outcome::Invalid, page.cut_short("error", name, &run) + &page.note("help", help))
         }
         End::Undecided(_) | End::Stopped(_) => (Outcome::Unknown, page.cut_short("unknown", name, &run)),
     };
@@ -46,7 +47,8 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
 }
 
 fn scenario(program: &Program, unit: Item, arguments: &Run) -> Result<Scenario, String> {
-    let (locals, (generics, parameters)) = (program.locals(unit), signature(program, unit));
+    let locals = program.locals(unit);
+    let (generics, parameters) = signature(program, unit);
     let mut recording = Recording::default();
     if let Item::System(_) = unit {
         recording.actions = arguments.values.iter().map(|text| action(text)).collect::<Result<_, _>>()?;
@@ -57,7 +59,8 @@ fn scenario(program: &Program, unit: Item, arguments: &Run) -> Result<Scenario, 
     } else {
         let declared =
             parameters.iter().map(|&local| format!("{}: {}", locals[local].name, program.type_name(&locals[local].ty)));
-        let (name, declared) = (program.name(unit), declared.collect::<Vec<_>>().join(", "));
+        let declared = declared.collect::<Vec<_>>().join(", ");
+        let name = program.name(unit);
         return Err(format!(
             "`{name}({declared})` takes {}, not {}",
             count(parameters.len(), "value"),

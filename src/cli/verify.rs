@@ -7,7 +7,7 @@ use super::arguments::Verify;
 use super::files::{self, Input};
 use super::output::{Output, tell};
 use super::progress::Bar;
-use super::{Ending, cancel_on_interrupt, watch};
+use super::{Ending, cancel_on_interrupt, stats, watch};
 use crate::platform::Pool;
 use crate::program::Program;
 use crate::report::human::Writer;
@@ -73,12 +73,15 @@ impl Job<'_> {
             Ok(reports) => reports,
             Err(message) => return (Err(message), Vec::new()),
         };
-        self.output.print(&match self.arguments.files.format {
-            Format::Human => writer.close(&reports),
-            format => report::render(format, &reports, self.request, self.output.style),
-        });
+        if self.streams() {
+            self.output.print(&writer.close(&reports));
+        } else {
+            self.output.print(&report::render(self.arguments.files.format, &reports, self.request, self.output.style));
+        }
         if self.arguments.solver.stats {
-            reports.iter().for_each(|file| tell(&report::stats(file)));
+            for file in &reports {
+                tell(&stats::of_file(file, self.output.style));
+            }
         }
         (Ok(report::outcome(&reports, self.request)), reports)
     }
@@ -97,7 +100,7 @@ impl Job<'_> {
     }
 
     fn streams(&self) -> bool {
-        self.arguments.files.format == Format::Human
+        matches!(self.arguments.files.format, Format::Human | Format::Plain)
     }
 
     fn examine(&self, program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
@@ -112,13 +115,21 @@ impl Job<'_> {
         let mut file = files::load(input);
         let shared = Mutex::new((InOrder::new(), writer));
         if let Some(program) = file.program.clone() {
-            self.arguments.unit.iter().try_for_each(|name| files::find_unit(&program, name).map(drop))?;
+            for name in &self.arguments.unit {
+                files::find_unit(&program, name)?;
+            }
             let noun = if self.request.task == Task::Reach { "targets" } else { "units" };
-            file.findings = Bar::during(noun, |bar| {
+            file.findings = Bar::during(noun, self.output, |bar| {
                 self.examine(&program, &self.settings, &|progress| {
                     let (position, arrival) = match progress {
-                        Progress::Planned(total) => return bar.plan(total),
-                        _ if !self.streams() => return bar.advance(),
+                        Progress::Planned(total) => {
+                            bar.plan(total);
+                            return;
+                        }
+                        _ if !self.streams() => {
+                            bar.advance();
+                            return;
+                        }
                         Progress::Unit(position, unit) => (position, Arrival::Unit(unit.clone())),
                         Progress::Target(position, target) => (position, Arrival::Target(Box::new(target.clone()))),
                     };
@@ -145,7 +156,7 @@ impl Job<'_> {
         let threads = self.settings.jobs.min(inputs.len());
         let settings = Settings { jobs: self.settings.jobs / threads, ..self.settings.clone() };
         let shared = Mutex::new((InOrder::new(), writer, Vec::new()));
-        Bar::during("files", |bar| {
+        Bar::during("files", self.output, |bar| {
             bar.plan(inputs.len());
             Pool::new(threads).map(inputs.iter().collect(), |position, input| {
                 let mut file = files::load(input);

@@ -45,7 +45,7 @@ pub fn repeat(paths: &[PathBuf], output: &Output, mut run: impl FnMut() -> (Endi
     };
     watch_folders_of(&sources)?;
     loop {
-        if io::stdout().is_terminal() {
+        if io::stdout().is_terminal() && !output.is_plain() {
             output.print(CLEAR_SCREEN);
         }
         let (ending, reports) = run();

@@ -126,7 +126,7 @@ impl Machine<'_> {
     /// Why a condition is false.
     pub fn explain(&mut self, frame: &mut Frame, condition: &Expr, callee: Option<String>) -> Vec<Cause> {
         let mut causes = vec![Cause { callee, ..Cause::at(condition.span) }];
-        let (assisted, in_old) = (self.solver_assisted, frame.in_old);
+        let (assisted, in_old) = (self.solver_assisted.clone(), frame.in_old);
         if frame.written.is_none() {
             // What is found before an evaluation gives up is still true.
             let _ = self.narrow(frame, condition, false, &mut causes);

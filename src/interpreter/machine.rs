@@ -1,6 +1,6 @@
 //! The state of a run: globals, frames, choices made and work done.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::record::Recorder;
@@ -40,7 +40,7 @@ pub struct Machine<'a> {
     pub context: Vec<Within>,
     pub open_calls: u32,
     pub depth: u32,
-    pub solver_assisted: bool,
+    pub solver_assisted: BTreeSet<Span>,
     /// For each arbitrary value, whether it has been read.
     pub read: Vec<bool>,
     pub choices: Vec<Binding>,
@@ -156,7 +156,7 @@ impl<'a> Machine<'a> {
             context: Vec::new(),
             open_calls: 0,
             depth: 0,
-            solver_assisted: false,
+            solver_assisted: BTreeSet::new(),
             read: Vec::new(),
             choices: Vec::new(),
             recorded,

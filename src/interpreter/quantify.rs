@@ -106,7 +106,7 @@ impl<'a> Machine<'a> {
         match self.oracle.ask(&self.scenario.world, question, self.budget) {
             Answer::Found(values) => Ok(Some(values)),
             Answer::None => {
-                self.solver_assisted = true;
+                self.solver_assisted.insert(span);
                 Ok(None)
             }
             Answer::Unknown => Err(self.budget.poll().map_or_else(Outcome::Stopped, |()| Outcome::Undecided(span))),

@@ -1,5 +1,7 @@
 //! What a run did, as plain data. With the sources, it is all that a report needs.
 
+use std::collections::BTreeSet;
+
 use dashu_int::IBig;
 
 use super::Mode;
@@ -17,8 +19,8 @@ pub struct Run {
     pub domains: Vec<(String, u32)>,
     /// Of all input arrays together.
     pub length: IBig,
-    /// The oracle's word was taken for something.
-    pub solver_assisted: bool,
+    /// The formulas on which the oracle's word was taken. An exact run has none.
+    pub solver_assisted: BTreeSet<Span>,
     /// Unknown constants and functions.
     pub constants: Vec<Binding>,
     /// Parameters, then globals; or a system's first state.

@@ -40,7 +40,7 @@ fn run_with(
         depth: 0,
         domains: mentions.abstracts.iter().map(domain).collect(),
         length: IBig::ZERO,
-        solver_assisted: false,
+        solver_assisted: BTreeSet::new(),
         constants: Vec::new(),
         inputs: Vec::new(),
         actions: Vec::new(),

@@ -1,4 +1,6 @@
 //! One renderer for each format. All read the same results, and none touches a file or a terminal.
+//!
+//! What several formats say stands once, in [`wording`] and [`summary`]. `plain` is [`human`] in another [`Style`].
 
 mod excerpt;
 mod html;
@@ -8,20 +10,22 @@ mod sarif;
 mod short;
 mod style;
 mod summary;
+mod untyped;
 pub mod wording;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use style::Style;
-pub use summary::{Outcome, outcome, stats};
+pub use summary::{Outcome, outcome};
 
 use crate::program::{Loaded, Program, ReadFile, load};
-use crate::syntax::{Code, Diagnostic, Label, Origin, Severity, SourceFile, Sources, Span};
+use crate::syntax::{Code, Diagnostic, Severity, Sources, Span};
 use crate::verify::{Assumption, AssumptionKind, Findings};
 
 /// A way to write a report.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// Source, inputs and the run step by step
@@ -35,6 +39,8 @@ pub enum Format {
     Sarif,
     /// One page, with pictures, on which runs can be stepped through
     Html,
+    /// All that `human` says, in ASCII alone and without colour
+    Plain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,58 +69,36 @@ pub struct FileReport {
     pub findings: Findings,
 }
 
-/// A diagnostic, a warning, or an assumption that `--no-trust` refuses.
-pub struct Remark {
-    pub severity: Severity,
-    pub code: &'static str,
-    pub span: Span,
-    pub message: String,
-    pub labels: Vec<Label>,
-    pub help: Option<String>,
-}
-
 impl FileReport {
     pub fn load(path: &Path, bytes: &[u8], read: &mut ReadFile) -> FileReport {
         let Loaded { sources, diagnostics, program } = load(path, bytes, read);
-        let (path, program) = (path.display().to_string(), program.map(Arc::new));
-        FileReport { path, sources, diagnostics, program, findings: Findings::default() }
-    }
-
-    pub fn unreadable(path: &Path, message: String) -> FileReport {
         let path = path.display().to_string();
-        let mut sources = Sources::default();
-        sources.add(SourceFile::new(path.clone(), Origin::File, String::new()), Span::default());
-        let diagnostics = vec![Diagnostic::new(Code::Io, Span::default(), message)];
-        FileReport { path, sources: Arc::new(sources), diagnostics, program: None, findings: Findings::default() }
+        let program = program.map(Arc::new);
+        FileReport { path, sources, diagnostics, program, findings: Findings::default() }
     }
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
-    pub fn remarks(&self, request: Request) -> Vec<Remark> {
-        let given = self.diagnostics.iter().chain(&self.findings.warnings).cloned().map(|diagnostic| {
-            let Diagnostic { severity, code, span, message, labels, help } = diagnostic;
-            Remark { severity, code: code.name(), span, message, labels, help }
-        });
-        let refused = self.findings.assumptions.iter().filter(|_| request.no_trust).map(|assumption| Remark {
-            severity: Severity::Error,
-            code: "trust",
-            span: assumption.span,
-            message: format!("{} is trusted without proof, which `--no-trust` forbids", describe(assumption)),
-            labels: Vec::new(),
-            help: None,
-        });
-        given.chain(refused).collect()
+    /// The errors, the warnings, and the assumptions that `--no-trust` refuses.
+    pub fn all_diagnostics(&self, request: Request) -> Vec<Diagnostic> {
+        let mut all = [&self.diagnostics[..], &self.findings.warnings].concat();
+        if request.no_trust {
+            all.extend(self.findings.assumptions.iter().map(refusal));
+        }
+        all
     }
 }
 
-fn describe(assumption: &Assumption) -> &'static str {
-    match assumption.kind {
+fn refusal(assumption: &Assumption) -> Diagnostic {
+    let what = match assumption.kind {
         AssumptionKind::Axiom => "this axiom",
         AssumptionKind::Assume => "this `assume`",
         AssumptionKind::Bodiless => "this item without a body",
-    }
+    };
+    let message = format!("{what} is trusted without proof, which `--no-trust` forbids");
+    Diagnostic::new(Code::Trust, assumption.span, message)
 }
 
 /// `path:line:column`.
@@ -128,18 +112,12 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// A whole report.
+/// A whole report. Only the `human` format has a choice of style.
 pub fn render(format: Format, files: &[FileReport], request: Request, style: Style) -> String {
     match format {
-        Format::Human => {
-            let mut writer = human::Writer::new(request, files.len(), style);
-            files.iter().map(|file| writer.finish_file(file, 0)).collect::<String>() + &writer.close(files)
-        }
-        Format::Short => {
-            files.iter().map(|file| short::file(file, request)).collect::<String>()
-                + &summary::line(files, request)
-                + "\n"
-        }
+        Format::Human => human::render(files, request, style),
+        Format::Plain => human::render(files, request, Style::Ascii),
+        Format::Short => short::render(files, request),
         Format::Json => json::render(files, request),
         Format::Sarif => sarif::render(files, request),
         Format::Html => html::render(files, request),

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::json::{join, list};
+use super::untyped::{join, list};
 use super::{FileReport, Request, wording};
 use crate::interpreter::{Binding, Run};
 use crate::syntax::{Origin, Sources, Span};
@@ -19,7 +19,9 @@ struct Log {
 
 pub fn render(files: &[FileReport], request: Request) -> String {
     let mut log = Log::default();
-    files.iter().for_each(|file| log.add_file(file, request));
+    for file in files {
+        log.add_file(file, request);
+    }
     let rules = list(&log.rules, |(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
     let run = json!({
         "tool": {"driver": {"name": "gainsay", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
@@ -40,18 +42,23 @@ impl Log {
 
     fn add_file(&mut self, file: &FileReport, request: Request) {
         let sources = &*file.sources;
-        for remark in file.remarks(request) {
-            let text = [remark.message.clone()].into_iter().chain(remark.help.clone()).collect::<Vec<_>>().join("\n");
-            let related = remark.labels.iter().enumerate();
+        for diagnostic in file.all_diagnostics(request) {
+            let text =
+                [diagnostic.message.clone()].into_iter().chain(diagnostic.help.clone()).collect::<Vec<_>>().join("\n");
+            let related = diagnostic.labels.iter().enumerate();
             let related =
                 related.map(|(id, label)| join([json!({"id": id}), labelled(sources, label.span, &label.message)]));
             let fields = json!({
-                "level": remark.severity.name(),
+                "level": diagnostic.severity.name(),
                 "message": message(&text),
-                "locations": [location(sources, remark.span)],
+                "locations": [location(sources, diagnostic.span)],
                 "relatedLocations": related.collect::<Value>(),
             });
-            self.add(remark.code, format!("A `{}` {}", remark.code, remark.severity.name()), [fields]);
+            self.add(
+                diagnostic.code.name(),
+                format!("A `{}` {}", diagnostic.code.name(), diagnostic.severity.name()),
+                [fields],
+            );
         }
         for unit in &file.findings.units {
             for failure in &unit.failures {
@@ -73,7 +80,7 @@ impl Log {
             let level = match target.status {
                 Status::Unreachable | Status::NotFound(_) => "error",
                 Status::Unknown(_) => "warning",
-                _ => "note",
+                Status::Robust { .. } | Status::Fragile { .. } | Status::Reachable(_) => "note",
             };
             let fields = json!({
                 "level": level,
@@ -94,7 +101,10 @@ fn code_flow(sources: &Sources, run: &Run, start: Span, end: Span) -> Value {
     let inputs =
         run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(wording::equation);
     let inputs: Vec<String> = wording::sizes(run).into_iter().chain(inputs).collect();
-    let mut entries = Vec::from_iter((!inputs.is_empty()).then(|| entry(start, &inputs.join(", "), 0)));
+    let mut entries = Vec::new();
+    if !inputs.is_empty() {
+        entries.push(entry(start, &inputs.join(", "), 0));
+    }
     entries.extend(wording::main_steps(run).iter().map(|step| entry(step.span, &wording::event(step), step.nesting)));
     let conclusion = run.fault().and_then(|fault| wording::conclusion(fault.causes.last()?));
     let ending = wording::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();

@@ -1,10 +1,7 @@
-//! What a whole report comes to: its outcome, its closing line, and its counters.
+//! What a whole report comes to: its outcome, its closing line, and what it trusts.
 
-use std::collections::BTreeMap;
-use std::fmt::Write;
-
-use super::{FileReport, Request, Task, count, place};
-use crate::syntax::{FileId, Severity};
+use super::{FileReport, Request, Task, count, wording};
+use crate::syntax::{Diagnostic, Severity};
 use crate::verify::{AssumptionKind, Status, Verdict};
 
 /// What a report comes to. Worse outcomes compare greater.
@@ -34,26 +31,28 @@ impl Outcome {
 }
 
 pub fn outcome(files: &[FileReport], request: Request) -> Outcome {
-    let of_file = |file: &FileReport| {
-        let units = file.findings.units.iter().map(|unit| match unit.verdict() {
-            Verdict::Verified => Outcome::Passed,
-            Verdict::Unknown => Outcome::Unknown,
-            Verdict::Unproved | Verdict::Bug => Outcome::Failed,
-        });
-        let targets = file.findings.targets.iter().map(|target| match target.status {
-            Status::Unreachable | Status::NotFound(_) => Outcome::Failed,
-            Status::Unknown(_) => Outcome::Unknown,
-            _ => Outcome::Passed,
-        });
-        let is_denied =
-            file.remarks(request).iter().any(|remark| request.deny_warnings || remark.severity == Severity::Error);
-        units
-            .chain(targets)
-            .chain(is_denied.then_some(Outcome::Failed))
-            .chain(file.has_errors().then_some(Outcome::Invalid))
-            .max()
-    };
-    files.iter().filter_map(of_file).max().unwrap_or(Outcome::Passed)
+    files.iter().map(|file| outcome_of_file(file, request)).max().unwrap_or(Outcome::Passed)
+}
+
+fn outcome_of_file(file: &FileReport, request: Request) -> Outcome {
+    if file.has_errors() {
+        return Outcome::Invalid;
+    }
+    let is_denied = |diagnostic: &Diagnostic| request.deny_warnings || diagnostic.severity == Severity::Error;
+    if file.all_diagnostics(request).iter().any(is_denied) {
+        return Outcome::Failed;
+    }
+    let units = file.findings.units.iter().map(|unit| match unit.verdict() {
+        Verdict::Verified => Outcome::Passed,
+        Verdict::Unknown => Outcome::Unknown,
+        Verdict::Unproved | Verdict::Bug => Outcome::Failed,
+    });
+    let targets = file.findings.targets.iter().map(|target| match target.status {
+        Status::Robust { .. } | Status::Fragile { .. } | Status::Reachable(_) => Outcome::Passed,
+        Status::Unknown(_) => Outcome::Unknown,
+        Status::Unreachable | Status::NotFound(_) => Outcome::Failed,
+    });
+    units.chain(targets).max().unwrap_or(Outcome::Passed)
 }
 
 /// "3 units: 2 verified, 1 bug; 1 warning".
@@ -76,7 +75,7 @@ pub fn line(files: &[FileReport], request: Request) -> String {
         number if *word == "bug" => Some(format!("{number} with a bug")),
         number => Some(format!("{number} {word}")),
     };
-    let remarks: Vec<_> = files.iter().flat_map(|file| file.remarks(request)).collect();
+    let diagnostics: Vec<_> = files.iter().flat_map(|file| file.all_diagnostics(request)).collect();
     let among = if files.len() > 1 { format!(" in {}", count(files.len(), "file")) } else { String::new() };
     let mut parts = Vec::new();
     if !words.is_empty() {
@@ -90,8 +89,10 @@ pub fn line(files: &[FileReport], request: Request) -> String {
         });
     }
     for severity in [Severity::Error, Severity::Warning] {
-        let number = remarks.iter().filter(|remark| remark.severity == severity).count();
-        parts.extend((number > 0).then(|| count(number, severity.name())));
+        let number = diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count();
+        if number > 0 {
+            parts.push(count(number, severity.name()));
+        }
     }
     parts.join("; ")
 }
@@ -106,33 +107,10 @@ pub fn trusted(file: &FileReport) -> Option<String> {
     let describe = |(kind, noun): (AssumptionKind, &str)| {
         let spans: Vec<_> =
             file.findings.assumptions.iter().filter(|one| one.kind == kind).map(|one| one.span).collect();
-        let at = |span: &crate::syntax::Span| match (span.file, file.sources.line(*span)) {
-            (FileId::MAIN, line) => line.to_string(),
-            (other, line) => format!("{}:{line}", file.sources[other].name),
-        };
-        let places: Vec<String> = spans.iter().take(8).map(at).chain((spans.len() > 8).then(|| "…".into())).collect();
-        let lines = if spans.len() == 1 { "line" } else { "lines" };
-        (!spans.is_empty()).then(|| format!("{} ({lines} {})", count(spans.len(), noun), places.join(", ")))
+        if spans.is_empty() {
+            return None;
+        }
+        Some(format!("{} ({})", count(spans.len(), noun), wording::lines(&spans, &file.sources)))
     };
     Some(kinds.into_iter().filter_map(describe).collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
-}
-
-/// The counters of every unit or target, for `--stats`.
-pub fn stats(file: &FileReport) -> String {
-    let units = file.findings.units.iter().map(|unit| (&unit.name, &unit.stats));
-    let mut out = String::new();
-    for (name, stats) in units.chain(file.findings.targets.iter().map(|target| (&target.name, &target.stats))) {
-        let _ = writeln!(out, "{}: {name}", file.path);
-        let mut instances = BTreeMap::new();
-        for (span, strategy, number) in &stats.instances {
-            *instances.entry((span, strategy)).or_insert(0) += number;
-        }
-        let instances = instances.into_iter().map(|((span, strategy), number)| {
-            (format!("instances of {} by {strategy}", place(&file.sources, *span)), number)
-        });
-        for (counter, number) in stats.counters.iter().cloned().chain(instances) {
-            let _ = writeln!(out, "{number:>12}  {counter}");
-        }
-    }
-    out
 }

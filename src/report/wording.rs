@@ -1,7 +1,7 @@
 //! The sentences that every format tells about runs and verdicts.
 
 use crate::interpreter::{Binding, Cause, Mode, Outcome, Run, Step, StepKind};
-use crate::syntax::Sources;
+use crate::syntax::{FileId, Sources, Span};
 use crate::verify::{Failure, Finding, Reason, Status, TargetResult, Unknown};
 
 pub fn equation(binding: &Binding) -> String {
@@ -59,6 +59,33 @@ pub fn sizes(run: &Run) -> Vec<String> {
     run.domains.iter().map(|(name, size)| format!("{name} has {}", super::count(*size as usize, "element"))).collect()
 }
 
+/// "line 3", or "lines 3, 4, lib.gsy:9". A long list is cut short.
+pub fn lines(spans: &[Span], sources: &Sources) -> String {
+    const MOST_LISTED: usize = 8;
+    let line = |span: &Span| match span.file {
+        FileId::MAIN => sources.line(*span).to_string(),
+        used => format!("{}:{}", sources[used].name, sources.line(*span)),
+    };
+    let mut listed: Vec<String> = spans.iter().take(MOST_LISTED).map(line).collect();
+    if spans.len() > MOST_LISTED {
+        listed.push("…".into());
+    }
+    format!("{} {}", if spans.len() == 1 { "line" } else { "lines" }, listed.join(", "))
+}
+
+/// What a solver-assisted run takes on trust.
+pub fn solver_assistance(run: &Run, sources: &Sources) -> Option<String> {
+    let mut spans: Vec<Span> = run.solver_assisted.iter().copied().collect();
+    let formulas = match spans.len() {
+        0 => return None,
+        1 => "a formula",
+        _ => "formulas",
+    };
+    spans.dedup_by_key(|span| (span.file, sources.line(*span)));
+    let lines = lines(&spans, sources);
+    Some(format!("the replay takes the solver's word on {formulas} over too many values to try ({lines})"))
+}
+
 /// What a reader should know before the run of a failure.
 pub fn preface(failure: &Failure, sources: &Sources) -> Vec<String> {
     match &failure.finding {
@@ -85,11 +112,13 @@ pub fn preface(failure: &Failure, sources: &Sources) -> Vec<String> {
 
 pub fn doubt(unknown: &Unknown, sources: &Sources) -> Vec<String> {
     let mut sentences = vec![format!("There is no answer, because {}.", unknown.reason.describe())];
-    sentences.extend(unknown.searched.map(|depth| format!("Real runs up to depth {depth} were ruled out.")));
-    sentences.extend(unknown.busiest.map(|(span, instances)| {
+    if let Some(depth) = unknown.searched {
+        sentences.push(format!("Real runs up to depth {depth} were ruled out."));
+    }
+    if let Some((span, instances)) = unknown.busiest {
         let text = crate::interpreter::one_line(sources.text(span));
-        format!("Used most, {instances} times: `{text}` at {}.", super::place(sources, span))
-    }));
+        sentences.push(format!("Used most, {instances} times: `{text}` at {}.", super::place(sources, span)));
+    }
     sentences
 }
 

@@ -25,6 +25,8 @@ pub enum Code {
     Encoding,
     Limit,
     Io,
+    /// An assumption that `--no-trust` refuses.
+    Trust,
     Vacuous,
     DeadAction,
 }
@@ -39,6 +41,7 @@ impl Code {
             Code::Encoding => "encoding",
             Code::Limit => "limit",
             Code::Io => "io",
+            Code::Trust => "trust",
             Code::Vacuous => "vacuous",
             Code::DeadAction => "dead-action",
         }
@@ -47,7 +50,9 @@ impl Code {
     pub fn severity(self) -> Severity {
         match self {
             Code::Vacuous | Code::DeadAction => Severity::Warning,
-            _ => Severity::Error,
+            Code::Syntax | Code::Name | Code::Type | Code::Encoding | Code::Limit | Code::Io | Code::Trust => {
+                Severity::Error
+            }
         }
     }
 }

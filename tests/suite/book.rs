@@ -29,7 +29,9 @@ fn replayed(page: &str, faults: &mut Vec<String>) -> String {
             workspace.write(name.unwrap_or("block.gsy"), &format!("{body}\n"));
             if name.is_none() || !is_shown {
                 let ran = workspace.run_patiently(&format!("verify {} --deny-warnings", name.unwrap_or("block.gsy")));
-                faults.extend((ran.status != 0).then(|| format!("this does not verify:\n{body}\n{}", ran.out)));
+                if ran.status != 0 {
+                    faults.push(format!("this does not verify:\n{body}\n{}", ran.out));
+                }
             }
         } else if kind == "console" {
             let commands = body.lines().filter_map(|line| line.strip_prefix("$ "));

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
+use crate::reports::SOLVER_ASSISTED;
 use crate::workspace::Workspace;
 
 const HELPERS: &str = r#"
@@ -99,6 +100,16 @@ fn every_step_of_every_example_is_drawn() {
         return drawn > 30;"#;
     assert_eq!(observe(&Workspace::new(), "verify examples/bugs", script), json!(true));
     assert_eq!(observe(&Workspace::new(), "reach examples/reach", script), json!(true));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_solver_assisted_replay_has_a_note() {
+    let workspace = Workspace::with("a.gsy", SOLVER_ASSISTED);
+    let script = "return document.getElementById('note').innerText;";
+    let note = "note: the replay takes the solver's word on a formula over too many values to try (line 2)";
+    assert_eq!(observe(&workspace, "verify a.gsy", script), json!(note));
+    assert_eq!(observe(&workspace, "verify examples/maximum.gsy", script), json!(""));
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn exit_statuses() {
 fn an_unreadable_file_is_a_diagnostic_in_every_format() {
     let workspace = Workspace::new();
     assert_eq!(workspace.run("verify nowhere.gsy --format json").json()["files"][0]["diagnostics"][0]["code"], "io");
-    for format in ["human", "short", "sarif", "html"] {
+    for format in ["human", "plain", "short", "sarif", "html"] {
         assert!(
             workspace.run(&format!("verify nowhere.gsy --format {format}")).out.contains("cannot read `nowhere.gsy`")
         );
@@ -134,6 +134,22 @@ fn a_report_of_the_first_release_replays() {
     );
     assert_eq!(workspace.run("run --replay report.json").status, 1);
     assert_eq!(workspace.run("run examples/solutions/maximum.gsy --replay report.json").status, 0);
+}
+
+#[test]
+fn a_replay_checks_only_the_fields_that_it_needs() {
+    let workspace = Workspace::new();
+    let replay = |failure: &str| {
+        let unit = format!(r#"{{"name": "maximum", "verdict": 7, "failures": [{{"kind": "new", {failure}}}]}}"#);
+        let file = format!(r#"{{"path": "examples/maximum.gsy", "diagnostics": null, "units": [{unit}]}}"#);
+        workspace.write("report.json", &format!(r#"{{"version": 1, "files": [{file}]}}"#));
+        workspace.run("run --replay report.json")
+    };
+    let run = r#""counterexample": {"steps": 3, "new": [], "inputs": {"a": "[0, 1]"}}"#;
+    assert_eq!(replay(&format!(r#""line": 9, "searched": "far", {run}"#)).status, 1);
+    assert!(replay(run).err.contains("missing field `line`"));
+    let misspelt = replay(&format!("\n\"line\": \"9\",\n{run}")).err;
+    assert!(misspelt.contains("invalid type: string \"9\", expected u32 at line 2"), "{misspelt}");
 }
 
 /// Reads lines up to one that contains the text.

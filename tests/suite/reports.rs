@@ -54,6 +54,7 @@ proc unset() { var ready: bool; var unused: int; assert ready; }
 #[test]
 fn every_kind_of_check() {
     snapshot("every_kind", "verify a.gsy", EVERY_KIND);
+    snapshot("every_kind_plain", "verify a.gsy --format plain", EVERY_KIND);
     snapshot("every_kind_short", "verify a.gsy --format short", EVERY_KIND);
 }
 
@@ -82,11 +83,78 @@ system Counter {
 #[test]
 fn marks_stay_under_tabs_wide_letters_and_long_lines() {
     let long = format!("proc long(x: int) {{ assert {}x != 0; }}\n", "true && ".repeat(40));
-    snapshot(
-        "marks",
-        "verify a.gsy",
-        &format!("proc 幅(数: int) {{\n\tassert 数 == 数 && 数 != 0; // \u{1b}[31m\n}}\n{long}"),
-    );
+    let source = format!("proc 幅(数: int) {{\n\tassert 数 == 数 && 数 != 0; // \u{1b}[31m\n}}\n{long}");
+    snapshot("marks", "verify a.gsy", &source);
+    snapshot("marks_plain", "verify a.gsy --format plain", &source);
+}
+
+#[test]
+fn errors_have_labels_on_one_line_and_on_several() {
+    let source = "
+fn same(x: int, b: bool) -> bool { x == b }
+fn twice() -> int { 1 }
+
+fn twice() -> int { 2 }
+fn long(x: int) -> bool {
+  x +
+    x +
+    x
+}
+fn bracket() -> int { (1 + 2 }
+fn stray() -> int { 0…9 }
+proc open() {
+";
+    snapshot("errors", "check a.gsy", source);
+    snapshot("errors_plain", "check a.gsy --format plain", source);
+}
+
+#[test]
+fn a_label_in_a_used_file_has_its_own_excerpt() {
+    let workspace = Workspace::with("a.gsy", "use \"b.gsy\";\r\n");
+    workspace.write("b.gsy", "// \u{c}\u{2028}\r\nconst c: int = true;\r\n");
+    for (format, heading, rule) in [("human", "╭─", "│"), ("plain", "-->", "|")] {
+        let out = workspace.run(&format!("check a.gsy --format {format}")).out;
+        assert!(out.contains(&format!("{heading} a.gsy:1:1\n 1 {rule} use \"b.gsy\";\n")), "{out}");
+        assert!(out.contains(&format!("{heading} b.gsy:2:16\n 2 {rule} const c: int = true;\n")), "{out}");
+    }
+}
+
+#[test]
+fn plain_says_in_ascii_all_that_human_says() {
+    let workspace = Workspace::with("examples/bugs/circle.gsy", "use \"circle.gsy\";");
+    workspace.write("examples/bugs/call.gsy", "fn f() -> int { 0 } const c: int = f;");
+    let words = |text: &str| -> Vec<String> {
+        text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
+    };
+    for command in ["verify examples/bugs", "reach examples/reach", "check examples/bugs"] {
+        let human = workspace.run_patiently(command);
+        let plain = workspace.run_patiently(&format!("{command} --format plain --color always"));
+        assert!(plain.out.bytes().all(|byte| matches!(byte, b'\n' | b' '..=b'~')), "{}", plain.out);
+        assert_eq!((words(&plain.out), plain.status), (words(&human.out), human.status));
+    }
+    let complaint = workspace.run("verify examples/maximum.gsy --unit é --format plain --color always").err;
+    assert!(complaint.starts_with(r"error: there is no unit named `\u{e9}`"), "{complaint}");
+}
+
+/// The interpreter cannot try all squares.
+pub const SOLVER_ASSISTED: &str = "proc p(n: int)
+  requires forall x: int :: x * x >= n
+{
+  assert n < 0;
+}
+";
+
+#[test]
+fn a_solver_assisted_replay_says_what_it_trusts() {
+    snapshot("solver_assisted", "verify a.gsy", SOLVER_ASSISTED);
+    let workspace = Workspace::with("a.gsy", SOLVER_ASSISTED);
+    let report = workspace.run_patiently("verify a.gsy --format json");
+    assert_eq!(report.json()["files"][0]["units"][0]["failures"][0]["counterexample"]["replay"], "solver-assisted");
+    workspace.write("report.json", &report.out);
+    let note = "note: the replay takes the solver's word on a formula over too many values to try (line 2)";
+    for command in ["verify a.gsy --format plain", "run a.gsy p 0", "run --replay report.json"] {
+        assert!(workspace.run_patiently(command).out.contains(note), "{command}");
+    }
 }
 
 #[test]

@@ -6,8 +6,8 @@ mod pointers;
 
 use serde_json::{Value, json};
 
-use super::json::{join, list};
-use super::{FileReport, Format, Request, Style, summary, wording};
+use super::untyped::{join, list};
+use super::{FileReport, Request, Style, human, summary, wording};
 use crate::interpreter::{Binding, Cause, Mode, Outcome, Run, Shape, Shown, Step, StepKind};
 use crate::syntax::{FileId, SourceFile, Sources, Span, Token, lexemes};
 use crate::verify::{Status, TargetResult, UnitResult};
@@ -21,14 +21,14 @@ pub fn render(files: &[FileReport], request: Request) -> String {
     let data = json!({"summary": closing, "files": list(files, |report| file(report, request))});
     let data = data.to_string().replace('<', "\\u003c").replace('&', "\\u0026");
     let title = escape(if let [only] = files { &only.path } else { &closing });
-    let plain = escape(&super::render(Format::Human, files, request, Style::default()));
+    let as_text = escape(&human::render(files, request, Style::Unicode));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
          <title>Gainsay: {title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <noscript><pre>{plain}</pre></noscript>\n{BODY}\
+         <noscript><pre>{as_text}</pre></noscript>\n{BODY}\
          <script id=\"data\" type=\"application/json\">{data}</script>\n\
          <script>\n\"use strict\";\n{}</script>\n</body>\n</html>\n",
         SCRIPTS.concat()
@@ -46,12 +46,12 @@ fn file(file: &FileReport, request: Request) -> Value {
         findings.extend(failures(file, unit));
     }
     findings.extend(file.findings.targets.iter().map(|result| target(file, result)));
-    for remark in file.remarks(request) {
+    for diagnostic in file.all_diagnostics(request) {
         let labels =
-            list(&remark.labels, |label| json!(format!("line {}: {}", sources.line(label.span), label.message)));
+            list(&diagnostic.labels, |label| json!(format!("line {}: {}", sources.line(label.span), label.message)));
         findings.push(json!({
-            "word": remark.severity.name(), "name": remark.code, "message": remark.message,
-            "place": place(sources, remark.span), "preface": labels, "advice": remark.help.as_slice(), "runs": [],
+            "word": diagnostic.severity.name(), "name": diagnostic.code.name(), "message": diagnostic.message,
+            "place": place(sources, diagnostic.span), "preface": labels, "advice": diagnostic.help.as_slice(), "runs": [],
         }));
     }
     let verdict = |unit: &UnitResult| json!({"word": unit.verdict().name(), "line": sources.line(unit.span)});
@@ -142,6 +142,7 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
     let input = |input: &Binding| join([binding(input), json!({"global": globals.contains(&&*input.name)})]);
     json!({
         "title": title,
+        "note": wording::solver_assistance(run, sources),
         "start": {"place": place(sources, start), "text": if run.mode == Mode::Inductive { "a state within the invariants" } else { "start" }},
         "domains": run.domains,
         "constants": list(&run.constants, binding),

@@ -136,6 +136,7 @@ function chooseRun(run) {
   const views = viewsOf(run, now.finding);
   Object.assign(now, { run, views, graph: new Graph(run.domains, views) });
   press(part("runs"), now.finding.runs.indexOf(run));
+  part("note").replaceChildren(...(run.note ? [make("b", "", "note: "), run.note] : []));
   part("captions").replaceChildren(...views.map(view => captionOf(view, run)));
   part("steps").replaceChildren(...views.map((view, at) => {
     const text = make("span", "", ...prose(view.text));

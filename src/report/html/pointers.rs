@@ -28,19 +28,29 @@ pub fn of_unit(program: &Program, unit: Item) -> Pointers {
         finder.locals = program.locals(item);
         match item {
             Item::Procedure(id) => {
-                program[id]
-                    .requires
-                    .iter()
-                    .chain(&program[id].ensures)
-                    .for_each(|clause| finder.expr(&clause.condition));
-                program[id].body.iter().for_each(|body| finder.block(body));
+                for clause in program[id].requires.iter().chain(&program[id].ensures) {
+                    finder.expr(&clause.condition);
+                }
+                if let Some(body) = &program[id].body {
+                    finder.block(body);
+                }
             }
             Item::System(id) => {
-                program[id].invariants.iter().for_each(|clause| finder.expr(&clause.condition));
-                program[id].actions.iter().for_each(|action| finder.block(&action.body));
+                for clause in &program[id].invariants {
+                    finder.expr(&clause.condition);
+                }
+                for action in &program[id].actions {
+                    finder.block(&action.body);
+                }
             }
-            Item::Function(id) if item == unit => program[id].body.iter().for_each(|body| finder.expr(body)),
-            _ => {}
+            Item::Function(id) => {
+                if item == unit
+                    && let Some(body) = &program[id].body
+                {
+                    finder.expr(body);
+                }
+            }
+            Item::Abstract(_) | Item::Data(_) | Item::Const(_) | Item::Global(_) | Item::Axiom(_) => {}
         }
     }
     let Finder { mut pointers, links, .. } = finder;
@@ -64,11 +74,12 @@ impl Finder<'_> {
     }
 
     fn array_name(&self, expr: &Expr) -> Option<String> {
-        match (&expr.kind, &expr.ty) {
-            (ExprKind::Var(var), Type::Array(_)) => Some(self.name(*var)),
-            (ExprKind::Old(inner), _) => self.array_name(inner),
-            _ => None,
+        let mut expr = expr;
+        while let ExprKind::Old(inner) = &expr.kind {
+            expr = inner;
         }
+        let (ExprKind::Var(var), Type::Array(_)) = (&expr.kind, &expr.ty) else { return None };
+        Some(self.name(*var))
     }
 
     /// The integer variables and lengths that an expression is computed from by arithmetic alone.
@@ -86,7 +97,27 @@ impl Finder<'_> {
             ExprKind::Binary(..) | ExprKind::Cast(_) => {
                 descend(|| expr.for_each_child(|operand| names.extend(self.operands(operand))));
             }
-            _ => {}
+            ExprKind::Bool(_)
+            | ExprKind::Number(_)
+            | ExprKind::Element(_)
+            | ExprKind::Const(_)
+            | ExprKind::Old(_)
+            | ExprKind::Unary(..)
+            | ExprKind::If { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::Match(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Construct(..)
+            | ExprKind::Field(..)
+            | ExprKind::Is(..)
+            | ExprKind::Array(_)
+            | ExprKind::Repeat { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::Update { .. }
+            | ExprKind::Empty
+            | ExprKind::Lambda { .. }
+            | ExprKind::Forall(_)
+            | ExprKind::Exists(_) => {}
         }
         names
     }
@@ -105,7 +136,9 @@ impl Finder<'_> {
     fn expr(&mut self, root: &Expr) {
         root.walk(&mut |expr| match &expr.kind {
             ExprKind::Index { base, keys } => {
-                self.array_name(base).into_iter().for_each(|array| self.index(array, &keys[0]))
+                if let Some(array) = self.array_name(base) {
+                    self.index(array, &keys[0]);
+                }
             }
             ExprKind::Binary(operator, left, right) if operator.is_comparison() => {
                 for (one, other) in [(left, right), (right, left)] {
@@ -117,10 +150,34 @@ impl Finder<'_> {
             ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
                 for bound in &quantifier.bounds {
                     let name = self.name(Var::Local(bound.local));
-                    bound.range.iter().flat_map(|(lo, hi)| [lo, hi]).for_each(|end| self.link(&name, end));
+                    if let Some((lo, hi)) = &bound.range {
+                        self.link(&name, lo);
+                        self.link(&name, hi);
+                    }
                 }
             }
-            _ => {}
+            ExprKind::Bool(_)
+            | ExprKind::Number(_)
+            | ExprKind::Element(_)
+            | ExprKind::Var(_)
+            | ExprKind::Const(_)
+            | ExprKind::Old(_)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Cast(_)
+            | ExprKind::If { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::Match(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Construct(..)
+            | ExprKind::Field(..)
+            | ExprKind::Is(..)
+            | ExprKind::Array(_)
+            | ExprKind::Repeat { .. }
+            | ExprKind::Len(_)
+            | ExprKind::Update { .. }
+            | ExprKind::Empty
+            | ExprKind::Lambda { .. } => {}
         });
     }
 

@@ -49,15 +49,12 @@ impl Page<'_> {
                 continue;
             }
             let own = causes[..=at].iter().map(|cause| cause.span).rfind(|span| span.file == FileId::MAIN);
-            let tone = if at + 1 == causes.len() { Tone::Strong } else { Tone::Plain };
-            rows.extend(wording::conclusion(cause).map(|text| Row {
-                label: self.label(own.unwrap_or(cause.span)),
-                text,
-                source: None,
-                tone,
-            }));
+            let tone = if at + 1 == causes.len() { Tone::Strong } else { Tone::Normal };
+            if let Some(text) = wording::conclusion(cause) {
+                rows.push(Row { label: self.label(own.unwrap_or(cause.span)), text, source: None, tone });
+            }
         }
-        self.table(&rows)
+        self.table(rows) + &self.solver_note(run)
     }
 
     /// A run that misses a target. Its controlled values have been shown.
@@ -71,11 +68,17 @@ impl Page<'_> {
             source: None,
             tone: Tone::Strong,
         });
-        self.table(&rows)
+        self.table(rows) + &self.solver_note(run)
+    }
+
+    /// What a run takes from the solver, if anything.
+    pub fn solver_note(self, run: &Run) -> String {
+        wording::solver_assistance(run, self.sources).map_or_else(String::new, |text| self.note("note", &text))
     }
 
     fn label(self, span: Span) -> String {
-        let (name, line) = (&self.sources[span.file].name, self.sources.line(span));
+        let name = &self.sources[span.file].name;
+        let line = self.sources.line(span);
         let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
         if span.file == FileId::MAIN { format!("line {line}") } else { format!("{file}:{line}") }
     }
@@ -89,7 +92,7 @@ impl Page<'_> {
                 && steps.get(at + 1).is_some_and(|next| next.nesting > 0 && next.kind != StepKind::LoopHead);
             let first = rows.len();
             if step.changes.is_empty() || is_opened {
-                rows.push(Row { label, text: indent + &step.text, source: None, tone: Tone::Plain });
+                rows.push(Row { label, text: indent + &step.text, source: None, tone: Tone::Normal });
             } else {
                 let changes = step.changes.iter().map(|change| change.text.clone()).collect();
                 add_wrapped(rows, &label, &indent, &wording::lead_in(step), changes);
@@ -115,12 +118,18 @@ impl Page<'_> {
         (bare != wording::event(step) && !is_returned_as_written).then(|| cut.unwrap_or_else(|| text.clone()))
     }
 
-    fn table(self, rows: &[Row]) -> String {
+    fn table(self, mut rows: Vec<Row>) -> String {
+        // Columns are as wide as what is shown in them.
+        for row in &mut rows {
+            row.label = self.style.prose(&row.label);
+            row.text = self.style.prose(&row.text);
+        }
         let labels = rows.iter().map(|row| row.label.width()).max().unwrap_or(0).max(7);
         let has_source = |row: &&Row| row.source.is_some() && row.text.width() <= WIDEST_BESIDE_SOURCE;
         let events = rows.iter().filter(has_source).map(|row| row.text.width()).max().unwrap_or(0);
         let render = |row: &Row| {
-            let (label, text) = (self.style.paint(Tone::Note, &row.label), self.style.paint(row.tone, &row.text));
+            let label = self.style.paint(Tone::Note, &row.label);
+            let text = self.style.paint(row.tone, &row.text);
             let source = row.source.as_ref().filter(|_| has_source(&row)).map_or_else(String::new, |source| {
                 " ".repeat(events - row.text.width() + 3) + &self.style.paint(Tone::Faint, &format!("// {source}"))
             });
@@ -157,7 +166,7 @@ fn add_wrapped(rows: &mut Vec<Row>, label: &str, indent: &str, lead_in: &str, it
             label: if at == 0 { label.into() } else { String::new() },
             text,
             source: None,
-            tone: Tone::Plain,
+            tone: Tone::Normal,
         });
     }
 }

@@ -1,53 +1,41 @@
-//! The JSON report. Fields may be added, but none changes its meaning: `recorded` must read every earlier report.
+//! The JSON report: its [`schema`], and how results are put into that.
 
-use serde_json::{Map, Value, json};
+pub mod schema;
 
-use super::{FileReport, Remark, Request, wording};
-use crate::interpreter::{Binding, Cause, Mode, Run, Step};
-use crate::syntax::{FileId, Sources, Span};
-use crate::verify::{Counterexample, Failure, Finding, Status, TargetResult, Unknown};
+use schema::{Line, MODES, Range, Recording, Search, VERSION};
 
-pub const VERSION: u64 = 1;
-pub const MODES: [(Mode, &str); 3] = [(Mode::Real, "real"), (Mode::Modular, "modular"), (Mode::Inductive, "inductive")];
+use super::{FileReport, Request, wording};
+use crate::interpreter::{Binding, Cause, Run, Shown, Step, StepKind};
+use crate::syntax::{Diagnostic, FileId, Label, Sources, Span};
+use crate::verify::{Assumption, Counterexample, Failure, Finding, Status, TargetResult, UnitResult, Unknown};
 
 pub fn render(files: &[FileReport], request: Request) -> String {
-    let files: Vec<Value> = files.iter().map(|report| file(report, request)).collect();
-    format!("{:#}\n", json!({"version": VERSION, "files": files}))
+    let report = schema::Report { version: VERSION, files: files.iter().map(|one| file(one, request)).collect() };
+    serde_json::to_string_pretty(&report).expect("every key is a string") + "\n"
 }
 
-fn file(file: &FileReport, request: Request) -> Value {
+fn file(file: &FileReport, request: Request) -> schema::File {
     let writer = Writer { sources: &file.sources };
     let findings = &file.findings;
-    let unit = |unit: &crate::verify::UnitResult| {
-        json!({
-            "name": unit.name,
-            "verdict": unit.verdict().name(),
-            "line": file.sources.line(unit.span),
-            "checks": unit.checks,
-            "failures": list(&unit.failures, |failure| writer.failure(failure)),
-        })
-    };
-    json!({
-        "path": file.path,
-        "diagnostics": list(&file.remarks(request), |remark| writer.remark(remark)),
-        "assumptions": list(&findings.assumptions, |one| join([json!({"kind": one.kind.name()}), writer.line(one.span)])),
-        "units": list(&findings.units, unit),
-        "targets": list(&findings.targets, |target| writer.target(target)),
-    })
+    schema::File {
+        path: file.path.clone(),
+        diagnostics: file.all_diagnostics(request).into_iter().map(|one| writer.diagnostic(one)).collect(),
+        assumptions: findings.assumptions.iter().map(|assumption| writer.assumption(assumption)).collect(),
+        units: findings.units.iter().map(|unit| writer.unit(unit)).collect(),
+        targets: findings.targets.iter().map(|target| writer.target(target)).collect(),
+    }
 }
 
-pub fn list<'i, T: 'i>(items: impl IntoIterator<Item = &'i T>, each: impl FnMut(&'i T) -> Value) -> Value {
-    items.into_iter().map(each).collect()
+fn values(bindings: &[Binding]) -> schema::Values {
+    bindings.iter().map(|binding| (binding.name.clone(), binding.value.text.clone())).collect()
 }
 
-/// The fields of several objects, in order. What is not an object adds nothing.
-pub fn join(parts: impl IntoIterator<Item = Value>) -> Value {
-    let fields = |part| if let Value::Object(fields) = part { fields } else { Map::new() };
-    Value::Object(parts.into_iter().flat_map(fields).collect())
+fn action((name, arguments): &(String, Vec<Shown>)) -> schema::Action {
+    schema::Action { name: name.clone(), arguments: arguments.iter().map(|argument| argument.text.clone()).collect() }
 }
 
-fn bindings<'b>(bindings: impl IntoIterator<Item = &'b Binding>) -> Value {
-    bindings.into_iter().map(|binding| (binding.name.clone(), binding.value.text.clone())).collect()
+fn choice(choice: &Binding) -> schema::Choice {
+    schema::Choice { name: choice.name.clone(), value: choice.value.text.clone() }
 }
 
 #[derive(Clone, Copy)]
@@ -56,106 +44,147 @@ struct Writer<'s> {
 }
 
 impl Writer<'_> {
-    /// The line, and the path if that is of a used file.
-    fn line(self, span: Span) -> Value {
-        let path = (span.file != FileId::MAIN).then(|| json!({"path": self.sources[span.file].name}));
-        join([json!(path), json!({"line": self.sources.line(span)})])
+    fn line(self, span: Span) -> Line {
+        let path = (span.file != FileId::MAIN).then(|| self.sources[span.file].name.clone());
+        Line { path, line: self.sources.line(span) }
     }
 
-    fn range(self, span: Span) -> Value {
-        let (start, end) = (self.sources.position(span), self.sources[span.file].position(span.end));
-        join([self.line(span), json!({"column": start.column, "end_line": end.line, "end_column": end.column})])
+    fn range(self, span: Span) -> Range {
+        let start = self.sources.position(span);
+        let end = self.sources.position(span.at_end());
+        Range { line: self.line(span), column: start.column, end_line: end.line, end_column: end.column }
     }
 
-    fn remark(self, remark: &Remark) -> Value {
-        let labels = list(&remark.labels, |label| join([self.range(label.span), json!({"message": label.message})]));
-        join([
-            json!({"severity": remark.severity.name(), "code": remark.code}),
-            self.range(remark.span),
-            json!({"message": remark.message, "labels": labels}),
-            json!(remark.help.as_ref().map(|help| json!({"help": help}))),
-        ])
+    fn diagnostic(self, diagnostic: Diagnostic) -> schema::Diagnostic {
+        let label = |Label { span, message }| schema::Label { range: self.range(span), message };
+        schema::Diagnostic {
+            severity: diagnostic.severity.name(),
+            code: diagnostic.code.name(),
+            range: self.range(diagnostic.span),
+            message: diagnostic.message,
+            labels: diagnostic.labels.into_iter().map(label).collect(),
+            help: diagnostic.help,
+        }
     }
 
-    fn failure(self, failure: &Failure) -> Value {
-        join([
-            json!({"kind": failure.check.kind.name(), "verdict": failure.verdict().name()}),
-            self.range(failure.check.span),
-            json!({"message": failure.message()}),
-            match &failure.finding {
-                Finding::Bug(_) => Value::Null,
-                Finding::Unproved { searched, .. } => json!({"searched": searched.map_or(-1, i64::from)}),
-                Finding::Unknown(unknown) => self.unknown(unknown),
-            },
-            json!(failure.counterexample().map(|found| json!({"counterexample": self.counterexample(found)}))),
-        ])
+    fn assumption(self, assumption: &Assumption) -> schema::Assumption {
+        schema::Assumption { kind: assumption.kind.name(), line: self.line(assumption.span) }
     }
 
-    fn unknown(self, unknown: &Unknown) -> Value {
-        let busiest = |(span, instances)| json!({"busiest": join([self.range(span), json!({"instances": instances})])});
-        join([
-            json!({"reason": unknown.reason.name(), "detail": unknown.reason.describe()}),
-            json!(unknown.searched.map(|depth| json!({"searched": depth}))),
-            json!(unknown.busiest.map(busiest)),
-        ])
+    fn unit(self, unit: &UnitResult) -> schema::Unit {
+        schema::Unit {
+            name: unit.name.clone(),
+            verdict: unit.verdict().name(),
+            line: self.sources.line(unit.span),
+            checks: unit.checks,
+            failures: unit.failures.iter().map(|failure| self.failure(failure)).collect(),
+        }
     }
 
-    fn target(self, target: &TargetResult) -> Value {
-        join([
-            json!({"name": target.name, "unit": target.unit}),
-            self.range(target.span),
-            json!({"status": target.status.name(), "message": wording::target_message(target)}),
-            json!(target.status.witness().map(|witness| json!({"witness": self.counterexample(witness)}))),
-            match &target.status {
-                Status::Robust { replays, .. } => json!({"replays": replays}),
-                Status::Fragile { miss: Some(miss), .. } => json!({"miss": self.run(miss, Value::Null)}),
-                Status::NotFound(depth) => json!({"searched": depth}),
-                Status::Unknown(unknown) => self.unknown(unknown),
-                _ => Value::Null,
-            },
-        ])
-    }
-
-    fn counterexample(self, counterexample: &Counterexample) -> Value {
-        self.run(&counterexample.run, json!({"minimal": counterexample.minimal}))
-    }
-
-    fn run(self, run: &Run, minimal: Value) -> Value {
-        // No JSON reader keeps more than 64 bits exactly.
-        let length = u64::try_from(&run.length).map_or_else(|_| json!(run.length.to_f64().value()), Value::from);
-        let domains: Value = run.domains.iter().cloned().collect();
-        let uncontrolled = run.inputs.iter().filter(|input| !input.controlled);
-        let action = |(name, arguments): &(String, Vec<crate::interpreter::Shown>)| json!({"name": name, "arguments": list(arguments, |argument| json!(argument.text))});
-        join([
-            json!({"depth": run.depth, "domains": domains, "length": length}),
-            minimal,
-            json!({
-                "replay": if run.solver_assisted { "solver-assisted" } else { "exact" },
-                "mode": MODES.iter().find(|(mode, _)| *mode == run.mode).map(|(_, name)| name),
-                "constants": bindings(&run.constants),
-                "inputs": bindings(&run.inputs),
-                "uncontrolled": list(uncontrolled, |input| json!(input.name)),
-                "actions": list(&run.actions, action),
-                "choices": list(&run.choices, |choice| json!({"name": choice.name, "value": choice.value.text})),
-                "steps": list(wording::main_steps(run), |step| self.step(step)),
-                "causes": list(run.fault().iter().flat_map(|fault| &fault.causes), |cause| self.cause(cause)),
-            }),
-        ])
-    }
-
-    fn step(self, step: &Step) -> Value {
-        let changed = step.changes.iter().filter(|change| change.differs);
-        let changes: Value = changed.map(|change| (change.name.clone(), change.value.text.clone())).collect();
-        let text = match step.kind {
-            crate::interpreter::StepKind::Init | crate::interpreter::StepKind::Action => step.text.clone(),
-            _ => wording::event(step),
+    fn failure(self, failure: &Failure) -> schema::Failure {
+        let Range { line: Line { path, line }, column, end_line, end_column } = self.range(failure.check.span);
+        let search = match &failure.finding {
+            Finding::Bug(_) => Search::default(),
+            Finding::Unproved { searched, .. } => {
+                Search { searched: Some(searched.map_or(-1, i64::from)), ..Search::default() }
+            }
+            Finding::Unknown(unknown) => self.unknown(unknown),
         };
-        join([self.line(step.span), json!({"text": text, "changes": changes, "nesting": step.nesting})])
+        schema::Failure {
+            kind: failure.check.kind.name().into(),
+            verdict: failure.verdict().name(),
+            path,
+            line,
+            column,
+            end_line,
+            end_column,
+            message: failure.message(),
+            search,
+            counterexample: failure.counterexample().map(|found| self.counterexample(found)),
+        }
     }
 
-    fn cause(self, cause: &Cause) -> Value {
-        let values =
-            json!({"for": bindings(&cause.witnesses), "values": bindings(&cause.facts), "text": cause.conclusion});
-        join([self.range(cause.span), values])
+    fn unknown(self, unknown: &Unknown) -> Search {
+        Search {
+            reason: Some(unknown.reason.name()),
+            detail: Some(unknown.reason.describe()),
+            searched: unknown.searched.map(i64::from),
+            busiest: unknown.busiest.map(|(span, instances)| schema::Busiest { range: self.range(span), instances }),
+        }
+    }
+
+    fn target(self, target: &TargetResult) -> schema::Target {
+        let Range { line: Line { path, line }, column, end_line, end_column } = self.range(target.span);
+        let mut written = schema::Target {
+            name: target.name.clone(),
+            unit: target.unit.clone(),
+            path,
+            line,
+            column,
+            end_line,
+            end_column,
+            status: target.status.name(),
+            message: wording::target_message(target),
+            witness: target.status.witness().map(|witness| self.counterexample(witness)),
+            replays: None,
+            miss: None,
+            search: Search::default(),
+        };
+        match &target.status {
+            Status::Robust { replays, .. } => written.replays = Some(*replays),
+            Status::Fragile { miss, .. } => written.miss = miss.as_ref().map(|miss| self.run(miss)),
+            Status::NotFound(depth) => written.search.searched = Some(i64::from(*depth)),
+            Status::Unknown(unknown) => written.search = self.unknown(unknown),
+            Status::Reachable(_) | Status::Unreachable => {}
+        }
+        written
+    }
+
+    fn counterexample(self, counterexample: &Counterexample) -> Recording {
+        Recording { minimal: Some(counterexample.minimal), ..self.run(&counterexample.run) }
+    }
+
+    fn run(self, run: &Run) -> Recording {
+        // No JSON reader keeps more than 64 bits exactly.
+        let length = match u64::try_from(&run.length) {
+            Ok(exact) => exact.into(),
+            Err(_) => run.length.to_f64().value().into(),
+        };
+        let uncontrolled = run.inputs.iter().filter(|input| !input.controlled);
+        Recording {
+            depth: run.depth,
+            domains: run.domains.iter().cloned().collect(),
+            length,
+            minimal: None,
+            replay: if run.solver_assisted.is_empty() { "exact" } else { "solver-assisted" },
+            mode: MODES.iter().find(|(mode, _)| *mode == run.mode).map(|(_, name)| name.to_string()),
+            constants: values(&run.constants),
+            inputs: values(&run.inputs),
+            uncontrolled: uncontrolled.map(|input| input.name.clone()).collect(),
+            actions: run.actions.iter().map(action).collect(),
+            choices: run.choices.iter().map(choice).collect(),
+            steps: wording::main_steps(run).into_iter().map(|step| self.step(step)).collect(),
+            causes: run.fault().iter().flat_map(|fault| &fault.causes).map(|cause| self.cause(cause)).collect(),
+        }
+    }
+
+    fn step(self, step: &Step) -> schema::Step {
+        let changed = step.changes.iter().filter(|change| change.differs);
+        let is_action = matches!(step.kind, StepKind::Init | StepKind::Action);
+        schema::Step {
+            line: self.line(step.span),
+            text: if is_action { step.text.clone() } else { wording::event(step) },
+            changes: changed.map(|change| (change.name.clone(), change.value.text.clone())).collect(),
+            nesting: step.nesting,
+        }
+    }
+
+    fn cause(self, cause: &Cause) -> schema::Cause {
+        schema::Cause {
+            range: self.range(cause.span),
+            witnesses: values(&cause.witnesses),
+            values: values(&cause.facts),
+            text: cause.conclusion.clone(),
+        }
     }
 }
