@@ -8,7 +8,7 @@ use lsp_types::*;
 
 use super::findings::{Problem, Remark, Shown};
 use super::places;
-use super::prover::Memory;
+use super::prover::Cache;
 use crate::budget::Cancel;
 use crate::program::{self, Program, ReadFile, Symbols};
 use crate::syntax::{self, FileId, Origin, SourceFile, Sources, Span, tree};
@@ -20,7 +20,7 @@ pub struct Document {
     /// With `\n` for every line ending, which moves no position.
     pub text: String,
     pub analysis: Analysis,
-    pub memory: Memory,
+    pub cache: Cache,
 }
 
 /// Made anew whenever the text or a used file changes.
@@ -63,7 +63,8 @@ impl Analysis {
         analysis.tree =
             syntax::parse_file(FileId::MAIN, loaded.sources[FileId::MAIN].text(), &[]).0.unwrap_or_default();
         analysis.shown.problems = loaded.diagnostics.iter().map(Problem::from).collect();
-        (analysis.sources, analysis.symbols) = (loaded.sources, symbols);
+        analysis.sources = loaded.sources;
+        analysis.symbols = symbols;
         (analysis, loaded.program)
     }
 
@@ -97,20 +98,24 @@ impl Analysis {
 impl Document {
     /// It has no analysis yet.
     pub fn open(item: TextDocumentItem) -> Document {
-        let (path, text) = (program::normalize(&places::path_of(&item.uri)), with_plain_line_endings(&item.text));
+        let path = program::normalize(&places::path_of(&item.uri));
+        let text = with_plain_line_endings(&item.text);
         Document {
             uri: item.uri,
             path,
             version: item.version,
             text,
             analysis: Analysis::default(),
-            memory: Memory::default(),
+            cache: Cache::default(),
         }
     }
 
     pub fn apply(&mut self, change: TextDocumentContentChangeEvent) {
         let inserted = with_plain_line_endings(&change.text);
-        let Some(range) = change.range else { return self.text = inserted };
+        let Some(range) = change.range else {
+            self.text = inserted;
+            return;
+        };
         let lines = SourceFile::new(String::new(), Origin::File, self.text.clone());
         let (start, end) = (places::offset(&lines, range.start), places::offset(&lines, range.end));
         self.text.replace_range(start.min(end)..start.max(end), &inserted);

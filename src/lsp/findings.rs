@@ -69,7 +69,9 @@ impl Shown {
     pub fn for_each_span(&mut self, mut visit: impl FnMut(&mut Span)) {
         let remarks =
             self.problems.iter_mut().flat_map(|problem| problem.related.iter_mut().chain([&mut problem.remark]));
-        remarks.chain(&mut self.hints).for_each(|remark| visit(&mut remark.span));
+        for remark in remarks.chain(&mut self.hints) {
+            visit(&mut remark.span);
+        }
     }
 }
 
@@ -126,9 +128,11 @@ fn hints(run: &Run, unit: Span, sources: &Sources) -> Vec<Remark> {
     }
     let summary = |passes: Vec<Remark>| {
         let skipped = passes.len().saturating_sub(SHOWN_PASSES);
-        let texts =
-            (skipped > 0).then_some("…").into_iter().chain(passes[skipped..].iter().map(|pass| pass.text.as_str()));
-        Remark { span: passes[0].span, text: texts.collect::<Vec<_>>().join(" | ") }
+        let mut texts: Vec<&str> = passes[skipped..].iter().map(|pass| pass.text.as_str()).collect();
+        if skipped > 0 {
+            texts.insert(0, "…");
+        }
+        Remark { span: passes[0].span, text: texts.join(" | ") }
     };
     lines.into_values().map(summary).collect()
 }

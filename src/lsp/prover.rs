@@ -7,12 +7,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use lsp_types::Uri;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Event;
 use super::findings::{Problem, Shown};
 use crate::budget::Cancel;
+use crate::platform::{Pool, available_threads};
 use crate::program::{AxiomId, Item, Program};
 use crate::syntax::{FileId, Span};
 use crate::verify::{self, Settings};
@@ -22,9 +22,9 @@ const SPARE_RESULTS: usize = 256;
 
 /// Results by the fingerprint of all that they depend on.
 #[derive(Clone, Default)]
-pub struct Memory(Arc<Mutex<FxHashMap<u64, Remembered>>>);
+pub struct Cache(Arc<Mutex<FxHashMap<u64, Cached>>>);
 
-struct Remembered {
+struct Cached {
     /// Where the unit's dependencies stood at the time.
     places: Vec<Span>,
     shown: Shown,
@@ -44,11 +44,13 @@ pub struct Job {
     pub program: Arc<Program>,
     /// The main file's items that bear on units without being referred to: `use` and aliases.
     pub surroundings: Vec<Span>,
-    pub memory: Memory,
+    pub cache: Cache,
     pub cancel: Cancel,
     /// How long to wait for more typing before a proof is begun.
     pub delay: Duration,
     pub events: Sender<Event>,
+    /// Shared by the jobs of all documents, which prove nothing outside it.
+    pub pool: Arc<Pool>,
 }
 
 pub struct Report {
@@ -81,17 +83,19 @@ impl Job {
             }
             let dependencies = self.dependencies(unit, &common);
             current.insert(dependencies.fingerprint);
-            match self.memory.recall(&dependencies) {
+            match self.cache.recall(&dependencies) {
                 Some(shown) => self.report(News::Unit(shown)),
                 None => open.push((unit, dependencies)),
             }
         }
-        self.memory.trim(&current);
+        self.cache.trim(&current);
         let proved = open.len();
         if proved > 0 {
             std::thread::sleep(self.delay);
+            // Units queue for the shared pool a few at a time, so that another document need not wait for all of them.
+            let queueing = Pool::new(available_threads().min(proved));
+            queueing.map(open, |_, (unit, dependencies)| self.pool.run(|| self.prove(unit, dependencies)));
         }
-        open.into_par_iter().for_each(|(unit, dependencies)| self.prove(unit, dependencies));
         self.test_used_axioms();
         self.report(News::Finished { proved, remembered: self.program.units.len() - proved });
     }
@@ -103,7 +107,7 @@ impl Job {
             return;
         }
         let settings = Settings { units: Some(Vec::new()), cancel: self.cancel.clone(), ..Settings::default() };
-        let warnings = verify::verify(program, &settings, &|_| {}).warnings;
+        let warnings = self.pool.run(|| verify::verify(program, &settings, &|_| {}).warnings);
         let at_uses = warnings.iter().filter(|warning| self.surroundings.contains(&warning.span));
         self.report(News::Unit(Shown { problems: at_uses.map(Problem::from).collect(), ..Shown::default() }));
     }
@@ -125,8 +129,8 @@ impl Job {
         shown
             .problems
             .extend(findings.warnings.iter().filter(|warning| span.contains(warning.span)).map(Problem::from));
-        self.memory.with(|results| {
-            results.insert(dependencies.fingerprint, Remembered { places: dependencies.places, shown: shown.clone() })
+        self.cache.with(|results| {
+            results.insert(dependencies.fingerprint, Cached { places: dependencies.places, shown: shown.clone() })
         });
         self.report(News::Unit(shown));
     }
@@ -135,8 +139,12 @@ impl Job {
     fn common_dependencies(&self) -> (DefaultHasher, BTreeSet<Item>) {
         let program = &self.program;
         let mut hasher = DefaultHasher::new();
-        program.sources.iter().skip(1).for_each(|(_, file)| file.text().hash(&mut hasher));
-        self.surroundings.iter().for_each(|&span| program.sources.text(span).hash(&mut hasher));
+        for (_, file) in program.sources.iter().skip(1) {
+            file.text().hash(&mut hasher);
+        }
+        for &span in &self.surroundings {
+            program.sources.text(span).hash(&mut hasher);
+        }
         let axioms = (0..program.axioms.len() as u32).map(|index| Item::Axiom(AxiomId(index)));
         (hasher, axioms.flat_map(|axiom| program.references.reachable(axiom)).collect())
     }
@@ -152,13 +160,15 @@ impl Job {
         places.sort();
         let mut hasher = hasher.clone();
         places.binary_search(&program.span(unit)).hash(&mut hasher);
-        places.iter().for_each(|&span| program.sources.text(span).hash(&mut hasher));
+        for &span in &places {
+            program.sources.text(span).hash(&mut hasher);
+        }
         Dependencies { fingerprint: hasher.finish(), places }
     }
 }
 
-impl Memory {
-    fn with<T>(&self, action: impl FnOnce(&mut FxHashMap<u64, Remembered>) -> T) -> T {
+impl Cache {
+    fn with<T>(&self, action: impl FnOnce(&mut FxHashMap<u64, Cached>) -> T) -> T {
         action(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -171,7 +181,8 @@ impl Memory {
             shown.for_each_span(|span| match remembered.places.iter().position(|place| place.contains(*span)) {
                 Some(index) => {
                     let moved = |offset: u32| offset - remembered.places[index].start + now.places[index].start;
-                    (span.start, span.end) = (moved(span.start), moved(span.end));
+                    span.start = moved(span.start);
+                    span.end = moved(span.end);
                 }
                 None => all_moved &= span.file != FileId::MAIN,
             });
@@ -205,15 +216,16 @@ mod tests {
             serial: 0,
             program: Arc::new(program.unwrap()),
             surroundings: Vec::new(),
-            memory: Memory::default(),
+            cache: Cache::default(),
             cancel: analysis.cancel.clone(),
             delay: Duration::ZERO,
             events,
+            pool: Arc::new(Pool::new(2)),
         };
         let _kept = (!is_stale).then_some(analysis);
         job.run();
         let is_unit = |event: &Event| matches!(event, Event::Proof(Report { news: News::Unit(_), .. }));
-        (received.try_iter().filter(is_unit).count(), job.memory.with(|results| results.len()))
+        (received.try_iter().filter(is_unit).count(), job.cache.with(|results| results.len()))
     }
 
     #[test]

@@ -18,6 +18,7 @@ use super::Event;
 use super::document::{Analysis, Document};
 use super::highlight::{TOKEN_MODIFIERS, TOKEN_TYPES};
 use super::prover::{Job, News, Report};
+use crate::platform::{Pool, available_threads};
 use crate::program;
 use crate::syntax::MAX_SOURCE_BYTES;
 use crate::syntax::tree::ItemKind;
@@ -41,6 +42,8 @@ pub struct Server {
     /// By URI.
     documents: BTreeMap<String, Document>,
     events: Sender<Event>,
+    /// A thread for each core, for the proofs of all documents.
+    pool: Arc<Pool>,
     outgoing: Vec<Message>,
     /// Numbers both the jobs and the requests to the client.
     serial: u64,
@@ -49,11 +52,11 @@ pub struct Server {
 
 impl Server {
     pub(super) fn new(events: Sender<Event>) -> Server {
-        let documents = BTreeMap::new();
         Server {
             phase: Phase::Starting,
-            documents,
+            documents: BTreeMap::new(),
             events,
+            pool: Arc::new(Pool::new(available_threads())),
             outgoing: Vec::new(),
             serial: 0,
             client_refreshes_hints: false,
@@ -75,7 +78,9 @@ impl Server {
             document.analysis.publish_at.take_if(|due| *due <= now).map(|_| document.diagnostics())
         };
         let due: Vec<_> = self.documents.values_mut().filter_map(is_due).collect();
-        due.iter().for_each(|diagnostics| self.send("textDocument/publishDiagnostics", diagnostics));
+        for diagnostics in &due {
+            self.send("textDocument/publishDiagnostics", diagnostics);
+        }
         if !due.is_empty() && self.client_refreshes_hints {
             self.serial += 1;
             self.outgoing
@@ -189,7 +194,9 @@ impl Server {
                 let changed: DidChangeTextDocumentParams = serde_json::from_value(parameters)?;
                 let Some(document) = self.documents.get_mut(changed.text_document.uri.as_str()) else { return Ok(()) };
                 document.version = changed.text_document.version;
-                changed.content_changes.into_iter().for_each(|change| document.apply(change));
+                for change in changed.content_changes {
+                    document.apply(change);
+                }
                 let path = document.path.clone();
                 self.file_changed(&path, TYPING_PAUSE);
             }
@@ -241,10 +248,11 @@ impl Server {
                     serial: self.serial,
                     program: Arc::new(program),
                     surroundings: surroundings.map(|item| item.span).collect(),
-                    memory: document.memory.clone(),
+                    cache: document.cache.clone(),
                     cancel: analysis.cancel.clone(),
                     delay,
                     events: self.events.clone(),
+                    pool: self.pool.clone(),
                 };
                 job.start();
             }

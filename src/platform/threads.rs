@@ -1,8 +1,8 @@
 //! The three ways in which the core uses threads: a pool for independent jobs, one job beside another, and one job that
 //! may be left running.
 
-use std::cell::OnceCell;
 use std::panic::resume_unwind;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
@@ -20,12 +20,12 @@ pub fn available_threads() -> usize {
 /// Threads for independent jobs. None is started until there are two jobs at once.
 pub struct Pool {
     size: usize,
-    threads: OnceCell<Option<ThreadPool>>,
+    threads: OnceLock<Option<ThreadPool>>,
 }
 
 impl Pool {
     pub fn new(size: usize) -> Pool {
-        Pool { size, threads: OnceCell::new() }
+        Pool { size, threads: OnceLock::new() }
     }
 
     /// The results of `job` on each item and its position. Jobs start in the order of the items, as the results come.
@@ -37,6 +37,16 @@ impl Pool {
             threads.install(|| items.par_bridge().map(|(at, item)| (at, job(at, item))).collect());
         results.sort_unstable_by_key(|(at, _)| *at);
         results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// Runs `job` on one of the threads, and waits for it. However many callers do so, no more jobs run at once than
+    /// the pool has threads.
+    #[cfg(feature = "lsp")]
+    pub fn run<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        match self.threads() {
+            Some(threads) => threads.install(job),
+            None => job(),
+        }
     }
 
     fn threads(&self) -> Option<&ThreadPool> {
@@ -103,6 +113,19 @@ mod tests {
         for size in [1, 4] {
             assert_eq!(Pool::new(size).map((0..100).collect(), |at, item: usize| at * item), squares);
         }
+    }
+
+    #[cfg(feature = "lsp")]
+    #[test]
+    fn all_callers_share_the_threads_of_a_pool() {
+        let pool = Pool::new(2);
+        let threads_used =
+            |jobs: usize| Pool::new(4).map(vec![(); jobs], |_, ()| pool.run(|| std::thread::current().id()));
+        let used: std::collections::HashSet<_> = std::thread::scope(|scope| {
+            let callers = [1, 1, 1, 5, 5].map(|jobs| scope.spawn(move || threads_used(jobs)));
+            callers.into_iter().flat_map(|caller| caller.join().unwrap()).collect()
+        });
+        assert!(used.len() <= 2, "{used:?}");
     }
 
     #[test]
