@@ -15,7 +15,8 @@ pub struct Options {
     pub audits_credit: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Method {
     /// Every method that suits the problem, in turns
     #[default]
@@ -32,7 +33,8 @@ pub enum Method {
     Taint,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Cardinality {
     /// Disequality graphs, split into regions
     Regions,
