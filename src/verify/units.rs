@@ -1,84 +1,105 @@
 //! `verify`: a verdict for every unit, with the warnings and the assumptions of the file.
 
-use super::parallel::{self, guarded};
-use super::session::{Knowledge, Session, Subject};
-use super::settle::{Settled, settle};
+use rustc_hash::FxHashMap;
+
+use super::established::FirstPass;
+use super::prove::contradiction_warning;
+use super::schedule::{self, Resolution, guarded, resolve};
+use super::session::Session;
+use super::unit::{Knowledge, Unit};
 use super::{
     Assumption, AssumptionKind, Failure, Finding, Findings, OnProgress, Progress, Reason, Settings, Stats, UnitResult,
     Unknown,
 };
+use crate::platform::Pool;
 use crate::program::{Check, CheckKind, Item, Program, StmtKind};
 use crate::symbolic::Aim;
-use crate::syntax::{Code, Diagnostic};
 
 /// Gives every check of the main file its verdict.
 pub fn verify(program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
-    let session = Session::new(program, settings, true);
+    let pool = Pool::new(settings.jobs);
+    let mut session = Session::new(program, settings, true);
     let units = session.units();
     on_progress(Progress::Planned(units.len()));
-    // One more job looks at the axioms.
-    let jobs = units.len() + usize::from(!program.axioms.is_empty());
-    let results = parallel::map(jobs, settings.jobs, |at| {
-        let Some(&unit) = units.get(at) else {
-            return (None, guarded(|| contradiction_warning(&session)).ok().flatten().into_iter().collect());
-        };
-        let (result, warnings) = guarded(|| verify_unit(&session, unit))
-            .unwrap_or_else(|reason| (halted(program, unit, reason), Vec::new()));
-        on_progress(Progress::Unit(at, &result));
-        (Some(result), warnings)
+    let positions: FxHashMap<Item, usize> = units.iter().copied().zip(0..).collect();
+    schedule::begin(&mut session, &pool, &units, &units, &|item, pass| {
+        if let Some(&position) = positions.get(&item)
+            && pass.proves_all()
+        {
+            on_progress(Progress::Unit(position, &without_failures(program, item, pass)));
+        }
     });
-    let mut findings = Findings { assumptions: assumptions(program), ..Findings::default() };
-    for (result, warnings) in results {
-        findings.units.extend(result);
-        findings.warnings.extend(warnings);
+
+    let mut open = units.clone();
+    open.retain(|&item| !first_pass(&session, item).proves_all());
+    let mut results: Vec<UnitResult> =
+        units.iter().map(|&item| without_failures(program, item, first_pass(&session, item))).collect();
+    schedule::prepare_turns(&mut session, &pool, &open);
+    let resolved = pool.map(open, |_, item| {
+        let result = guarded(|| resolve_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
+        on_progress(Progress::Unit(positions[&item], &result));
+        (positions[&item], result)
+    });
+    for (position, result) in resolved {
+        results[position] = result;
     }
-    findings.warnings.sort_by_key(|warning| warning.span);
-    findings
+
+    let meaningful = units.iter().filter(|&&item| !session.is_vacuous(item));
+    let mut warnings: Vec<_> = meaningful.flat_map(|&item| first_pass(&session, item).warnings.clone()).collect();
+    warnings.extend(contradiction_warning(&session));
+    warnings.sort_by_key(|warning| warning.span);
+    Findings { warnings, assumptions: assumptions(program), units: results, targets: Vec::new() }
 }
 
-fn bare_result(program: &Program, unit: Item) -> UnitResult {
-    let (name, span) = (program.name(unit).to_owned(), program.span(unit));
-    UnitResult { name, span, checks: 0, failures: Vec::new(), stats: Stats::default() }
+fn first_pass<'a>(session: &'a Session, unit: Item) -> &'a FirstPass {
+    session.established.first_pass(unit).expect("every unit that was asked for has had one")
+}
+
+fn without_failures(program: &Program, unit: Item, pass: &FirstPass) -> UnitResult {
+    UnitResult {
+        name: program.name(unit).to_owned(),
+        span: program.span(unit),
+        checks: pass.checks,
+        failures: Vec::new(),
+        stats: pass.stats.clone(),
+    }
 }
 
 /// A unit whose checks could not be listed has one `unknown` for them all.
 fn halted(program: &Program, unit: Item, reason: Reason) -> UnitResult {
     let finding = Finding::Unknown(Unknown { reason, busiest: None, searched: None });
-    let failure = Failure { check: Check::new(CheckKind::Assertion, program.span(unit)), finding };
-    UnitResult { checks: 1, failures: vec![failure], ..bare_result(program, unit) }
+    UnitResult {
+        name: program.name(unit).to_owned(),
+        span: program.span(unit),
+        checks: 1,
+        failures: vec![Failure { check: Check::new(CheckKind::Assertion, program.span(unit)), finding }],
+        stats: Stats::default(),
+    }
 }
 
-fn verify_unit(session: &Session, unit: Item) -> (UnitResult, Vec<Diagnostic>) {
-    let sketch = session.sketch(unit);
-    let mut result =
-        UnitResult { checks: sketch.checks, stats: sketch.stats.clone(), ..bare_result(session.program, unit) };
-    if sketch.proves_all() && sketch.warnings.is_empty() || session.is_vacuous(unit) {
-        return (result, Vec::new());
-    } else if let Some(reason) = &sketch.halted {
-        return (halted(session.program, unit, reason.clone()), Vec::new());
+/// The verdicts on what the first pass left open.
+fn resolve_unit(session: &Session, item: Item) -> UnitResult {
+    let pass = first_pass(session, item);
+    let mut result = without_failures(session.program, item, pass);
+    if session.is_vacuous(item) {
+        return result;
+    } else if let Some(reason) = &pass.halted {
+        return halted(session.program, item, reason.clone());
     }
-    let subject = Subject::mentioning(session, unit, session.mentions(unit), Knowledge::Sketches);
-    let aims = sketch.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
-    for (aim, settled, _) in settle(&subject, aims, &mut result.stats) {
-        let finding = match settled {
-            Settled::Proved => continue,
-            Settled::Real(shrunk) => Finding::Bug(shrunk.into()),
-            Settled::Weak(shrunk, searched) => Finding::Unproved { counterexample: shrunk.into(), searched },
-            Settled::Open(unknown) => Finding::Unknown(unknown),
+    let unit = Unit::mentioning(session, item, session.mentions(item), Knowledge::FirstPasses);
+    let aims = pass.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
+    for (aim, resolution, _) in resolve(&unit, aims, &mut result.stats) {
+        let finding = match resolution {
+            Resolution::Proved => continue,
+            Resolution::Real(shrunk) => Finding::Bug(shrunk.into()),
+            Resolution::Modular(shrunk, searched) => Finding::Unproved { counterexample: shrunk.into(), searched },
+            Resolution::Open(unknown) => Finding::Unknown(unknown),
         };
         if let Aim::Check(check) = aim {
             result.failures.push(Failure { check, finding });
         }
     }
-    (result, sketch.warnings.clone())
-}
-
-fn contradiction_warning(session: &Session) -> Option<Diagnostic> {
-    let last = session.contradiction()?;
-    let message = if last.0 == 0 { "this axiom can never hold" } else { "with this axiom, the axioms contradict" };
-    let warning = Diagnostic::new(Code::Vacuous, session.program[last].span, message);
-    let help = "everything follows from a contradiction, so every check holds for an empty reason";
-    Some(warning.with_help(help).in_main_file(&session.program.sources))
+    result
 }
 
 pub(super) fn assumptions(program: &Program) -> Vec<Assumption> {

@@ -1,11 +1,11 @@
 //! From types as they are written to what they mean.
 
 use super::Checker;
-use super::graph::components;
 use super::names::{Entity, Lookup};
 use super::notes::{name_error, type_error};
 use super::open::ERROR;
 use super::scope::{Meaning, Scope};
+use crate::program::graph::components;
 use crate::program::{Item, Type};
 use crate::syntax::tree::{self, Name, TypeKind};
 use crate::syntax::{Diagnostic, MAX_NESTING, Span, closest, descend};
@@ -68,9 +68,15 @@ impl Scope<'_, '_> {
         let ty = self.resolve_part(written, 0);
         let program = self.program;
         for_each_leaf(&ty, &mut |leaf| match *leaf {
-            Type::Abstract(id) if *leaf != ERROR && !program[id].is_parameter => self.refer(Item::Abstract(id)),
+            Type::Abstract(id) if !program[id].is_parameter => self.refer(Item::Abstract(id)),
             Type::Data(id) => self.refer(Item::Data(id)),
-            _ => {}
+            Type::Bool
+            | Type::Int
+            | Type::Machine(_)
+            | Type::Abstract(_)
+            | Type::Array(_)
+            | Type::Map(_)
+            | Type::Open(_) => {}
         });
         self.within_limit(ty, written.span)
     }
