@@ -32,11 +32,17 @@ pub use map::{Closure, MapValue, Pattern, Piece, Rest, Scope};
 #[cfg(test)]
 pub use oracle::NoOracle;
 pub use oracle::{Answer, Oracle, Question};
-pub use read::{read_value, split};
+pub use read::read_value;
+#[cfg(feature = "cli")]
+pub use read::split;
 pub use scenario::{ActionCall, ChoiceKey, Chosen, Mode, Scenario, Within, World};
 pub use show::{one_line, write_value};
 pub use trace::*;
-pub use units::{UniqueNames, instance_name, meaning_type, replay, run, signature, state};
+#[cfg(any(feature = "cli", test))]
+pub use units::signature;
+#[cfg(feature = "cli")]
+pub use units::{UniqueNames, instance_name, run, state};
+pub use units::{meaning_type, replay};
 pub use value::Value;
 
 #[cfg(test)]

@@ -20,6 +20,7 @@ pub fn replay(program: &Program, scenario: &Scenario, oracle: &mut dyn Oracle, b
 }
 
 /// Like [`replay`], but quicker where the run comes to its end: it has no steps then.
+#[cfg(feature = "cli")]
 pub fn run(program: &Program, scenario: &Scenario, oracle: &mut dyn Oracle, budget: &mut Budget) -> Run {
     run_with(program, scenario, oracle, budget, Recorder::default())
 }

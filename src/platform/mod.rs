@@ -1,10 +1,14 @@
-//! All that the core takes from the machine: a clock, threads, and memory.
+//! All that the core takes from the machine: a clock, threads, memory, and the name of the working folder.
 //!
-//! No answer depends on any of them, except by being cut short. Where there are no threads, the work is done in turn.
+//! No answer depends on the first three, except by being cut short. Where there are no threads, the work is done in turn.
 
 mod memory;
 mod threads;
 
+pub use std::path::absolute as absolute_path;
+
 pub use memory::{resident_bytes, with_stack};
-pub use threads::{Pool, Running, available_threads, beside, start};
+#[cfg_attr(not(any(feature = "cli", feature = "lsp")), allow(unused_imports))]
+pub use threads::available_threads;
+pub use threads::{Pool, Running, beside, start};
 pub use web_time::Instant;

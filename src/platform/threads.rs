@@ -13,6 +13,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// Recursions grow the stack as they need; this much spares nearly all of them the trouble.
 const STACK_BYTES: usize = 16 << 20;
 
+#[cfg_attr(not(any(feature = "cli", feature = "lsp")), allow(dead_code))]
 pub fn available_threads() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }

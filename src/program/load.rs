@@ -30,6 +30,7 @@ pub fn load(path: &Path, bytes: &[u8], read: &mut ReadFile) -> Loaded {
 }
 
 /// Also says what each name stands for, as far as that can be told despite any errors.
+#[cfg(feature = "lsp")]
 pub fn load_with_symbols(path: &Path, bytes: &[u8], read: &mut ReadFile) -> (Loaded, Symbols) {
     let mut symbols = Symbols::default();
     (load_noting(path, bytes, read, Some(&mut symbols)), symbols)
@@ -68,7 +69,7 @@ enum Key {
 impl Key {
     /// Absolute, since a path may leave the working folder and come back into it by name.
     fn of_file(path: &Path) -> Key {
-        Key::File(normalize(&std::path::absolute(path).unwrap_or_else(|_| path.into())))
+        Key::File(normalize(&crate::platform::absolute_path(path).unwrap_or_else(|_| path.into())))
     }
 }
 

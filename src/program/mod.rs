@@ -19,6 +19,7 @@ mod items;
 mod load;
 mod references;
 mod stmt;
+#[cfg_attr(not(feature = "lsp"), allow(dead_code))]
 mod symbols;
 mod types;
 mod typing;
@@ -26,7 +27,11 @@ mod typing;
 pub use check::{Check, CheckKind};
 pub use expr::*;
 pub use items::*;
-pub use load::{Loaded, ReadFile, load, load_with_symbols, normalize};
+#[cfg(feature = "lsp")]
+pub use load::load_with_symbols;
+#[cfg(any(feature = "lsp", test))]
+pub use load::normalize;
+pub use load::{Loaded, ReadFile, load};
 pub use references::{Mentions, References};
 pub use stmt::*;
 pub use symbols::{Definition, SymbolKind, Symbols};

@@ -5,7 +5,7 @@ pub enum Style {
     /// Any printable character, without colour.
     #[default]
     Unicode,
-    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only a terminal has colours"))]
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Coloured,
     /// Printable ASCII alone.
     Ascii,

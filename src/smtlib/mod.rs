@@ -40,6 +40,7 @@ pub struct Finished {
     answers: BTreeMap<&'static str, u64>,
 }
 
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Finished {
     pub fn had_error(&self) -> bool {
         self.had_error
@@ -61,6 +62,7 @@ pub fn run(mut input: impl Read, mut out: impl Write, settings: &Settings) -> io
 }
 
 /// As [`run`], for a script that may choose other output channels.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn run_with_channels(
     mut input: impl Read,
     mut out: impl Write,

@@ -77,6 +77,7 @@ impl SourceFile {
         &self.text
     }
 
+    #[cfg(any(feature = "cli", feature = "lsp"))]
     pub fn line_count(&self) -> u32 {
         self.line_starts.len() as u32
     }

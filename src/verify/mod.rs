@@ -18,6 +18,7 @@ mod expand;
 mod notation;
 mod prove;
 mod query;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod reach;
 mod refute;
 mod replay;
@@ -28,10 +29,14 @@ mod session;
 mod tests;
 mod unit;
 mod units;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod vc;
 
+#[cfg(feature = "cli")]
 pub use reach::reach;
+#[cfg(feature = "cli")]
 pub use replay::oracle;
 pub use results::*;
 pub use units::verify;
+#[cfg(feature = "cli")]
 pub use vc::conditions;

@@ -55,6 +55,7 @@ impl Settings {
 }
 
 /// Told from any thread, in any order. Positions are those in the final [`Findings`].
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub enum Progress<'a> {
     /// Comes first: the number of units, or of targets.
     Planned(usize),
@@ -98,6 +99,7 @@ pub struct UnitResult {
     pub checks: usize,
     /// Every check that is not verified.
     pub failures: Vec<Failure>,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub stats: Stats,
 }
 
@@ -163,6 +165,7 @@ pub struct TargetResult {
     pub unit: String,
     pub span: Span,
     pub status: Status,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub stats: Stats,
 }
 
@@ -196,6 +199,7 @@ pub struct Stats {
 
 /// One verification condition, for `gainsay vc`.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct Condition {
     pub unit: String,
     pub check: Check,
