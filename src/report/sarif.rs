@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::json::{join, list};
-use super::{FileReport, Request, story};
+use super::untyped::{join, list};
+use super::{FileReport, Request, wording};
 use crate::interpreter::{Binding, Run};
 use crate::syntax::{Origin, Sources, Span};
 use crate::verify::{Status, Verdict, claim};
@@ -19,7 +19,9 @@ struct Log {
 
 pub fn render(files: &[FileReport], request: Request) -> String {
     let mut log = Log::default();
-    files.iter().for_each(|file| log.add_file(file, request));
+    for file in files {
+        log.add_file(file, request);
+    }
     let rules = list(&log.rules, |(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
     let run = json!({
         "tool": {"driver": {"name": "gainsay", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
@@ -40,25 +42,30 @@ impl Log {
 
     fn add_file(&mut self, file: &FileReport, request: Request) {
         let sources = &*file.sources;
-        for remark in file.remarks(request) {
-            let text = [remark.message.clone()].into_iter().chain(remark.help.clone()).collect::<Vec<_>>().join("\n");
-            let related = remark.labels.iter().enumerate();
+        for diagnostic in file.all_diagnostics(request) {
+            let text =
+                [diagnostic.message.clone()].into_iter().chain(diagnostic.help.clone()).collect::<Vec<_>>().join("\n");
+            let related = diagnostic.labels.iter().enumerate();
             let related =
                 related.map(|(id, label)| join([json!({"id": id}), labelled(sources, label.span, &label.message)]));
             let fields = json!({
-                "level": remark.severity.name(),
+                "level": diagnostic.severity.name(),
                 "message": message(&text),
-                "locations": [location(sources, remark.span)],
+                "locations": [location(sources, diagnostic.span)],
                 "relatedLocations": related.collect::<Value>(),
             });
-            self.add(remark.code, format!("A `{}` {}", remark.code, remark.severity.name()), [fields]);
+            self.add(
+                diagnostic.code.name(),
+                format!("A `{}` {}", diagnostic.code.name(), diagnostic.severity.name()),
+                [fields],
+            );
         }
         for unit in &file.findings.units {
             for failure in &unit.failures {
                 let (verdict, check) = (failure.verdict(), failure.check);
                 let mut text = vec![format!("{}: {}", verdict.name(), failure.message())];
-                text.extend(story::preface(failure, sources).into_iter().take(1));
-                text.extend(story::advice(failure, sources).into_iter().take(1));
+                text.extend(wording::preface(failure, sources).into_iter().take(1));
+                text.extend(wording::advice(failure, sources).into_iter().take(1));
                 let fields = json!({
                     "level": if verdict == Verdict::Unknown { "warning" } else { "error" },
                     "message": message(&text.join("\n")),
@@ -73,11 +80,11 @@ impl Log {
             let level = match target.status {
                 Status::Unreachable | Status::NotFound(_) => "error",
                 Status::Unknown(_) => "warning",
-                _ => "note",
+                Status::Robust { .. } | Status::Fragile { .. } | Status::Reachable(_) => "note",
             };
             let fields = json!({
                 "level": level,
-                "message": message(&format!("{}: {}", target.status.name(), story::target_message(target))),
+                "message": message(&format!("{}: {}", target.status.name(), wording::target_message(target))),
                 "locations": [location(sources, target.span)],
                 "properties": {"status": target.status.name(), "unit": target.unit},
             });
@@ -91,12 +98,16 @@ impl Log {
 fn code_flow(sources: &Sources, run: &Run, start: Span, end: Span) -> Value {
     let entry =
         |span, text: &str, nesting: u32| json!({"location": labelled(sources, span, text), "nestingLevel": nesting});
-    let inputs = run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(story::equation);
-    let inputs: Vec<String> = story::sizes(run).into_iter().chain(inputs).collect();
-    let mut entries = Vec::from_iter((!inputs.is_empty()).then(|| entry(start, &inputs.join(", "), 0)));
-    entries.extend(story::main_steps(run).iter().map(|step| entry(step.span, &story::event(step), step.nesting)));
-    let conclusion = run.fault().and_then(|fault| story::conclusion(fault.causes.last()?));
-    let ending = story::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();
+    let inputs =
+        run.constants.iter().chain(&run.inputs).filter(|input: &&Binding| input.matters).map(wording::equation);
+    let inputs: Vec<String> = wording::sizes(run).into_iter().chain(inputs).collect();
+    let mut entries = Vec::new();
+    if !inputs.is_empty() {
+        entries.push(entry(start, &inputs.join(", "), 0));
+    }
+    entries.extend(wording::main_steps(run).iter().map(|step| entry(step.span, &wording::event(step), step.nesting)));
+    let conclusion = run.fault().and_then(|fault| wording::conclusion(fault.causes.last()?));
+    let ending = wording::ending(run, sources) + &conclusion.map(|text| format!(": {text}")).unwrap_or_default();
     entries.push(entry(end, &ending, 0));
     json!({"codeFlows": [{"threadFlows": [{"locations": entries}]}]})
 }

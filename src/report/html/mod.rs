@@ -6,8 +6,8 @@ mod pointers;
 
 use serde_json::{Value, json};
 
-use super::json::{join, list};
-use super::{FileReport, Format, Request, Style, story, summary};
+use super::untyped::{join, list};
+use super::{FileReport, Request, Style, human, summary, wording};
 use crate::interpreter::{Binding, Cause, Mode, Outcome, Run, Shape, Shown, Step, StepKind};
 use crate::syntax::{FileId, SourceFile, Sources, Span, Token, lexemes};
 use crate::verify::{Status, TargetResult, UnitResult};
@@ -21,14 +21,14 @@ pub fn render(files: &[FileReport], request: Request) -> String {
     let data = json!({"summary": closing, "files": list(files, |report| file(report, request))});
     let data = data.to_string().replace('<', "\\u003c").replace('&', "\\u0026");
     let title = escape(if let [only] = files { &only.path } else { &closing });
-    let plain = escape(&super::render(Format::Human, files, request, Style::default()));
+    let as_text = escape(&human::render(files, request, Style::Unicode));
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
          <title>Gainsay: {title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <noscript><pre>{plain}</pre></noscript>\n{BODY}\
+         <noscript><pre>{as_text}</pre></noscript>\n{BODY}\
          <script id=\"data\" type=\"application/json\">{data}</script>\n\
          <script>\n\"use strict\";\n{}</script>\n</body>\n</html>\n",
         SCRIPTS.concat()
@@ -46,12 +46,12 @@ fn file(file: &FileReport, request: Request) -> Value {
         findings.extend(failures(file, unit));
     }
     findings.extend(file.findings.targets.iter().map(|result| target(file, result)));
-    for remark in file.remarks(request) {
+    for diagnostic in file.all_diagnostics(request) {
         let labels =
-            list(&remark.labels, |label| json!(format!("line {}: {}", sources.line(label.span), label.message)));
+            list(&diagnostic.labels, |label| json!(format!("line {}: {}", sources.line(label.span), label.message)));
         findings.push(json!({
-            "word": remark.severity.name(), "name": remark.code, "message": remark.message,
-            "place": place(sources, remark.span), "preface": labels, "advice": remark.help.as_slice(), "runs": [],
+            "word": diagnostic.severity.name(), "name": diagnostic.code.name(), "message": diagnostic.message,
+            "place": place(sources, diagnostic.span), "preface": labels, "advice": diagnostic.help.as_slice(), "runs": [],
         }));
     }
     let verdict = |unit: &UnitResult| json!({"word": unit.verdict().name(), "line": sources.line(unit.span)});
@@ -72,8 +72,8 @@ fn failures(file: &FileReport, unit: &UnitResult) -> Vec<Value> {
             "name": unit.name,
             "message": failure.message(),
             "place": place(&file.sources, failure.check.span),
-            "preface": story::preface(failure, &file.sources),
-            "advice": story::advice(failure, &file.sources),
+            "preface": wording::preface(failure, &file.sources),
+            "advice": wording::advice(failure, &file.sources),
             "runs": list(failure.counterexample(), |found| run(file, &unit.name, &found.run, "", failure.check.span)),
         })
     };
@@ -87,11 +87,11 @@ fn target(file: &FileReport, target: &TargetResult) -> Value {
     let mut preface = Vec::new();
     match &target.status {
         Status::Fragile { miss: Some(miss), .. } => runs.push(each(miss, "A choice that does not")),
-        Status::Unknown(unknown) => preface = story::doubt(unknown, &file.sources),
+        Status::Unknown(unknown) => preface = wording::doubt(unknown, &file.sources),
         _ => {}
     }
     json!({
-        "word": target.status.name(), "name": target.name, "message": story::target_message(target), "isTarget": true,
+        "word": target.status.name(), "name": target.name, "message": wording::target_message(target), "isTarget": true,
         "place": place(&file.sources, target.span), "preface": preface, "advice": [], "runs": runs,
     })
 }
@@ -117,7 +117,7 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
         };
         json!({
             "place": place(sources, step.span),
-            "text": story::event(step),
+            "text": wording::event(step),
             "action": (step.kind == StepKind::Action).then_some(&step.text),
             "nesting": step.nesting,
             "calls": step.calls,
@@ -132,7 +132,7 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
             "code": crate::interpreter::one_line(sources.text(cause.span)),
             "witnesses": list(&cause.witnesses, binding),
             "facts": list(&cause.facts, binding),
-            "conclusion": story::conclusion(cause),
+            "conclusion": wording::conclusion(cause),
         })
     };
     // The last steps may lie in a callee that has since returned.
@@ -142,13 +142,14 @@ fn run(file: &FileReport, unit: &str, run: &Run, title: &str, end: Span) -> Valu
     let input = |input: &Binding| join([binding(input), json!({"global": globals.contains(&&*input.name)})]);
     json!({
         "title": title,
+        "note": wording::solver_assistance(run, sources),
         "start": {"place": place(sources, start), "text": if run.mode == Mode::Inductive { "a state within the invariants" } else { "start" }},
         "domains": run.domains,
         "constants": list(&run.constants, binding),
         "inputs": list(run.inputs.iter().filter(|input| input.matters), input),
         "pointers": item.map(|(program, item)| pointers::of_unit(program, item)).unwrap_or_default(),
-        "steps": list(story::main_steps(run), step),
-        "end": {"place": place(sources, run.fault().map_or(end, |fault| fault.check.span)), "text": story::ending(run, sources), "isInUnit": ends_in_unit},
+        "steps": list(wording::main_steps(run), step),
+        "end": {"place": place(sources, run.fault().map_or(end, |fault| fault.check.span)), "text": wording::ending(run, sources), "isInUnit": ends_in_unit},
         "causes": list(run.fault().iter().flat_map(|fault| &fault.causes), cause),
     })
 }
