@@ -8,7 +8,7 @@ use super::files::{self, Input};
 use super::output::{Output, tell};
 use super::progress::Bar;
 use super::{Ending, cancel_on_interrupt, stats, watch};
-use crate::platform::Pool;
+use crate::platform;
 use crate::program::Program;
 use crate::report::human::Writer;
 use crate::report::{self, FileReport, Format, Request, Task};
@@ -158,7 +158,7 @@ impl Job<'_> {
         let shared = Mutex::new((InOrder::new(), writer, Vec::new()));
         Bar::during("files", self.output, |bar| {
             bar.plan(inputs.len());
-            Pool::new(threads).map(inputs.iter().collect(), |position, input| {
+            platform::map(threads, inputs.iter().collect(), |position, input| {
                 let mut file = files::load(input);
                 if let Some(program) = &file.program {
                     file.findings = self.examine(program, &settings, &|_| {});

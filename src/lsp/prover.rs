@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Event;
 use super::findings::{Problem, Shown};
 use crate::budget::Cancel;
-use crate::platform::{Pool, available_threads};
+use crate::platform::{self, Pool, available_threads};
 use crate::program::{AxiomId, Item, Program};
 use crate::syntax::{FileId, Span};
 use crate::verify::{self, Settings};
@@ -93,8 +93,9 @@ impl Job {
         if proved > 0 {
             std::thread::sleep(self.delay);
             // Units queue for the shared pool a few at a time, so that another document need not wait for all of them.
-            let queueing = Pool::new(available_threads().min(proved));
-            queueing.map(open, |_, (unit, dependencies)| self.pool.run(|| self.prove(unit, dependencies)));
+            platform::map(available_threads(), open, |_, (unit, dependencies)| {
+                self.pool.run(|| self.prove(unit, dependencies))
+            });
         }
         self.test_used_axioms();
         self.report(News::Finished { proved, remembered: self.program.units.len() - proved });

@@ -8,7 +8,9 @@ mod threads;
 pub use std::path::absolute as absolute_path;
 
 pub use memory::{resident_bytes, with_stack};
+#[cfg(feature = "lsp")]
+pub use threads::Pool;
 #[cfg_attr(not(any(feature = "cli", feature = "lsp")), allow(unused_imports))]
 pub use threads::available_threads;
-pub use threads::{Pool, Running, beside, start};
+pub use threads::{Running, beside, map, start};
 pub use web_time::Instant;

@@ -1,13 +1,12 @@
-//! The three ways in which the core uses threads: a pool for independent jobs, one job beside another, and one job that
-//! may be left running.
+//! The ways in which threads are used: for independent jobs, for one job beside another, for one that may be left
+//! running, and as a pool that several callers share.
 
 use std::panic::resume_unwind;
-use std::sync::OnceLock;
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
-use rayon::iter::{ParallelBridge, ParallelIterator};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Recursions grow the stack as they need; this much spares nearly all of them the trouble.
@@ -18,47 +17,49 @@ pub fn available_threads() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Threads for independent jobs. None is started until there are two jobs at once.
-pub struct Pool {
-    size: usize,
-    threads: OnceLock<Option<ThreadPool>>,
+fn thread_pool(size: usize) -> Option<ThreadPool> {
+    ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_BYTES).build().ok()
 }
 
+/// The results of `job` on each item and its position, from up to `threads` threads. One job starts no thread.
+///
+/// Jobs start in the order of the items, so that reports come out steadily. Hence a queue, not a split of the items.
+pub fn map<I: Send, T: Send>(threads: usize, items: Vec<I>, job: impl Fn(usize, I) -> T + Sync) -> Vec<T> {
+    let size = threads.min(items.len());
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let next = || queue.lock().expect("no job runs under the lock").next();
+    let work = || std::iter::from_fn(next).map(|(at, item)| (at, job(at, item))).collect::<Vec<_>>();
+    let pool = if size > 1 { thread_pool(size) } else { None };
+    let mut results = match pool {
+        Some(pool) => pool.broadcast(|_| work()).into_iter().flatten().collect(),
+        None => work(),
+    };
+    results.sort_unstable_by_key(|(at, _)| *at);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// However many callers share it, no more jobs run at once than it has threads.
+#[cfg(feature = "lsp")]
+pub struct Pool(Option<ThreadPool>);
+
+#[cfg(feature = "lsp")]
 impl Pool {
     pub fn new(size: usize) -> Pool {
-        Pool { size, threads: OnceLock::new() }
+        Pool(thread_pool(size))
     }
 
-    /// The results of `job` on each item and its position. Jobs start in the order of the items, as the results come.
-    pub fn map<I: Send, T: Send>(&self, items: Vec<I>, job: impl Fn(usize, I) -> T + Sync) -> Vec<T> {
-        let threads = if self.size > 1 && items.len() > 1 { self.threads() } else { None };
-        let items = items.into_iter().enumerate();
-        let Some(threads) = threads else { return items.map(|(at, item)| job(at, item)).collect() };
-        let mut results: Vec<(usize, T)> =
-            threads.install(|| items.par_bridge().map(|(at, item)| (at, job(at, item))).collect());
-        results.sort_unstable_by_key(|(at, _)| *at);
-        results.into_iter().map(|(_, result)| result).collect()
-    }
-
-    /// Runs `job` on one of the threads, and waits for it. However many callers do so, no more jobs run at once than
-    /// the pool has threads.
-    #[cfg(feature = "lsp")]
+    /// Runs `job` on one of the threads, and waits for it.
     pub fn run<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
-        match self.threads() {
+        match &self.0 {
             Some(threads) => threads.install(job),
             None => job(),
         }
-    }
-
-    fn threads(&self) -> Option<&ThreadPool> {
-        let build = || ThreadPoolBuilder::new().num_threads(self.size).stack_size(STACK_BYTES).build().ok();
-        self.threads.get_or_init(build).as_ref()
     }
 }
 
 /// Runs `own` here, and `other` on a thread if one can be had. If not, `other` is not called.
 ///
-/// That thread is not the pool's: one that waits there takes up other jobs, whose time would count against this one.
+/// That thread is of no pool: one that waits in a pool takes up other jobs, whose time would count against this one.
 pub fn beside<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, Option<B>) {
     std::thread::scope(|scope| {
         let thread = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, other).ok();
@@ -112,7 +113,7 @@ mod tests {
     fn results_keep_the_order_of_the_jobs() {
         let squares: Vec<usize> = (0..100).map(|at| at * at).collect();
         for size in [1, 4] {
-            assert_eq!(Pool::new(size).map((0..100).collect(), |at, item: usize| at * item), squares);
+            assert_eq!(map(size, (0..100).collect(), |at, item: usize| at * item), squares);
         }
     }
 
@@ -120,8 +121,7 @@ mod tests {
     #[test]
     fn all_callers_share_the_threads_of_a_pool() {
         let pool = Pool::new(2);
-        let threads_used =
-            |jobs: usize| Pool::new(4).map(vec![(); jobs], |_, ()| pool.run(|| std::thread::current().id()));
+        let threads_used = |jobs: usize| map(4, vec![(); jobs], |_, ()| pool.run(|| std::thread::current().id()));
         let used: std::collections::HashSet<_> = std::thread::scope(|scope| {
             let callers = [1, 1, 1, 5, 5].map(|jobs| scope.spawn(move || threads_used(jobs)));
             callers.into_iter().flat_map(|caller| caller.join().unwrap()).collect()

@@ -312,6 +312,15 @@ impl Program {
         (0..self.axioms.len() as u32).map(AxiomId)
     }
 
+    pub fn items_with_checks(&self) -> impl Iterator<Item = Item> + use<> {
+        let ids = |count: usize| 0..count as u32;
+        (ids(self.consts.len()).map(|id| Item::Const(ConstId(id))))
+            .chain(self.axiom_ids().map(Item::Axiom))
+            .chain(ids(self.functions.len()).map(|id| Item::Function(FunctionId(id))))
+            .chain(ids(self.procedures.len()).map(|id| Item::Procedure(ProcedureId(id))))
+            .chain(ids(self.systems.len()).map(|id| Item::System(SystemId(id))))
+    }
+
     /// The table that the item's `LocalId`s index.
     pub fn locals(&self, item: Item) -> &Locals {
         static NONE: Locals = Locals(Vec::new());

@@ -10,6 +10,8 @@ use super::{AbstractId, AxiomId, Item, Program};
 pub struct References {
     /// Sorted, without repeats. Type parameters are left out.
     direct: FxHashMap<Item, Vec<Item>>,
+    /// For each procedure, the part of that which is outside its body.
+    contracts: FxHashMap<Item, Vec<Item>>,
     /// For each item, the axioms that refer to it, directly or not.
     axioms_about: FxHashMap<Item, Vec<AxiomId>>,
     /// For a procedure that matters to its callers only by what it refers to, the first items beyond all such
@@ -45,8 +47,13 @@ impl Mentions {
 
 impl References {
     /// `skippable` are the procedures that [`Mentions::items`] may leave out, callees first.
-    pub(super) fn new(direct: FxHashMap<Item, Vec<Item>>, axiom_count: usize, skippable: &[Item]) -> References {
-        let mut references = References { direct, ..References::default() };
+    pub(super) fn new(
+        direct: FxHashMap<Item, Vec<Item>>,
+        contracts: FxHashMap<Item, Vec<Item>>,
+        axiom_count: usize,
+        skippable: &[Item],
+    ) -> References {
+        let mut references = References { direct, contracts, ..References::default() };
         for &procedure in skippable {
             let beyond: BTreeSet<Item> = references.skipping(procedure).collect();
             if beyond.len() <= LONGEST_SHORTCUT {
@@ -80,10 +87,14 @@ impl References {
         closure(items, |item| self.direct(item).iter().copied())
     }
 
-    /// The [`Mentions::items`] of all the units together, with no callee missing.
-    pub fn bearing_on(&self, units: impl IntoIterator<Item = Item>) -> BTreeSet<Item> {
-        closure(units, |item| {
-            self.direct(item).iter().copied().chain(self.axioms_about(item).iter().copied().map(Item::Axiom))
+    /// The units, the axioms that bear on them, and all that executing those meets. Of a procedure that is only called,
+    /// that is its contract, unless the execution `runs_body` of it.
+    pub fn executed_by(&self, units: &BTreeSet<Item>, runs_body: impl Fn(Item) -> bool) -> BTreeSet<Item> {
+        let mut starts = closure(units.iter().copied(), |item| self.neighbours(item));
+        starts.retain(|item| matches!(item, Item::Axiom(_)) || units.contains(item));
+        closure(starts, |item| match self.contracts.get(&item) {
+            Some(contract) if !units.contains(&item) && !runs_body(item) => contract.iter().copied(),
+            _ => self.direct(item).iter().copied(),
         })
     }
 

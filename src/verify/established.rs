@@ -1,12 +1,15 @@
 //! What is proved so far, as it is handed on to later proofs. What has not been recorded counts as not proved.
+//!
+//! Each fact is written once, when it is complete, so a reader never waits for a proof.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deadline::Deadline;
 use super::{Reason, Stats};
-use crate::program::{AxiomId, Check, CheckKind, FunctionId, Item, Program};
+use crate::program::{AxiomId, Check, CheckKind, Item, Program};
 use crate::syntax::Diagnostic;
 
 /// The outcome of a unit's first pass.
@@ -47,59 +50,74 @@ impl FirstPass {
     }
 }
 
+#[derive(Default)]
+struct Facts {
+    first_pass: OnceLock<FirstPass>,
+    /// Whether no check can fail in the item, or in anything that it refers to.
+    is_faultless: OnceLock<bool>,
+}
+
 pub struct Established {
-    first_passes: FxHashMap<Item, FirstPass>,
-    /// The items in which, and in all that they refer to, no check can fail.
-    faultless: FxHashSet<Item>,
-    /// For each axiom, the recursive functions that it leads to and that are not shown to end.
-    may_not_end: Vec<BTreeSet<Item>>,
-    /// The first axiom that cannot hold together with those before it.
-    pub contradiction: Option<AxiomId>,
+    /// Of each item that has checks.
+    items: FxHashMap<Item, Facts>,
+    /// For each axiom, the recursive functions outside the library that it leads to.
+    recursions: Vec<Vec<Item>>,
+    contradiction: OnceLock<Option<AxiomId>>,
 }
 
 impl Established {
     pub fn new(program: &Program) -> Established {
-        let mut may_not_end = vec![BTreeSet::new(); program.axioms.len()];
-        for function in (0..program.functions.len() as u32).map(|id| Item::Function(FunctionId(id))) {
-            if program.is_recursive_function(function) && !program.is_library(function) {
-                for axiom in program.references.axioms_about(function) {
-                    may_not_end[axiom.index()].insert(function);
-                }
+        let mut recursions = vec![Vec::new(); program.axioms.len()];
+        for item in program.items_with_checks() {
+            if program.is_recursive_function(item) && !program.is_library(item) {
+                program.references.axioms_about(item).iter().for_each(|axiom| recursions[axiom.index()].push(item));
             }
         }
-        let first_passes = FxHashMap::default();
-        Established { first_passes, faultless: FxHashSet::default(), may_not_end, contradiction: None }
+        let items = program.items_with_checks().map(|item| (item, Facts::default())).collect();
+        Established { items, recursions, contradiction: OnceLock::new() }
     }
 
     pub fn first_pass(&self, item: Item) -> Option<&FirstPass> {
-        self.first_passes.get(&item)
+        self.items[&item].first_pass.get()
+    }
+
+    /// Gives the pass that is kept, which is the first to be recorded.
+    pub fn record(&self, item: Item, pass: FirstPass) -> &FirstPass {
+        self.items[&item].first_pass.get_or_init(|| pass)
     }
 
     pub fn is_faultless(&self, program: &Program, item: Item) -> bool {
-        program.is_library(item) || self.faultless.contains(&item)
+        !item.has_checks() || program.is_library(item) || self.items[&item].is_faultless.get() == Some(&true)
     }
 
-    pub fn may_not_end_in(&self, axiom: AxiomId) -> &BTreeSet<Item> {
-        &self.may_not_end[axiom.index()]
+    /// The recursive functions that the axiom leads to and that are not shown to end.
+    pub fn may_not_end_in(&self, axiom: AxiomId) -> impl Iterator<Item = Item> {
+        let is_in_doubt = |&function: &Item| !self.first_pass(function).is_some_and(FirstPass::proves_termination);
+        self.recursions[axiom.index()].iter().copied().filter(is_in_doubt)
     }
 
-    pub fn record(&mut self, program: &Program, item: Item, pass: FirstPass) {
-        if pass.proves_termination() {
-            for axiom in program.references.axioms_about(item) {
-                self.may_not_end[axiom.index()].remove(&item);
-            }
-        }
-        self.first_passes.insert(item, pass);
+    pub fn is_closed(&self, members: &[Item]) -> bool {
+        members.iter().all(|item| self.items[item].is_faultless.get().is_some())
     }
 
-    /// Draws the conclusion for a component of the call graph, once its first passes and those of its callees are in.
-    pub fn close_component(&mut self, program: &Program, members: &[Item]) {
-        let is_proved = |&item: &Item| !item.has_checks() || self.first_pass(item).is_some_and(FirstPass::proves_all);
+    /// Says whether a component of the call graph is faultless. Its members have had their first passes, and all that
+    /// they call is closed.
+    pub fn close(&self, program: &Program, members: &[Item]) {
         let inside: FxHashSet<Item> = members.iter().copied().collect();
         let mut callees = members.iter().flat_map(|&item| program.references.direct(item));
-        if members.iter().all(is_proved) && callees.all(|&own| inside.contains(&own) || self.is_faultless(program, own))
-        {
-            self.faultless.extend(inside);
+        let is_faultless = members.iter().all(|&item| self.first_pass(item).is_some_and(FirstPass::proves_all))
+            && callees.all(|&callee| inside.contains(&callee) || self.is_faultless(program, callee));
+        for item in members {
+            self.items[item].is_faultless.get_or_init(|| is_faultless);
         }
+    }
+
+    /// What the test of the axioms found, once it has been made.
+    pub fn contradiction(&self) -> Option<Option<AxiomId>> {
+        self.contradiction.get().copied()
+    }
+
+    pub fn record_contradiction(&self, found: Option<AxiomId>) -> Option<AxiomId> {
+        *self.contradiction.get_or_init(|| found)
     }
 }

@@ -102,13 +102,13 @@ impl Proofs for Unit<'_> {
         } else if !self.relies_on(item) {
             return false;
         }
-        debug_assert!(established.first_pass(item).is_some(), "the schedule left out `{}`", self.program.name(item));
+        debug_assert!(established.is_closed(&[item]), "the schedule left out `{}`", self.program.name(item));
         established.is_faultless(self.program, item)
     }
 
     /// A function whose termination is in doubt never helps a unit that does not refer to it.
     fn trusts(&self, axiom: AxiomId) -> bool {
         axiom.index() < self.program.rank(self.item)
-            && self.session.established.may_not_end_in(axiom).iter().all(|&function| self.refers_to(function))
+            && self.session.established.may_not_end_in(axiom).all(|function| self.refers_to(function))
     }
 }

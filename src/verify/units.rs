@@ -1,8 +1,5 @@
 //! `verify`: a verdict for every unit, with the warnings and the assumptions of the file.
 
-use rustc_hash::FxHashMap;
-
-use super::established::FirstPass;
 use super::prove::contradiction_warning;
 use super::schedule::{self, Resolution, guarded, resolve};
 use super::session::Session;
@@ -11,58 +8,47 @@ use super::{
     Assumption, AssumptionKind, Failure, Finding, Findings, OnProgress, Progress, Reason, Settings, Stats, UnitResult,
     Unknown,
 };
-use crate::platform::Pool;
+use crate::platform;
 use crate::program::{Check, CheckKind, Item, Program, StmtKind};
 use crate::symbolic::Aim;
 
 /// Gives every check of the main file its verdict.
 pub fn verify(program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
-    let pool = Pool::new(settings.jobs);
-    let mut session = Session::new(program, settings, true);
+    let session = Session::new(program, settings, true);
     let units = session.units();
     on_progress(Progress::Planned(units.len()));
-    let positions: FxHashMap<Item, usize> = units.iter().copied().zip(0..).collect();
-    schedule::begin(&mut session, &pool, &units, &units, &|item, pass| {
-        if let Some(&position) = positions.get(&item)
-            && pass.proves_all()
-        {
-            on_progress(Progress::Unit(position, &without_failures(program, item, pass)));
+    schedule::prepare(&session, &units.iter().copied().collect(), settings.jobs);
+
+    let mut jobs: Vec<Job> = units.iter().copied().map(Job::Unit).collect();
+    if !program.axioms.is_empty() {
+        jobs.push(Job::TestAxioms);
+    }
+    let results = platform::map(settings.jobs, jobs, |position, job| match job {
+        Job::Unit(item) => {
+            let result = guarded(|| verify_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
+            on_progress(Progress::Unit(position, &result));
+            Some(result)
+        }
+        Job::TestAxioms => {
+            schedule::contradiction(&session);
+            None
         }
     });
 
-    let mut open = units.clone();
-    open.retain(|&item| !first_pass(&session, item).proves_all());
-    let mut results: Vec<UnitResult> =
-        units.iter().map(|&item| without_failures(program, item, first_pass(&session, item))).collect();
-    schedule::prepare_turns(&mut session, &pool, &open);
-    let resolved = pool.map(open, |_, item| {
-        let result = guarded(|| resolve_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
-        on_progress(Progress::Unit(positions[&item], &result));
-        (positions[&item], result)
-    });
-    for (position, result) in resolved {
-        results[position] = result;
+    let mut warnings = Vec::new();
+    for &item in units.iter().filter(|&&item| !schedule::is_vacuous(&session, item)) {
+        warnings.extend_from_slice(&schedule::first_pass(&session, item).warnings);
     }
-
-    let meaningful = units.iter().filter(|&&item| !session.is_vacuous(item));
-    let mut warnings: Vec<_> = meaningful.flat_map(|&item| first_pass(&session, item).warnings.clone()).collect();
-    warnings.extend(contradiction_warning(&session));
+    warnings.extend(schedule::contradiction(&session).map(|last| contradiction_warning(program, last)));
     warnings.sort_by_key(|warning| warning.span);
-    Findings { warnings, assumptions: assumptions(program), units: results, targets: Vec::new() }
+    let units = results.into_iter().flatten().collect();
+    Findings { warnings, assumptions: assumptions(program), units, targets: Vec::new() }
 }
 
-fn first_pass<'a>(session: &'a Session, unit: Item) -> &'a FirstPass {
-    session.established.first_pass(unit).expect("every unit that was asked for has had one")
-}
-
-fn without_failures(program: &Program, unit: Item, pass: &FirstPass) -> UnitResult {
-    UnitResult {
-        name: program.name(unit).to_owned(),
-        span: program.span(unit),
-        checks: pass.checks,
-        failures: Vec::new(),
-        stats: pass.stats.clone(),
-    }
+enum Job {
+    Unit(Item),
+    /// Its warning is wanted even if no unit asks for it.
+    TestAxioms,
 }
 
 /// A unit whose checks could not be listed has one `unknown` for them all.
@@ -77,16 +63,23 @@ fn halted(program: &Program, unit: Item, reason: Reason) -> UnitResult {
     }
 }
 
-/// The verdicts on what the first pass left open.
-fn resolve_unit(session: &Session, item: Item) -> UnitResult {
-    let pass = first_pass(session, item);
-    let mut result = without_failures(session.program, item, pass);
-    if session.is_vacuous(item) {
+fn verify_unit(session: &Session, item: Item) -> UnitResult {
+    let program = session.program;
+    let pass = schedule::first_pass(session, item);
+    let mut result = UnitResult {
+        name: program.name(item).to_owned(),
+        span: program.span(item),
+        checks: pass.checks,
+        failures: Vec::new(),
+        stats: pass.stats.clone(),
+    };
+    if pass.proves_all() || schedule::is_vacuous(session, item) {
         return result;
     } else if let Some(reason) = &pass.halted {
-        return halted(session.program, item, reason.clone());
+        return halted(program, item, reason.clone());
     }
-    let unit = Unit::mentioning(session, item, session.mentions(item), Knowledge::FirstPasses);
+    schedule::prepare_turns(session, item);
+    let unit = Unit::mentioning(session, item, schedule::mentions(session, item), Knowledge::FirstPasses);
     let aims = pass.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
     for (aim, resolution, _) in resolve(&unit, aims, &mut result.stats) {
         let finding = match resolution {

@@ -10,7 +10,6 @@ use super::unit::{Knowledge, Unit};
 use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
 use crate::logic::Term;
-use crate::platform::Pool;
 use crate::program::{Check, Item, Program};
 use crate::smtlib;
 use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
@@ -18,9 +17,9 @@ use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
 /// The modular condition of every check, in the language's notation or as an SMT-LIB script, and the units whose conditions
 /// were too large to make.
 pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Condition>, Vec<(Item, Reason)>) {
-    let mut session = Session::new(program, settings, false);
+    let session = Session::new(program, settings, false);
     let units = session.units();
-    schedule::begin(&mut session, &Pool::new(settings.jobs), &units, &[], &|_, _| {});
+    schedule::prepare(&session, &schedule::with_contradicting_axioms(&session, units.iter().copied()), settings.jobs);
     let (mut conditions, mut missing) = (Vec::new(), Vec::new());
     for unit in units {
         match of_unit(&session, unit, smt) {
@@ -33,7 +32,7 @@ pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Con
 
 fn of_unit(session: &Session, item: Item, smt: bool) -> Result<Vec<Condition>, Stop> {
     let program = session.program;
-    let unit = Unit::mentioning(session, item, session.mentions(item), Knowledge::Library);
+    let unit = Unit::mentioning(session, item, schedule::mentions(session, item), Knowledge::Library);
     let mut context = Context::new(&unit, Plan::Modular, unit.encoding);
     let execution = context.execute(0, &mut session.settings.budget())?;
     let mut checks: BTreeMap<Check, Vec<Obligation>> =

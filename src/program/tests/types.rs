@@ -135,6 +135,8 @@ fn types_are_flat_and_finite_where_they_must_be() {
         fn id<T>(x: T) -> T { x } const d: Deep; const c: Deep = $id(d);
         fn some<T>() -> T; const c: int = $some();
         fn n<T>(a: [T]) -> int { 1 } const c: int = $n([]);
+        fn id<T>(x: T) -> T { x } axiom $id(empty);
+        fn id<T>(x: T) -> T { x } proc p() { let z = $id([]); }
         fn n<T>(a: [T]) -> int { 1 } const c: int = n($1);
         fn eq<T>(x: T, y: T) -> bool { x == y } const c: bool = eq(1, $true);
         fn f<T>(x: T) -> int { $x }

@@ -65,6 +65,8 @@ impl Checker<'_> {
             ClauseKind::Ensures(condition) => Some(condition),
             _ => None,
         });
+        let contract = scope.notes.references.get(&Item::Procedure(id)).cloned().unwrap_or_default();
+        scope.notes.contracts.insert(Item::Procedure(id), contract);
         scope.zone = Zone::Body;
         let body = written.body.as_ref().map(|body| scope.block(body));
         let locals = scope.locals;

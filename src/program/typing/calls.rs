@@ -213,12 +213,16 @@ impl Scope<'_, '_> {
         let untold = generics.iter().zip(&found).find(|(_, ty)| by_default(ty).is_none());
         let settle = |ty: &Type| self.require_flat(by_default(ty).unwrap_or(ERROR), span, "a type argument");
         let type_arguments: Vec<_> = found.iter().map(settle).collect();
+        // Coercion passes the error type on, so this is asked before it.
+        let has_error = arguments.iter().any(|argument| argument.ty == ERROR);
+        let errors_before = self.notes.errors.len();
         let mut coerced = Vec::new();
         for (argument, (_, ty, _)) in arguments.into_iter().zip(parameters) {
             coerced.push(self.coerce(argument, &ty.substitute(generics, &type_arguments)));
         }
         if let Some((&generic, _)) = untold
-            && coerced.iter().all(|argument| argument.ty != ERROR)
+            && !has_error
+            && self.notes.errors.len() == errors_before
         {
             let message =
                 format!("the arguments do not tell what `{}` is in this call of `{name}`", self.program[generic].name);

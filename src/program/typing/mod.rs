@@ -71,6 +71,6 @@ pub fn check(
     let Checker { mut program, mut notes, .. } = checker;
     notes.finish(&program);
     skippable.retain(|procedure| !notes.with_machine_arithmetic.contains(procedure));
-    program.references = References::new(notes.references, program.axioms.len(), &skippable);
+    program.references = References::new(notes.references, notes.contracts, program.axioms.len(), &skippable);
     (program, notes.errors)
 }

@@ -9,6 +9,8 @@ use crate::syntax::{Code, Diagnostic, FileId, MAX_ERRORS, Span};
 pub struct Notes<'a> {
     pub errors: Vec<Diagnostic>,
     pub references: FxHashMap<Item, Vec<Item>>,
+    /// For each procedure, its references before its body.
+    pub contracts: FxHashMap<Item, Vec<Item>>,
     pub dependencies: Vec<Dependency>,
     pub with_machine_arithmetic: FxHashSet<Item>,
     /// Types that must be flat, each with what it is the type of. That is known only once all structs are.

@@ -23,6 +23,10 @@ const PRODUCTS_FACTOR: u64 = 2;
 /// Smaller parts of the program are tried before all that bears on the item, and then the other encoding.
 pub fn first_pass(session: &Session, item: Item) -> FirstPass {
     let mut deadline = Deadline::default();
+    // Even to gather what bears on an item takes a while, and an interrupted run may have thousands left.
+    if let Some(reason) = deadline.halted(session.settings) {
+        return FirstPass::halted(reason);
+    }
     let mut stats = Stats::default();
     let near = std::iter::once_with(|| session.program.near_mentions(item)).flatten();
     for part in without_axioms(session.program, item).into_iter().chain(near) {

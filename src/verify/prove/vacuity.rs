@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::logic::Term;
-use crate::program::{AxiomId, Check, FunctionId, Item};
+use crate::program::{AxiomId, Check, FunctionId, Item, Program};
 use crate::solver::{Answer, Wanted};
 use crate::symbolic::{Encoding, Execution, Executor, Milestone, Path, Plan, Proofs};
 use crate::syntax::{Code, Diagnostic};
@@ -67,12 +67,12 @@ impl Proofs for AllAxioms<'_> {
     }
 
     fn trusts(&self, axiom: AxiomId) -> bool {
-        self.0.established.may_not_end_in(axiom).is_empty()
+        self.0.established.may_not_end_in(axiom).next().is_none()
     }
 }
 
 /// The first axiom that is seen not to hold together with those before it.
-pub fn contradiction(session: &Session) -> Option<AxiomId> {
+pub fn contradiction(session: &Session, budget: &mut Budget) -> Option<AxiomId> {
     let program = session.program;
     let mentions = program.mentions_of_axioms();
     let encoding = Encoding::of(program, &mentions);
@@ -81,7 +81,6 @@ pub fn contradiction(session: &Session) -> Option<AxiomId> {
     }
     let proofs = AllAxioms(session);
     let mut executor = Executor::new(program, None, Plan::FirstPass, encoding, &proofs);
-    let budget = &mut session.settings.budget();
     let execution = executor.execute_axioms(&mentions.axioms, budget).ok()?;
     let terms = &mut executor.encoder.terms;
     let domains: Vec<Term> = execution.unknowns.iter().map(|unknown| unknown.domain).collect();
@@ -100,10 +99,9 @@ pub fn contradiction(session: &Session) -> Option<AxiomId> {
     Some(AxiomId(earlier.partition_point(|&own| !contradict_up_to(own)) as u32))
 }
 
-pub fn contradiction_warning(session: &Session) -> Option<Diagnostic> {
-    let last = session.established.contradiction?;
+pub fn contradiction_warning(program: &Program, last: AxiomId) -> Diagnostic {
     let message = if last.0 == 0 { "this axiom can never hold" } else { "with this axiom, the axioms contradict" };
-    let warning = Diagnostic::new(Code::Vacuous, session.program[last].span, message);
+    let warning = Diagnostic::new(Code::Vacuous, program[last].span, message);
     let help = "everything follows from a contradiction, so every check holds for an empty reason";
-    Some(warning.with_help(help).in_main_file(&session.program.sources))
+    warning.with_help(help).in_main_file(&program.sources)
 }

@@ -12,24 +12,19 @@ use super::session::Session;
 use super::unit::{Knowledge, Unit};
 use super::units::assumptions;
 use super::{Findings, OnProgress, Progress, Settings, Stats, Status, TargetResult, Unknown};
-use crate::platform::Pool;
+use crate::platform;
 use crate::program::{Block, Item, Program, StmtKind};
 use crate::symbolic::Aim;
 use crate::syntax::Span;
 
 /// Settles every `reach` target of the main file.
 pub fn reach(program: &Program, settings: &Settings, on_progress: OnProgress) -> Findings {
-    let pool = Pool::new(settings.jobs);
-    let mut session = Session::new(program, settings, false);
+    let session = Session::new(program, settings, false);
     let targets: Vec<(Item, &str, Span)> =
         session.units().into_iter().flat_map(|unit| targets_of(program, unit)).collect();
     on_progress(Progress::Planned(targets.len()));
-    let units: Vec<Item> = targets.iter().map(|&(unit, ..)| unit).collect();
-    if !units.is_empty() {
-        schedule::begin(&mut session, &pool, &units, &[], &|_, _| {});
-        schedule::prepare_turns(&mut session, &pool, &units);
-    }
-    let targets = pool.map(targets, |position, (unit, name, span)| {
+    schedule::prepare(&session, &targets.iter().map(|&(unit, ..)| unit).collect(), settings.jobs);
+    let targets = platform::map(settings.jobs, targets, |position, (unit, name, span)| {
         let mut stats = Stats::default();
         let status = guarded(|| status(&session, unit, span, &mut stats))
             .unwrap_or_else(|reason| Status::Unknown(Unknown { reason, busiest: None, searched: None }));
@@ -64,9 +59,10 @@ fn targets_of(program: &Program, unit: Item) -> Vec<(Item, &str, Span)> {
 }
 
 fn status(session: &Session, item: Item, target: Span, stats: &mut Stats) -> Status {
-    if session.is_vacuous(item) {
+    if schedule::is_vacuous(session, item) {
         return Status::Unreachable;
     }
+    schedule::prepare_turns(session, item);
     let unit = Unit::new(session, item, Knowledge::FirstPasses);
     let (_, resolution, mut deadline) =
         resolve(&unit, [(Aim::Target(target), Start::default())].into(), stats).remove(0);

@@ -5,7 +5,7 @@
 //! within a rank by components of the call graph, callees first. A callee's rank is never above its caller's, so each
 //! comes after all that it may rely on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::program::graph::components;
 use crate::program::{Item, Program};
@@ -14,11 +14,12 @@ use crate::program::{Item, Program};
 pub type Level = Vec<Vec<Item>>;
 
 /// All that must be proved before `units` can be, in order.
-pub fn levels(program: &Program, units: impl IntoIterator<Item = Item>) -> Vec<Level> {
+pub fn levels(program: &Program, units: &BTreeSet<Item>) -> Vec<Level> {
     let references = &program.references;
-    let recursive = references.bearing_on(units).into_iter().filter(|&item| program.is_recursive_function(item));
+    let recursive =
+        references.executed_by(units, |_| false).into_iter().filter(|&item| program.is_recursive_function(item));
     let mut items: Vec<Item> = references.reachable_from(recursive).into_iter().collect();
-    items.retain(|&item| !program.is_library(item));
+    items.retain(|&item| item.has_checks() && !program.is_library(item));
     let callees =
         |&item: &Item| references.direct(item).iter().filter_map(|own| items.binary_search(own).ok()).collect();
     let edges: Vec<Vec<usize>> = items.iter().map(callees).collect();
@@ -32,9 +33,7 @@ pub fn levels(program: &Program, units: impl IntoIterator<Item = Item>) -> Vec<L
         let height = called.filter_map(|component| heights.get(component)).map(|below| below + 1).max().unwrap_or(0);
         heights.push(height);
         let members: Vec<Item> = members.iter().map(|&member| items[member]).collect();
-        // A type has no proof, and must be closed before any function that names it.
-        let rank = if members[0].has_checks() { program.rank(members[0]) } else { 0 };
-        levels.entry((rank, height)).or_default().push(members);
+        levels.entry((program.rank(members[0]), height)).or_default().push(members);
     }
     levels.into_values().collect()
 }
@@ -53,7 +52,7 @@ mod tests {
             names.join("+")
         };
         let level = |level: &Level| level.iter().map(component).collect::<Vec<_>>().join(" ");
-        levels(&program, program.units.last().copied()).iter().map(level).collect()
+        levels(&program, &program.units.last().into_iter().copied().collect()).iter().map(level).collect()
     }
 
     #[test]

@@ -11,7 +11,6 @@ use super::random::Random;
 use super::{examples, patient, program, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
-use crate::platform::Pool;
 use crate::program::{AxiomId, Item, Program};
 use crate::symbolic::{Aim, Plan, Source, Unknown};
 use crate::syntax::Span;
@@ -44,8 +43,8 @@ struct Inputs {
 
 fn inputs(program: &Program, item: Item) -> Inputs {
     let settings = settings();
-    let mut session = Session::new(program, &settings, false);
-    schedule::begin(&mut session, &Pool::new(1), &[item], &[], &|_, _| {});
+    let session = Session::new(program, &settings, false);
+    schedule::prepare_turns(&session, item);
     let unit = Unit::new(&session, item, Knowledge::Library);
     let execution = Context::new(&unit, Plan::Unrolled, unit.encoding).execute(DEPTH, &mut Budget::unlimited());
     let execution = execution.expect("the budget has no end");
