@@ -3,53 +3,72 @@
 
 use rustc_hash::FxHashMap;
 
+use super::theories::Theories;
 use super::{Engine, Mode};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Sort, Term, Terms};
 use crate::solver::theory::arithmetic::IntegerCheck;
 use crate::solver::theory::equality::Node;
+use crate::solver::theory::{Check, Theory};
 
 /// How often values are moved apart before their coincidence is taken seriously.
-const SHAKES: usize = 2;
+const PERTURBATIONS: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Check {
-    /// The candidate has a model: see `Engine::model` and `Engine::value`.
-    Consistent,
-    /// There is something new to search with.
-    Refined,
-    GaveUp(&'static str),
+/// One part of the final check.
+enum Stage {
+    Integers,
+    /// Products and divisions of words whose circuits were put off.
+    Words,
+    Theory(fn(&mut Theories) -> &mut dyn Theory),
 }
+
+/// Each runs only once those before it are consistent, so the cheap come first, and those that read the values of
+/// integers and words after the stages that settle them.
+const STAGES: [Stage; 6] = [
+    Stage::Theory(|theories| &mut theories.datatypes),
+    Stage::Integers,
+    Stage::Theory(|theories| &mut theories.arrays),
+    Stage::Words,
+    Stage::Theory(|theories| &mut theories.nonlinear),
+    Stage::Theory(|theories| &mut theories.conversions),
+];
 
 impl Engine {
     /// Right after `search` has found a candidate.
     pub fn final_check(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Check, Stop> {
         self.final_checks += 1;
-        if self.has_work() || self.refute_cycle() {
+        if self.has_work() {
             return Ok(Check::Refined);
         }
-        match self.arithmetic.check_integers(&mut self.sat, budget)? {
-            IntegerCheck::Integral => {}
-            IntegerCheck::Refined => return Ok(Check::Refined),
-            IntegerCheck::Branch(lit) => {
-                self.wish(lit);
-                return Ok(Check::Refined);
+        for stage in STAGES {
+            let check = match stage {
+                Stage::Integers => self.check_integers(budget)?,
+                Stage::Words => Check::refined_if(self.blaster.refine(&mut self.sat, budget)?),
+                Stage::Theory(pick) => {
+                    self.with_theories(|theories, host| pick(theories).final_check(host, terms, budget))?
+                }
+            };
+            if check != Check::Consistent {
+                return Ok(check);
             }
         }
-        let Some(writes) = self.check_arrays(terms, budget)? else { return Ok(Check::Refined) };
-        self.valuation.writes = writes;
-        if self.blaster.refine(&mut self.sat, budget)? {
-            return Ok(Check::Refined);
-        }
-        self.sample_products(terms, budget)?;
-        match self.check_products(terms, budget)? {
-            Check::Consistent => {}
-            check => return Ok(check),
-        }
-        if self.refine_bridges(terms) {
-            return Ok(Check::Refined);
-        }
-        let mut shakes = if self.products.is_empty() && self.bridges.is_empty() { SHAKES } else { 0 };
+        self.combine(terms, budget)
+    }
+
+    fn check_integers(&mut self, budget: &mut Budget) -> Result<Check, Stop> {
+        Ok(match self.arithmetic.check_integers(&mut self.sat, budget)? {
+            IntegerCheck::Integral => Check::Consistent,
+            IntegerCheck::Refined => Check::Refined,
+            IntegerCheck::Branch(lit) => {
+                self.wish(lit);
+                Check::Refined
+            }
+        })
+    }
+
+    fn combine(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Check, Stop> {
+        let numbers_must_stay = self.theories().all().iter().any(|theory| theory.reads_numbers());
+        let mut perturbations = if numbers_must_stay { 0 } else { PERTURBATIONS };
         loop {
             self.assign_values(terms);
             let coincidences = self.coincidences(terms);
@@ -57,10 +76,10 @@ impl Engine {
             if coincidences.is_empty() {
                 return Ok(Check::Consistent);
             }
-            if shakes == 0 || !self.shake_apart(&coincidences) {
+            if perturbations == 0 || !self.move_apart(&coincidences) {
                 return Ok(self.split_on(terms, coincidences));
             }
-            shakes -= 1;
+            perturbations -= 1;
         }
     }
 
@@ -94,8 +113,7 @@ impl Engine {
                     }
                 }
                 Op::Select | Op::Store => {
-                    let component =
-                        self.valuation.writes.get(&self.graph.root(args[0])).map_or(0, |vertex| vertex.component);
+                    let component = self.theories().arrays.component(self.graph.root(args[0]));
                     join(self, terms, &mut pairs, if self.mode == Mode::Ground { 2 * component } else { 0 }, args[1]);
                 }
                 Op::Call(_) | Op::Construct(_) if self.mode == Mode::Quantified => {
@@ -120,7 +138,9 @@ impl Engine {
             .enumerate()
             .flat_map(|(number, distinct)| distinct.1.iter().map(move |&node| (2 * number + 1, node)))
             .collect();
-        members.into_iter().for_each(|(group, node)| join(self, terms, &mut pairs, group, node));
+        for (group, node) in members {
+            join(self, terms, &mut pairs, group, node);
+        }
         pairs.sort_unstable();
         pairs.dedup();
         pairs
@@ -140,19 +160,20 @@ impl Engine {
                 fields.find(|&(&left, &right)| self.graph.root(left) != self.graph.root(right))
             });
             let Some((&left, &right)) = fields else {
-                let [a, b] = [a, b].map(|node| self.spokesman(node));
-                return pairs.push((a.min(b), a.max(b)));
+                let [a, b] = [a, b].map(|node| self.interpreted_member(node));
+                pairs.push((a.min(b), a.max(b)));
+                return;
             };
             (a, b) = (left, right);
         }
     }
 
     /// The member through which a theory best hears of the class.
-    fn spokesman(&self, node: Node) -> Node {
+    fn interpreted_member(&self, node: Node) -> Node {
         if self.graph.is_interpreted(node) { node } else { self.graph.interpreted(node).unwrap_or(node) }
     }
 
-    fn shake_apart(&mut self, coincidences: &[(Node, Node)]) -> bool {
+    fn move_apart(&mut self, coincidences: &[(Node, Node)]) -> bool {
         let reach = 8 * coincidences.len() as u64 + 8;
         let mut moved = false;
         for &(a, b) in coincidences {
@@ -162,7 +183,7 @@ impl Engine {
                 self.arithmetic
                     .leaf_column(term)
                     .or_else(in_sum)
-                    .is_some_and(|column| self.arithmetic.shake(column, reach))
+                    .is_some_and(|column| self.arithmetic.perturb(column, reach))
             });
         }
         moved

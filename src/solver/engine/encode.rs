@@ -30,8 +30,9 @@ impl Engine {
                     }
                     self.encode_assertion(terms, formula);
                 }
-                Task::Axioms(node) => self.add_axioms(terms, node),
-                Task::Unfold(atom, value) => self.unfold(terms, atom, value),
+                Task::NodeAxioms(node) => self.add_node_axioms(terms, node),
+                Task::AtomAxioms(atom) => self.add_atom_axioms(terms, atom),
+                Task::FalseDistinct(distinct) => self.define_false_distinct(terms, distinct),
                 Task::Share(a, b) => self.share(terms, a, b),
                 Task::Blast(term, lit) => {
                     let lits = &self.lits;
@@ -53,15 +54,18 @@ impl Engine {
 
     /// Encodes a very deep formula from the bottom up, a stride at a time.
     fn encode_depths(&mut self, terms: &mut Terms, formula: Term, budget: &mut Budget) -> Result<(), Stop> {
-        let (mut stack, mut landings) = (vec![(formula, 1)], Vec::new());
+        let mut stack = vec![(formula, 1)];
+        let mut stride_ends = Vec::new();
         while let Some((term, depth)) = stack.pop() {
             if terms.bound_variables(term).is_empty() && !std::mem::replace(&mut self.measured[term], true) {
-                landings.extend((depth % DEPTH_STRIDE == 0).then_some(term));
+                if depth % DEPTH_STRIDE == 0 {
+                    stride_ends.push(term);
+                }
                 stack.extend(terms.args(term).iter().map(|&arg| (arg, depth + 1)));
             }
         }
-        landings.sort_unstable();
-        for term in landings {
+        stride_ends.sort_unstable();
+        for term in stride_ends {
             if terms.sort(term) == Sort::BOOL {
                 self.literal(terms, term);
             } else {
@@ -187,8 +191,10 @@ impl Engine {
     }
 
     fn word_atom(&mut self, terms: &mut Terms, atom: Term) -> Lit {
-        terms.owned_args(atom).into_iter().for_each(|word| self.visit_word(terms, word));
-        self.bridges.note_atom(terms, atom);
+        for word in terms.owned_args(atom) {
+            self.visit_word(terms, word);
+        }
+        self.word_atoms.push(atom);
         let lit = self.sat.new_lit();
         self.tasks.push_back(Task::Blast(atom, Some(lit)));
         lit
@@ -207,7 +213,9 @@ impl Engine {
                 self.literal(terms, args[0]);
                 args[1..].iter().for_each(|&arg| self.visit_word(terms, arg));
             }
-            _ => drop(self.node(terms, word)),
+            _ => {
+                self.node(terms, word);
+            }
         });
     }
 
@@ -216,7 +224,8 @@ impl Engine {
         let is_interpreted = sort.is_arithmetic() || terms.width(sort).is_some();
         let least = if is_interpreted { NATIVE_INTERPRETED_DISTINCT_FROM } else { NATIVE_DISTINCT_FROM };
         let is_native = members.len() >= least && terms.array_parts(sort).is_none();
-        let nodes: Vec<_> = members.iter().filter(|_| is_native).map(|&member| self.node(terms, member)).collect();
+        let nodes =
+            if is_native { members.iter().map(|&member| self.node(terms, member)).collect() } else { Vec::new() };
         if !is_native || !self.graph.has_room_for_distinct() {
             if members.len() > MOST_PAIRED {
                 return self.numbered_distinct(terms, formula, members);
@@ -239,7 +248,7 @@ impl Engine {
             let is_numbered = terms.eq(number, position);
             self.assert_for(formula, terms.implies(formula, is_numbered));
         }
-        self.tasks.push_back(Task::Unfold(formula, false));
+        self.tasks.push_back(Task::FalseDistinct(formula));
         self.sat.new_lit()
     }
 

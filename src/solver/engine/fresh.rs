@@ -13,7 +13,7 @@ pub(super) struct Fresh {
     pub taken: FxHashSet<Number>,
     next_number: i64,
     /// A bound on the height of the constructor applications over any one class.
-    pub tower_height: usize,
+    pub height: usize,
     towers: usize,
     /// By sort and height: the towers that hold no fresh number, and so serve every final check.
     built: FxHashMap<(Sort, usize), Term>,
@@ -41,9 +41,10 @@ impl Fresh {
             }
             SortKind::Datatype(_) => {
                 self.towers += 1;
-                self.tower(terms, model, sort, self.towers * (self.tower_height + HEIGHT_MARGIN))
+                self.tower(terms, model, sort, self.towers * (self.height + HEIGHT_MARGIN))
             }
-            _ => {
+            SortKind::Bool | SortKind::BitVec(_) | SortKind::Free(_) => unreachable!("the sort is infinite"),
+            SortKind::Int | SortKind::Real => {
                 while self.taken.contains(&self.next_number.into()) {
                     self.next_number += 1;
                 }
@@ -53,6 +54,7 @@ impl Fresh {
         }
     }
 
+    /// Up to `height` constructor applications, each inside the one before.
     fn tower(&mut self, terms: &mut Terms, model: &Model, sort: Sort, height: usize) -> Term {
         if let Some(&tower) = self.built.get(&(sort, height)) {
             return tower;
@@ -67,9 +69,8 @@ impl Fresh {
             SortKind::Array(..) => 3,
             _ => 0,
         };
-        let Some((constructor, growing, inner)) =
-            infinite.min_by_key(|field| preference(field.2)).filter(|_| height > 0)
-        else {
+        let best = if height > 0 { infinite.min_by_key(|field| preference(field.2)) } else { None };
+        let Some((constructor, growing, inner)) = best else {
             return terms.first_value(sort);
         };
         let sorts: Vec<Sort> = terms.fields(constructor).iter().map(|field| field.1).collect();

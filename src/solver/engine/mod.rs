@@ -5,33 +5,42 @@
 //! arrays, datatypes, agreement between theories), and either finds all well or adds lemmas. [`Engine::solve`] does
 //! both until one ends. At any pause the caller may read the classes, and add terms and formulas; nothing backtracks
 //! before the next search.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `search` | The CDCL(T) loop |
+//! | `encode`, `nodes`, `linearise`, `axioms` | Terms as clauses, as nodes, and as rows of the simplex |
+//! | `theories`, `host` | The calls to and from the theories that work by lemmas; see [`super::theory`] |
+//! | `combine` | The final check, and the combination of the theories |
+//! | `model`, `fresh` | A value for every class |
+//! | `relevancy` | The terms that the assignment needs |
+//! | `procedure`, `symmetry` | The engine alone, on a problem without quantifiers |
 
-mod arrays;
 mod axioms;
-mod bridges;
 mod combine;
-mod datatypes;
 mod encode;
 mod fresh;
+mod host;
 mod linearise;
 mod model;
 mod nodes;
 mod procedure;
-mod products;
 mod relevancy;
 mod search;
 mod symmetry;
+mod theories;
 
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::combine::Check;
 pub use self::procedure::Ground;
 pub use self::search::{Plugin, Search, Step};
+use self::theories::Theories;
 use super::Stats;
 use super::sat::{Lit, Sat};
-use super::theory::arithmetic::Arithmetic;
+pub use super::theory::Check;
+use super::theory::arithmetic::{Arithmetic, Linear};
 use super::theory::bitvec::Blaster;
 use super::theory::equality::{EGraph, Node};
 use crate::logic::{Term, TermTable, Terms};
@@ -61,9 +70,11 @@ enum Task {
     /// A word, or an atom with its literal.
     Blast(Term, Option<Lit>),
     /// The axioms of a new node.
-    Axioms(Node),
-    /// The axioms of a tester, `distinct` or equation between arrays, once it has this value.
-    Unfold(Term, bool),
+    NodeAxioms(Node),
+    /// The axioms of an atom that has taken the value that a theory awaits.
+    AtomAxioms(Term),
+    /// The axiom of a `distinct` that may be false.
+    FalseDistinct(Term),
     /// Two interpreted nodes whose theory must know when they are equal.
     Share(Node, Node),
 }
@@ -84,19 +95,19 @@ pub struct Engine {
     meanings: Vec<Meaning>,
     tasks: VecDeque<Task>,
     asserted: FxHashSet<Term>,
-    unfolded: FxHashSet<(Term, bool)>,
-    /// By node: whether its assignment may still call for axioms.
-    awaits_unfolding: Vec<bool>,
+    /// Those that have been false, and so have their axiom.
+    false_distincts: FxHashSet<Term>,
+    /// By node: the value that calls for its axioms, until it has had that value.
+    awaited_values: Vec<Option<bool>>,
     shared: FxHashSet<(Node, Node)>,
     /// Arithmetic equations whose sides are not both interpreted yet.
     loose_equations: Vec<Node>,
     visited_words: FxHashSet<Term>,
-    sums: FxHashMap<Term, super::theory::arithmetic::Linear>,
+    word_atoms: Vec<Term>,
+    sums: FxHashMap<Term, Linear>,
     quantifiers: Vec<(Term, Lit)>,
-    arrays: arrays::Arrays,
-    bridges: bridges::Bridges,
-    datatypes: datatypes::Datatypes,
-    products: products::Products,
+    /// Absent only during `with_theories`.
+    theories: Option<Box<Theories>>,
     relevancy: relevancy::Relevancy,
     valuation: model::Valuation,
     cursor: search::Cursor,
@@ -119,20 +130,18 @@ impl Engine {
             meanings: Vec::new(),
             tasks: VecDeque::new(),
             asserted: FxHashSet::default(),
-            unfolded: FxHashSet::default(),
-            awaits_unfolding: vec![false; 2],
+            false_distincts: FxHashSet::default(),
+            awaited_values: vec![None; 2],
             shared: FxHashSet::default(),
             loose_equations: Vec::new(),
             visited_words: FxHashSet::default(),
+            word_atoms: Vec::new(),
             sums: FxHashMap::default(),
             quantifiers: Vec::new(),
-            arrays: Default::default(),
-            bridges: Default::default(),
-            datatypes: Default::default(),
-            products: Default::default(),
-            relevancy: Default::default(),
-            valuation: Default::default(),
-            cursor: Default::default(),
+            theories: Some(Box::default()),
+            relevancy: relevancy::Relevancy::default(),
+            valuation: model::Valuation::default(),
+            cursor: search::Cursor::default(),
             ticks: 0,
             final_checks: 0,
         }
@@ -203,8 +212,9 @@ impl Engine {
         stats.count("branches", arithmetic.branches);
         stats.count("cuts", arithmetic.cuts);
         stats.count("final checks", self.final_checks);
-        stats.count("array lemmas", self.arrays.lemma_count());
-        stats.count("product lemmas", self.products.lemma_count());
         stats.count("shared equations", self.shared.len() as u64);
+        for theory in self.theories().all() {
+            theory.report(stats);
+        }
     }
 }

@@ -4,28 +4,76 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Engine;
-use super::arrays::WriteGraph;
 use super::fresh::Fresh;
+use super::theories::{LENT, Theories};
 use crate::logic::{Args, Model, Op, Size, Sort, SortKind, Term, Terms, deeper};
-use crate::solver::theory::equality::Node;
+use crate::solver::theory::Values;
+use crate::solver::theory::equality::{EGraph, Node};
 
 #[derive(Default)]
 pub(super) struct Valuation {
     /// Boolean constants, which need no node.
     propositions: Vec<Term>,
-    /// By root. Arrays and datatypes get theirs when they are asked for.
+    /// By root. Those that a theory builds from other values are made when they are asked for.
     values: Vec<Option<Term>>,
     /// Only the sizes of the free sorts.
     universe: Model,
-    pub writes: WriteGraph,
-    /// By component of `writes`, or by root for an array outside it.
-    fallbacks: FxHashMap<Node, Term>,
+    /// See [`Values::choices`].
+    choices: FxHashMap<Node, Term>,
     fresh: Fresh,
 }
 
 impl Valuation {
     pub fn note_proposition(&mut self, constant: Term) {
         self.propositions.push(constant);
+    }
+}
+
+/// What it takes to make the values that are still missing.
+struct Builder<'a> {
+    graph: &'a EGraph,
+    theories: &'a Theories,
+    valuation: &'a mut Valuation,
+    ticks: &'a mut u64,
+}
+
+impl Values for Builder<'_> {
+    fn graph(&self) -> &EGraph {
+        self.graph
+    }
+
+    fn universe(&self) -> &Model {
+        &self.valuation.universe
+    }
+
+    fn of(&mut self, terms: &mut Terms, node: Node) -> Term {
+        let root = self.graph.root(node);
+        if let Some(value) = self.valuation.values[root.index()] {
+            return value;
+        }
+        let sort = terms.sort(self.graph.term(root));
+        // Stands in if the value contains itself through an array. Evaluation will then turn the model down.
+        self.valuation.values[root.index()] = Some(terms.first_value(sort));
+        let value =
+            deeper(|| match self.theories.all().into_iter().find_map(|theory| theory.value(self, terms, root)) {
+                Some(value) => value,
+                None if terms.size(sort) == Size::Infinite => self.fresh(terms, sort),
+                None => terms.first_value(sort),
+            });
+        self.valuation.values[root.index()] = Some(value);
+        value
+    }
+
+    fn fresh(&mut self, terms: &mut Terms, sort: Sort) -> Term {
+        self.valuation.fresh.value(terms, &self.valuation.universe, sort)
+    }
+
+    fn choices(&mut self) -> &mut FxHashMap<Node, Term> {
+        &mut self.valuation.choices
+    }
+
+    fn ticks(&mut self) -> &mut u64 {
+        self.ticks
     }
 }
 
@@ -83,68 +131,21 @@ impl Engine {
         for (root, sort) in loose_numbers {
             values[root.index()] = Some(fresh.value(terms, &universe, sort));
         }
-        fresh.tower_height = self.constructor_height();
-        let valuation = &mut self.valuation;
-        (valuation.values, valuation.universe, valuation.fresh) = (values, universe, fresh);
-        valuation.fallbacks.clear();
+        fresh.height = self.theories().datatypes.height(&self.graph);
+        self.valuation.values = values;
+        self.valuation.universe = universe;
+        self.valuation.fresh = fresh;
+        self.valuation.choices.clear();
     }
 
     /// The canonical value of a node, after a consistent final check and before anything changes.
     pub fn value(&mut self, terms: &mut Terms, node: Node) -> Term {
-        let root = self.graph.root(node);
-        if let Some(value) = self.valuation.values[root.index()] {
-            return value;
-        }
-        let sort = terms.sort(self.graph.term(root));
-        // Stands in if the value contains itself through an array. Evaluation will then turn the model down.
-        self.valuation.values[root.index()] = Some(terms.first_value(sort));
-        let value = deeper(|| match (terms.kind(sort), self.graph.constructor(root)) {
-            (SortKind::Array(..), _) => self.array_value(terms, root, sort),
-            (_, Some(built)) => {
-                let fields = self.argument_values(terms, built);
-                terms.with_args(self.graph.term(built), &fields)
-            }
-            _ if terms.size(sort) == Size::Infinite => {
-                self.valuation.fresh.value(terms, &self.valuation.universe, sort)
-            }
-            _ => terms.first_value(sort),
-        });
-        self.valuation.values[root.index()] = Some(value);
-        value
+        let Engine { graph, theories, valuation, ticks, .. } = self;
+        Builder { graph, theories: theories.as_deref().expect(LENT), valuation, ticks }.of(terms, node)
     }
 
     pub(super) fn argument_values(&mut self, terms: &mut Terms, node: Node) -> Args {
         (0..self.graph.args(node).len()).map(|position| self.value(terms, self.graph.args(node)[position])).collect()
-    }
-
-    fn array_value(&mut self, terms: &mut Terms, root: Node, sort: Sort) -> Term {
-        let writes = &self.valuation.writes;
-        let reads = writes.get(&root).map(|vertex| vertex.reads.clone()).unwrap_or_default();
-        let first = writes.get(&root).and_then(|vertex| writes.get_index(vertex.component));
-        let (component, constant) = first.map_or((root, None), |(&first, vertex)| (first, vertex.component_constant));
-        let (_, element) = terms.array_parts(sort).expect("an array");
-        let fallback = match (constant, self.valuation.fallbacks.get(&component)) {
-            (Some(constant), _) => self.value(terms, self.graph.args(constant)[0]),
-            (None, Some(&fallback)) => fallback,
-            (None, None) => {
-                // Arrays that are passed to functions should not be equal by accident.
-                let is_passed =
-                    self.graph.parents(root).any(|parent| matches!(terms.op(self.graph.term(parent)), Op::Call(_)));
-                let fallback = if is_passed && element.is_arithmetic() {
-                    self.valuation.fresh.value(terms, &self.valuation.universe, element)
-                } else {
-                    terms.first_value(element)
-                };
-                self.valuation.fallbacks.insert(component, fallback);
-                fallback
-            }
-        };
-        self.ticks += 20 * reads.len() as u64;
-        let entries = reads
-            .into_iter()
-            .map(|read| (self.value(terms, self.graph.args(read)[1]), self.value(terms, read)))
-            .collect();
-        self.valuation.universe.array_value(terms, sort, fallback, entries)
     }
 
     /// The model of the ground part, after a consistent final check. A function has a table over its applications, and

@@ -2,10 +2,22 @@
 
 use smallvec::SmallVec;
 
+use super::theories::Theories;
 use super::{Engine, Meaning, Task};
 use crate::logic::{Op, Sort, SortKind, Term, Terms, deeper};
 use crate::solver::sat::Lit;
 use crate::solver::theory::equality::Node;
+
+/// Whether congruence applies to `term`, so that its arguments are nodes too. Any other term is a leaf.
+fn is_application(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::Eq => terms.sort(terms.arg(term, 0)) != Sort::BOOL,
+        Op::Call(func) => !terms.args(term).is_empty() || terms.definition(func).is_some(),
+        Op::Select | Op::Store | Op::ConstArray | Op::Construct(_) | Op::Is(_) | Op::Field(..) => true,
+        Op::Mul | Op::Div | Op::Mod | Op::RealDiv | Op::ToInt | Op::BvToNat | Op::IntToBv(_) => true,
+        _ => false,
+    }
+}
 
 impl Engine {
     /// The node of a closed term, which is made if it is new.
@@ -31,13 +43,7 @@ impl Engine {
     fn make_node(&mut self, terms: &mut Terms, term: Term) -> Node {
         debug_assert!(terms.is_closed(term));
         let (op, sort) = (terms.op(term), terms.sort(term));
-        let is_application = match op {
-            Op::Eq => terms.sort(terms.arg(term, 0)) != Sort::BOOL,
-            Op::Call(func) => !terms.args(term).is_empty() || terms.definition(func).is_some(),
-            Op::Select | Op::Store | Op::ConstArray | Op::Construct(_) | Op::Is(_) | Op::Field(..) => true,
-            Op::Mul | Op::Div | Op::Mod | Op::RealDiv | Op::ToInt | Op::BvToNat | Op::IntToBv(_) => true,
-            _ => false,
-        };
+        let is_application = is_application(terms, term);
         let mut args = SmallVec::<[Node; 4]>::new();
         let is_sum = matches!(op, Op::Add | Op::Scale | Op::ToReal);
         let is_word = terms.width(sort).is_some();
@@ -56,8 +62,7 @@ impl Engine {
         let node = self.graph.add(terms, term, &args, lit);
         self.ticks += 20;
         self.nodes.insert(term, node);
-        let compares_arrays = op == Op::Eq && terms.array_parts(terms.sort(terms.arg(term, 0))).is_some();
-        self.awaits_unfolding.push(compares_arrays || matches!(op, Op::Is(_)));
+        self.awaited_values.push(Theories::awaited_value(terms, term));
         if let Some(lit) = lit {
             self.set_meaning(lit, Meaning::Node(node));
             match self.known_literal(terms, term) {
@@ -78,7 +83,7 @@ impl Engine {
                 _ => {}
             }
         } else if !matches!(op, Op::Call(_) | Op::Numeral(_)) || matches!(terms.kind(sort), SortKind::Datatype(_)) {
-            self.tasks.push_back(Task::Axioms(node));
+            self.tasks.push_back(Task::NodeAxioms(node));
         }
         if self.tasks.is_empty() && !self.loose_equations.is_empty() {
             self.tasks.push_back(Task::Assert(Term::TRUE));

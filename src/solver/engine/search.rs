@@ -69,10 +69,11 @@ pub(super) struct Cursor {
     conflict: Vec<Lit>,
 }
 
-struct Theories<'a>(&'a mut EGraph, &'a Arithmetic);
+/// The theories that imply literals.
+struct Explainer<'a>(&'a mut EGraph, &'a Arithmetic);
 
 /// The lowest bit of a token says which theory it is from.
-impl Explain for Theories<'_> {
+impl Explain for Explainer<'_> {
     fn explain(&mut self, _: Lit, token: u32, causes: &mut Vec<Lit>) {
         if token & 1 == 1 {
             self.1.explain(token >> 1, causes);
@@ -134,7 +135,7 @@ impl Engine {
             if let Some(&assumption) = assumptions.get(self.sat.level() as usize) {
                 if self.sat.is_false(assumption) {
                     let mut core =
-                        self.sat.decisions_behind(&[assumption], &mut Theories(&mut self.graph, &self.arithmetic));
+                        self.sat.decisions_behind(&[assumption], &mut Explainer(&mut self.graph, &self.arithmetic));
                     core.push(assumption);
                     return Ok(Search::Unsat(core));
                 }
@@ -204,7 +205,7 @@ impl Engine {
                 return Some(wish);
             }
         }
-        if let Some(bound) = self.products.next_box_bound(&self.sat) {
+        if let Some(bound) = self.theories().nonlinear.next_box_bound(&self.sat) {
             return Some(bound);
         }
         let lit = self.sat.next_decision()?;
@@ -217,7 +218,10 @@ impl Engine {
         {
             return Some(lit.var().lit(false));
         }
-        Some(self.arithmetic.satisfied_literal(lit.var()).filter(|_| !self.arithmetic.has_distances()).unwrap_or(lit))
+        if self.arithmetic.has_distances() {
+            return Some(lit);
+        }
+        Some(self.arithmetic.satisfied_literal(lit.var()).unwrap_or(lit))
     }
 
     fn decide(&mut self, lit: Lit) {
@@ -232,7 +236,7 @@ impl Engine {
         if self.mode == Mode::Ground && conflicts >= CONFLICTS_BEFORE_DISTANCES && conflicts.is_power_of_two() {
             self.arithmetic.try_distances();
         }
-        self.sat.resolve(&mut Theories(&mut self.graph, &self.arithmetic));
+        self.sat.resolve(&mut Explainer(&mut self.graph, &self.arithmetic));
         self.follow_backtrack();
     }
 
@@ -262,7 +266,7 @@ impl Engine {
 
     fn eliminate_variables(&mut self) {
         let mut decided: Vec<Var> =
-            self.cursor.assumptions.iter().chain(self.products.boxes()).map(|lit| lit.var()).collect();
+            self.cursor.assumptions.iter().chain(self.theories().nonlinear.boxes()).map(|lit| lit.var()).collect();
         decided.sort_unstable();
         self.cursor.wishes.clear();
         self.sat.eliminate(|var| {
@@ -294,7 +298,7 @@ impl Engine {
                 return Ok(false);
             }
             self.cursor.conflict.clear();
-            let mut consistent = self.tell_theories();
+            let mut consistent = self.assign_in_theories();
             if consistent && self.sat.is_quiet() && self.tasks.is_empty() && !self.arithmetic.is_empty() {
                 consistent = self.propagate_arithmetic(budget)?;
             }
@@ -309,8 +313,9 @@ impl Engine {
     }
 
     fn propagate_arithmetic(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        let (arithmetic, conflict, token) =
-            (&mut self.arithmetic, &mut self.cursor.conflict, |explanation: u32| explanation << 1 | 1);
+        let arithmetic = &mut self.arithmetic;
+        let conflict = &mut self.cursor.conflict;
+        let token = |explanation: u32| explanation << 1 | 1;
         if arithmetic.has_distances() {
             return Ok(arithmetic.propagate_distances(&mut self.sat, token, conflict));
         }
@@ -321,7 +326,7 @@ impl Engine {
         Ok(is_feasible)
     }
 
-    fn tell_theories(&mut self) -> bool {
+    fn assign_in_theories(&mut self) -> bool {
         let end = self.sat.trail().len();
         while self.cursor.told < end {
             let lit = self.sat.trail()[self.cursor.told];
@@ -329,8 +334,9 @@ impl Engine {
             let consistent = match self.meanings.get(lit.var().index()).copied().unwrap_or_default() {
                 Meaning::None => self.arithmetic.assign(lit, &mut self.cursor.conflict),
                 Meaning::Node(node) => {
-                    if self.awaits_unfolding[node.index()] {
-                        self.request_unfolding(node, lit.is_positive());
+                    if self.awaited_values[node.index()] == Some(lit.is_positive()) {
+                        self.awaited_values[node.index()] = None;
+                        self.tasks.push_back(Task::AtomAxioms(self.graph.term(node)));
                     }
                     self.graph.assign(node, lit);
                     true
@@ -340,8 +346,8 @@ impl Engine {
                     self.graph.propagate(conflict) && self.graph.assert_distinct(distinct, conflict)
                 }
                 Meaning::Distinct(_, term) => {
-                    if self.unfolded.insert((term, false)) {
-                        self.tasks.push_back(Task::Unfold(term, false));
+                    if self.false_distincts.insert(term) {
+                        self.tasks.push_back(Task::FalseDistinct(term));
                     }
                     true
                 }
@@ -350,10 +356,10 @@ impl Engine {
                 return false;
             }
         }
-        self.graph.propagate(&mut self.cursor.conflict) && self.hear_graph()
+        self.graph.propagate(&mut self.cursor.conflict) && self.take_graph_consequences()
     }
 
-    fn hear_graph(&mut self) -> bool {
+    fn take_graph_consequences(&mut self) -> bool {
         for position in 0..self.graph.implied.len() {
             let (lit, node) = self.graph.implied[position];
             match self.sat.value(lit) {

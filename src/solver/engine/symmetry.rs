@@ -21,7 +21,8 @@ pub(super) fn breaking_clauses(terms: &mut Terms, assertions: &[Term], budget: &
         return Ok(Vec::new());
     };
     // One swap and one rotation generate all permutations.
-    let (mut swapped, mut rotated) = (constants.clone(), constants.clone());
+    let mut swapped = constants.clone();
+    let mut rotated = constants.clone();
     swapped.swap(0, 1);
     rotated.rotate_left(1);
     let whole = terms.and(assertions);
@@ -55,13 +56,16 @@ fn single_out(terms: &mut Terms, mut unused: Vec<Term>, members: Vec<Term>) -> V
     let mentioned = |member: Term| {
         let mut found = Vec::new();
         terms.walk(&[member], |part| {
-            found.extend(unused.contains(&part).then_some(part));
+            if unused.contains(&part) {
+                found.push(part);
+            }
             true
         });
         (member, found)
     };
     let mut members: Vec<(Term, Vec<Term>)> = members.into_iter().map(mentioned).collect();
-    let (mut used, mut clauses) = (Vec::new(), Vec::new());
+    let mut used = Vec::new();
+    let mut clauses = Vec::new();
     while let Some(next) =
         (0..members.len()).min_by_key(|&at| members[at].1.iter().filter(|c| unused.contains(c)).count())
     {

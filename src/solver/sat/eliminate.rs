@@ -158,6 +158,8 @@ fn eliminate_variable(clauses: &mut Occurrences, var: Var, growth: usize) -> Opt
             resolvents.push(resolvent);
         }
     }
-    resolvents.into_iter().for_each(|resolvent| clauses.add(resolvent));
+    for resolvent in resolvents {
+        clauses.add(resolvent);
+    }
     Some(positive.into_iter().chain(negative).map(|clause| clauses.remove(clause)).collect())
 }

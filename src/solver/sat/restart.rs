@@ -70,7 +70,9 @@ impl Restarts {
         if self.in_mode >= FIRST_MODE_CONFLICTS * round * round {
             self.is_stable = !self.is_stable;
             self.switches += 1;
-            (self.in_mode, self.stable_restarts, self.target_length) = (0, 0, 0);
+            self.in_mode = 0;
+            self.stable_restarts = 0;
+            self.target_length = 0;
         } else if self.is_stable && self.since_restart >= STABLE_UNIT * luby(self.stable_restarts + 1) {
             self.stable_restarts += 1;
             self.target_length = self.target_length * 9 / 10;

@@ -73,8 +73,11 @@ impl Sat {
                 }
             };
             let decisions = self.decisions_behind(&falsified, &mut NoTheory);
-            let implied = self.is_true(lit).then_some(lit);
-            return decisions.into_iter().map(|decision| !decision).chain(implied).collect();
+            let mut shorter: Vec<Lit> = decisions.into_iter().map(|decision| !decision).collect();
+            if self.is_true(lit) {
+                shorter.push(lit);
+            }
+            return shorter;
         }
         lits.to_vec()
     }

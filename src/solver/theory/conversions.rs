@@ -6,9 +6,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Engine, Task};
+use super::arithmetic::Linear;
+use super::equality::Node;
+use super::{Check, Host, Theory};
+use crate::budget::{Budget, Stop};
 use crate::logic::{Args, BvOp, Number, Op, Term, Terms};
-use crate::solver::theory::arithmetic::Linear;
 
 /// A word this narrow gets its sum at once.
 const NARROW: u32 = 4;
@@ -18,7 +20,7 @@ const LEMMA_LIMIT: u32 = 7;
 const BATCH: usize = 8;
 
 /// A word, and the integer that is its unsigned value.
-struct Bridge {
+struct Conversion {
     word: Term,
     natural: Term,
     form: Linear,
@@ -26,38 +28,100 @@ struct Bridge {
 }
 
 #[derive(Default)]
-pub(super) struct Bridges {
-    all: Vec<Bridge>,
+pub struct Conversions {
+    all: Vec<Conversion>,
     /// The numbers with which each word is compared.
-    landmarks: FxHashMap<Term, Vec<Number>>,
+    thresholds: FxHashMap<Term, Vec<Number>>,
+    /// How many of the engine's comparisons have been searched for those.
+    atoms_seen: usize,
 }
 
-impl Bridges {
-    pub fn is_empty(&self) -> bool {
-        self.all.is_empty()
-    }
-
-    pub fn note_atom(&mut self, terms: &Terms, atom: Term) {
-        if let (Op::Bv(BvOp::Ult), &[left, right]) = (terms.op(atom), terms.args(atom)) {
-            for (word, other) in [(left, right), (right, left)] {
-                terms
-                    .as_numeral(other)
-                    .into_iter()
-                    .for_each(|number| self.landmarks.entry(word).or_default().push(number.clone()));
+impl Theory for Conversions {
+    fn add_node(&mut self, host: &mut dyn Host, terms: &mut Terms, node: Node) {
+        let term = host.graph().term(node);
+        match terms.op(term) {
+            Op::BvToNat => self.add(host, terms, term, terms.arg(term, 0), term),
+            Op::IntToBv(width) => {
+                let modulus = terms.int(Number::power_of_two(width));
+                let wrapped = terms.modulo(terms.arg(term, 0), modulus);
+                self.add(host, terms, term, term, wrapped);
             }
+            _ => {}
         }
     }
 
-    /// The next lemma about one bridge, whose word and integer have these different values.
+    /// Each word has the value of its integer.
+    fn final_check(&mut self, host: &mut dyn Host, terms: &mut Terms, _: &mut Budget) -> Result<Check, Stop> {
+        if self.all.is_empty() {
+            return Ok(Check::Consistent);
+        }
+        self.collect_thresholds(terms, host.word_atoms());
+        let solution = host.arithmetic().solution();
+        let values_of =
+            |own: &Conversion| (host.word_value(own.word).unwrap_or_default(), solution.evaluate(&own.form));
+        let values: Vec<(Number, Number)> = self.all.iter().map(values_of).collect();
+        let wrong: Vec<usize> = (0..values.len()).filter(|&at| values[at].0 != values[at].1).collect();
+        *host.ticks() += (values.len() * (30 + wrong.len())) as u64;
+
+        let is_misordered = |&(a, b): &(usize, usize)| values[a].0.cmp(&values[b].0) != values[a].1.cmp(&values[b].1);
+        let pairs = wrong.iter().flat_map(|&a| (0..values.len()).map(move |b| (a.min(b), a.max(b))));
+        let in_order = |(a, b): (usize, usize)| {
+            let [a, b] = [a, b].map(|at| (self.all[at].word, self.all[at].natural));
+            same_order(terms, a, b)
+        };
+        let mut lemmas: Vec<Term> = pairs.filter(is_misordered).take(BATCH).map(in_order).collect();
+        if lemmas.is_empty() {
+            lemmas.extend(wrong.iter().map(|&at| self.refinement(terms, at, &values[at])));
+        }
+        for lemma in lemmas {
+            host.add_lemma(lemma);
+        }
+        Ok(Check::refined_if(!wrong.is_empty()))
+    }
+
+    fn reads_numbers(&self) -> bool {
+        !self.all.is_empty()
+    }
+}
+
+impl Conversions {
+    /// `conversion` is the term that brings the two together.
+    fn add(&mut self, host: &mut dyn Host, terms: &mut Terms, conversion: Term, word: Term, natural: Term) {
+        let width = terms.bv_width(word);
+        let (zero, modulus) = (terms.int(0), terms.int(Number::power_of_two(width)));
+        let range = [terms.le(zero, natural), terms.lt(natural, modulus)];
+        host.add_axiom(conversion, terms.and(&range));
+        if width <= NARROW {
+            host.add_axiom(conversion, sum_of_bits(terms, word, natural));
+        } else {
+            let form = host.linear(terms, natural);
+            self.all.push(Conversion { word, natural, form, refinements: 0 });
+        }
+    }
+
+    fn collect_thresholds(&mut self, terms: &Terms, atoms: &[Term]) {
+        for &atom in &atoms[self.atoms_seen..] {
+            let (Op::Bv(BvOp::Ult), &[left, right]) = (terms.op(atom), terms.args(atom)) else { continue };
+            for (word, other) in [(left, right), (right, left)] {
+                if let Some(number) = terms.as_numeral(other) {
+                    self.thresholds.entry(word).or_default().push(number.clone());
+                }
+            }
+        }
+        self.atoms_seen = atoms.len();
+    }
+
+    /// The next lemma about one conversion, whose word and integer have these different values.
     fn refinement(&mut self, terms: &mut Terms, at: usize, (as_word, as_integer): &(Number, Number)) -> Term {
-        let Bridge { word, natural, ref mut refinements, .. } = self.all[at];
+        let Conversion { word, natural, ref mut refinements, .. } = self.all[at];
         *refinements += 1;
         match *refinements {
             1 if terms.op(word) == Op::Bv(BvOp::Add) => sum_of_operands(terms, word, natural),
             ..LEMMA_LIMIT => {
                 let between = as_word.min(as_integer)..=as_word.max(as_integer);
-                let landmark = self.landmarks.get(&word).into_iter().flatten().find(|number| between.contains(number));
-                let number = landmark.unwrap_or(as_integer);
+                let threshold =
+                    self.thresholds.get(&word).into_iter().flatten().find(|number| between.contains(number));
+                let number = threshold.unwrap_or(as_integer);
                 let place = (terms.bv_value(terms.bv_width(word), number.clone()), terms.int(number.clone()));
                 same_order(terms, (word, natural), place)
             }
@@ -68,48 +132,6 @@ impl Bridges {
             }
             _ => sum_of_bits(terms, word, natural),
         }
-    }
-}
-
-impl Engine {
-    /// `conversion` is the term that brings the two together.
-    pub(super) fn add_bridge(&mut self, terms: &mut Terms, conversion: Term, word: Term, natural: Term) {
-        let width = terms.bv_width(word);
-        let (zero, modulus) = (terms.int(0), terms.int(Number::power_of_two(width)));
-        let range = [terms.le(zero, natural), terms.lt(natural, modulus)];
-        self.assert_for(conversion, terms.and(&range));
-        if width <= NARROW {
-            self.assert_for(conversion, sum_of_bits(terms, word, natural));
-        } else {
-            let form = self.linear(terms, natural);
-            self.bridges.all.push(Bridge { word, natural, form, refinements: 0 });
-        }
-    }
-
-    /// True if some word and its integer differ, which adds lemmas.
-    pub(super) fn refine_bridges(&mut self, terms: &mut Terms) -> bool {
-        if self.bridges.is_empty() {
-            return false;
-        }
-        let solution = self.arithmetic.solution();
-        let values_of =
-            |own: &Bridge| (self.blaster.value(&self.sat, own.word).unwrap_or_default(), solution.evaluate(&own.form));
-        let values: Vec<(Number, Number)> = self.bridges.all.iter().map(values_of).collect();
-        let wrong: Vec<usize> = (0..values.len()).filter(|&at| values[at].0 != values[at].1).collect();
-        self.ticks += (values.len() * (30 + wrong.len())) as u64;
-
-        let is_misordered = |&(a, b): &(usize, usize)| values[a].0.cmp(&values[b].0) != values[a].1.cmp(&values[b].1);
-        let pairs = wrong.iter().flat_map(|&a| (0..values.len()).map(move |b| (a.min(b), a.max(b))));
-        let in_order = |(a, b): (usize, usize)| {
-            let [a, b] = [a, b].map(|at| (self.bridges.all[at].word, self.bridges.all[at].natural));
-            same_order(terms, a, b)
-        };
-        let mut lemmas: Vec<Term> = pairs.filter(is_misordered).take(BATCH).map(in_order).collect();
-        if lemmas.is_empty() {
-            lemmas.extend(wrong.iter().map(|&at| self.bridges.refinement(terms, at, &values[at])));
-        }
-        self.tasks.extend(lemmas.into_iter().map(Task::Assert));
-        !wrong.is_empty()
     }
 }
 

@@ -45,7 +45,8 @@ impl Arithmetic {
     #[inline]
     pub fn assign(&mut self, lit: Lit, conflict: &mut Vec<Lit>) -> bool {
         let Some((column, threshold)) = self.atoms.of_var(lit.var()) else { return true };
-        let (column, mut value) = (*column, threshold.clone());
+        let column = *column;
+        let mut value = threshold.clone();
         self.states[column.index()].open_atoms -= 1;
         self.assigned.push(column);
         if !lit.is_positive() {

@@ -36,7 +36,8 @@ impl Arithmetic {
         let row = self.tableau.row(row);
         let below = self.value(row.basic).number.fraction();
         let above = &Number::ONE - &below;
-        let (mut cut, mut unless) = (Linear { constant: Number::ONE, monomials: Vec::new() }, Vec::new());
+        let mut cut = Linear { constant: Number::ONE, monomials: Vec::new() };
+        let mut unless = Vec::new();
         for entry in &row.entries {
             let (column, value, rate) = (entry.column, self.value(entry.column), row.rate(entry));
             if self.is_integer(column) && rate.is_integer() && value.is_integer() {

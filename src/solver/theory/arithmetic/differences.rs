@@ -77,7 +77,8 @@ impl Arithmetic {
         let mut search = std::mem::take(&mut self.differences);
         search.visits.resize(self.values.len(), None);
         search.reach(start, Value::default(), None);
-        let (mut reach, mut blocked) = (amount.clone(), None);
+        let mut reach = amount.clone();
+        let mut blocked = None;
         let mut closes_cycle = false;
         while let Some(Reverse((distance, leaf))) = search.frontier.pop().filter(|nearest| nearest.0.0 < reach) {
             if search.visit(leaf).distance < distance {

@@ -108,10 +108,14 @@ impl System {
 impl Arithmetic {
     /// Solves the equations that hold each of `columns` at its value, as far as the limit allows.
     fn solve_at_values(&mut self, columns: Vec<Column>) -> (System, Option<Derived>) {
-        let (solved, position_of, parameters) = Default::default();
-        let (first_parameter, tick_limit) =
-            (self.values.len(), TICK_LIMIT + TICKS_PER_COLUMN * self.values.len() as u64);
-        let mut system = System { solved, position_of, first_parameter, parameters, ticks: 0, tick_limit };
+        let mut system = System {
+            solved: Vec::new(),
+            position_of: FxHashMap::default(),
+            first_parameter: self.values.len(),
+            parameters: Vec::new(),
+            ticks: 0,
+            tick_limit: TICK_LIMIT + TICKS_PER_COLUMN * self.values.len() as u64,
+        };
         let mut unsolvable = None;
         for column in columns {
             let form = Linear { constant: -&self.value(column).number, ..self.definition(column) };

@@ -131,7 +131,8 @@ impl Arithmetic {
         }
         let mut cells = vec![Cell { length: UNREACHABLE, edge: 0, column: None }; size * size];
         cells.iter_mut().step_by(size + 1).for_each(|cell| cell.length = 0);
-        let (mut ends, mut last_vertex) = (Vec::<[usize; 2]>::new(), ZERO);
+        let mut ends = Vec::<[usize; 2]>::new();
+        let mut last_vertex = ZERO;
         for column in self.columns() {
             let [minus, plus] = match &self.origins[column.index()] {
                 Origin::Leaf(_) => {
@@ -141,11 +142,12 @@ impl Arithmetic {
                 Origin::Slack(monomials) => [1, 0].map(|at| ends[monomials[at].0.index()][1]),
             };
             ends.push([minus, plus]);
-            (cells[minus * size + plus].column, cells[plus * size + minus].column) = (Some(column), Some(column));
+            cells[minus * size + plus].column = Some(column);
+            cells[plus * size + minus].column = Some(column);
         }
         self.ticks += cells.len() as u64 / 4;
-        let (edges, trail, targets) = Default::default();
-        self.distances = Some(Distances { size, cells, ends, edges, trail, done: 0, targets });
+        self.distances =
+            Some(Distances { size, cells, ends, edges: Vec::new(), trail: Vec::new(), done: 0, targets: Vec::new() });
     }
 
     /// Takes the new bounds into the matrix and implies atoms, as `propagate` does. False on a conflict, whose causes it appends.

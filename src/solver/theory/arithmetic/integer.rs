@@ -100,7 +100,9 @@ impl Arithmetic {
         for (position, &(column, coefficient)) in monomials.iter().enumerate().rev() {
             divisors[position] = if self.is_integer(column) { divisors[position + 1].gcd(coefficient) } else { break };
         }
-        let (mut least, mut greatest, mut clause) = (Value::default(), Value::default(), Vec::new());
+        let mut least = Value::default();
+        let mut greatest = Value::default();
+        let mut clause = Vec::new();
         for (&(column, coefficient), divisor) in monomials.iter().zip(&divisors[1..]) {
             let (low, high) =
                 (self.bound(column, coefficient.is_negative())?, self.bound(column, coefficient.is_positive())?);

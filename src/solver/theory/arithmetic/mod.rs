@@ -180,7 +180,9 @@ impl Arithmetic {
         }
         self.assigned.drain(start.assigned..).for_each(|column| self.states[column.index()].open_atoms += 1);
         self.propagation.backtrack(start.bounds, start.explanations);
-        self.distances.iter_mut().for_each(|distances| distances.backtrack(start.bounds));
+        if let Some(distances) = &mut self.distances {
+            distances.backtrack(start.bounds);
+        }
     }
 
     /// A rational for every column, within all bounds. The values are feasible.

@@ -104,8 +104,10 @@ impl Arithmetic {
         let basic = self.tableau.row(row).basic;
         for position in 0..self.tableau.row(row).entries.len() {
             let entry = &self.tableau.row(row).entries[position];
-            let blocking = self.bound(entry.column, entry.coefficient.is_negative() == is_above);
-            let Some(blocking) = blocking.filter(|_| self.tableau.occurrences(entry.column).len() <= 2) else {
+            if self.tableau.occurrences(entry.column).len() > 2 {
+                continue;
+            }
+            let Some(blocking) = self.bound(entry.column, entry.coefficient.is_negative() == is_above) else {
                 continue;
             };
             let (column, step) = (entry.column, blocking.value.minus(self.value(entry.column)));

@@ -24,7 +24,10 @@ impl Arithmetic {
 
     /// Tries to make the basic `column` integral by a small step of one other column.
     pub(super) fn patch(&mut self, column: Column) {
-        let Some(row) = self.tableau.row_of(column).filter(|_| self.value(column).epsilons.is_zero()) else { return };
+        let Some(row) = self.tableau.row_of(column) else { return };
+        if !self.value(column).epsilons.is_zero() {
+            return;
+        }
         for position in 0..self.tableau.row(row).entries.len() {
             let entry = &self.tableau.row(row).entries[position];
             let rate = self.tableau.row(row).rate(entry);
@@ -36,13 +39,14 @@ impl Arithmetic {
             let steps =
                 PATCH_STEPS.into_iter().map(Number::from).filter(|step| (&value + &(&rate * step)).is_integer());
             if let Some(step) = steps.take(2).find(|step| self.can_shift(other, step)) {
-                return self.shift(other, &step.into());
+                self.shift(other, &step.into());
+                return;
             }
         }
     }
 
     /// Tries to give `column` another value, up to `reach` away, so that it coincides with no other by accident.
-    pub fn shake(&mut self, column: Column, reach: u64) -> bool {
+    pub fn perturb(&mut self, column: Column, reach: u64) -> bool {
         if self.fixing(column).is_some() {
             return false;
         }

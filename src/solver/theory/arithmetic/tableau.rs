@@ -196,7 +196,8 @@ impl Tableau {
         if coefficient.is_positive() {
             solved.multiply(&Number::MINUS_ONE);
         }
-        (self.row_of[leaving.index()], self.row_of[entering.index()]) = (None, Some(row));
+        self.row_of[leaving.index()] = None;
+        self.row_of[entering.index()] = Some(row);
 
         let source = self.open_source(row);
         let source_cost: u64 = source.monomials.iter().map(|monomial| 2 + 20 * monomial.1.extra_words()).sum();

@@ -86,7 +86,8 @@ impl Gates {
             fits[position] = self.and(fits[position + 1], !divisor[position]);
         }
         let padded = [divisor, &[Bit::FALSE]].concat();
-        let (mut quotient, mut remainder) = (vec![Bit::FALSE; dividend.len()], Word::new());
+        let mut quotient = vec![Bit::FALSE; dividend.len()];
+        let mut remainder = Word::new();
         for (position, &bit) in dividend.iter().enumerate().rev() {
             remainder.insert(0, bit);
             let mut difference = remainder.clone();
@@ -118,7 +119,8 @@ impl Gates {
 
 /// A constant as powers of two that are added or subtracted: a run of three or more ones takes two.
 fn signed_digits(bits: &[bool]) -> Vec<(usize, bool)> {
-    let (mut digits, mut carry) = (Vec::new(), false);
+    let mut digits = Vec::new();
+    let mut carry = false;
     let is_set = |position: usize| bits.get(position).copied();
     for (position, &bit) in bits.iter().enumerate() {
         if bit != carry {

@@ -56,8 +56,10 @@ impl Gates {
                 }
                 (index, Some(operands)) => {
                     budget.overspend(8 + 4 * operands.len() as u64)?;
-                    let offered = offer.filter(|_| index == root.index()).map(|lit| lit.signed(root.is_positive()));
-                    let output = offered.unwrap_or_else(|| sat.new_lit());
+                    let output = match offer {
+                        Some(lit) if index == root.index() => lit.signed(root.is_positive()),
+                        _ => sat.new_lit(),
+                    };
                     let inputs = operands.iter().filter_map(|&operand| self.known_literal(operand)).collect();
                     define(sat, self.nodes[index].gate, inputs, output);
                     self.nodes[index].lit = Some(output);

@@ -140,7 +140,10 @@ impl Gates {
         } else if a == c || a == d {
             return if b.is_positive() { b } else { self.and(a, if a == c { !d } else { !c }) };
         }
-        if let Some([e, f]) = self.conjuncts(a).filter(|_| !a.is_positive() && !b.is_positive()) {
+        if !a.is_positive()
+            && !b.is_positive()
+            && let Some([e, f]) = self.conjuncts(a)
+        {
             for [condition, then, opposite, otherwise] in [[c, d, e, f], [c, d, f, e], [d, c, e, f], [d, c, f, e]] {
                 if condition == !opposite {
                     return !self.mux(condition, then, otherwise);

@@ -74,7 +74,10 @@ impl Blaster {
             stack.pop();
         }
         let Some(lit) = lit else {
-            return self.words[&term].iter().try_for_each(|&bit| self.gates.literal(sat, bit, budget).map(drop));
+            for &bit in &self.words[&term] {
+                self.gates.literal(sat, bit, budget)?;
+            }
+            return Ok(());
         };
         let [left, right] = [0, 1].map(|position| &self.words[&terms.arg(term, position)]);
         let holds = match terms.op(term) {
@@ -162,8 +165,12 @@ impl Blaster {
                 Some([factor, word]) => {
                     self.gates.add_product(&mut total, &self.words[factor], &self.words[word], budget)?
                 }
-                Some(negated) => _ = self.gates.accumulate(&mut total, &self.words[&negated[0]], false),
-                None => _ = self.gates.accumulate(&mut total, &self.words[&summand], true),
+                Some(negated) => {
+                    self.gates.accumulate(&mut total, &self.words[&negated[0]], false);
+                }
+                None => {
+                    self.gates.accumulate(&mut total, &self.words[&summand], true);
+                }
             }
             self.gates.settle(budget)?;
         }

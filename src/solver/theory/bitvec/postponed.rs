@@ -112,12 +112,14 @@ impl Postponed {
 
     /// Under a total assignment: adds clauses that rule out each wrong result. True if there were any.
     pub fn refine(&mut self, gates: &mut Gates, sat: &mut Sat, budget: &mut Budget) -> Result<bool, Stop> {
-        let (mut wrong, mut clashes, mut by_values) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let mut wrong = Vec::new();
+        let mut clashes = Vec::new();
+        let mut by_values = FxHashMap::default();
         for (position, ((operation, operands), outcome)) in
             self.0.iter().enumerate().filter(|entry| !entry.1.1.is_built)
         {
-            let (mut values, result) =
-                (operands.each_ref().map(|word| gates.value(sat, word)), gates.value(sat, &outcome.result));
+            let mut values = operands.each_ref().map(|word| gates.value(sat, word));
+            let result = gates.value(sat, &outcome.result);
             budget.overspend(4 * outcome.result.len() as u64)?;
             if operation.value(operands[0].len(), &values) != result {
                 wrong.push(position);
@@ -140,7 +142,10 @@ impl Postponed {
             let conclusion = gates.equal(&first.result, &second.result);
             imply(gates, sat, &premises, conclusion, budget)?;
         }
-        for &position in wrong.iter().filter(|_| clashes.is_empty()) {
+        if !clashes.is_empty() {
+            return Ok(!wrong.is_empty());
+        }
+        for &position in &wrong {
             let ((operation, operands), outcome) = self.0.get_index_mut(position).expect("a position");
             for (bit, &promised) in operation.circuit(gates, operands, budget)?.into_iter().zip(&outcome.result) {
                 let lit = gates.literal(sat, promised, budget)?;

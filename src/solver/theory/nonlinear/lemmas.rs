@@ -1,10 +1,9 @@
 //! The lemmas about products that the values of one round break.
 
-use super::{BATCH, Lemma};
+use super::products::{BATCH, Lemma, Product, Products};
 use crate::logic::{Args, Number, Op, Sort, Term, Terms};
-use crate::solver::engine::Engine;
 use crate::solver::sat::Lit;
-use crate::solver::theory::arithmetic::{Constraint, Solution};
+use crate::solver::theory::arithmetic::{Arithmetic, Constraint, Solution};
 
 pub(super) const DEGREE_LIMIT: usize = 6;
 const FEW_RIVALS: usize = 6;
@@ -39,7 +38,8 @@ fn splits(terms: &mut Terms, product: Term) -> Vec<(Term, Term)> {
 
 /// One round's view of the values, and the lemmas that they break.
 pub(super) struct Round<'a> {
-    pub engine: &'a Engine,
+    pub products: &'a Products,
+    pub arithmetic: &'a Arithmetic,
     pub terms: &'a mut Terms,
     pub solution: Solution,
     pub lemmas: Vec<Lemma>,
@@ -54,7 +54,7 @@ impl Round<'_> {
             let value = match self.terms.op(*atom) {
                 Op::ToReal => self.value(self.terms.arg(*atom, 0))?,
                 Op::Add => self.value(*atom)?,
-                _ => self.solution.of(self.engine.arithmetic.leaf_column(*atom)?).clone(),
+                _ => self.solution.of(self.arithmetic.leaf_column(*atom)?).clone(),
             };
             sum.add_product(coefficient, &value);
         }
@@ -71,7 +71,7 @@ impl Round<'_> {
 
     fn add(&mut self, lemma: Term, causes: [Lit; 2]) {
         if lemma != Term::TRUE
-            && !self.engine.products.lemmas.contains(&(lemma, causes))
+            && !self.products.lemmas.contains(&(lemma, causes))
             && !self.lemmas.contains(&(lemma, causes))
         {
             self.lemmas.push((lemma, causes));
@@ -205,13 +205,13 @@ impl Round<'_> {
     }
 
     /// Products with a common factor are ordered as their other factors are; so are a product and its own factor.
-    pub fn order(&mut self, product: Term, others: &[(Term, u32)]) {
+    pub fn order(&mut self, product: Term, others: &[Product]) {
         for (common, rest) in splits(self.terms, product) {
             let Some(common_value) = self.value(common) else { continue };
             let one = self.terms.numeral(Number::ONE, self.terms.sort(product));
             let mut rivals = vec![one];
-            for &(other, _) in others.iter().filter(|other| other.0 != product) {
-                rivals.extend(cofactors(self.terms, other, common).map(|factors| self.terms.mul(&factors)));
+            for other in others.iter().filter(|other| other.term != product) {
+                rivals.extend(cofactors(self.terms, other.term, common).map(|factors| self.terms.mul(&factors)));
             }
             // Quotients by one divisor add up, so among few products, sums of two are rivals too.
             if rivals.len() <= FEW_RIVALS {
@@ -225,7 +225,10 @@ impl Round<'_> {
             }
             for rival in rivals {
                 let gap = self.terms.sub(rest, rival);
-                let Some(gap_value) = self.value(gap).filter(|_| self.lemmas.len() < BATCH) else { continue };
+                if self.lemmas.len() >= BATCH {
+                    continue;
+                }
+                let Some(gap_value) = self.value(gap) else { continue };
                 let (gap_margin, common_margin) = (self.margin(gap, &gap_value), self.margin(common, &common_value));
                 self.multiply_bounds(gap_margin, common_margin);
                 if gap_value.is_zero() {
@@ -282,7 +285,8 @@ impl Round<'_> {
                     |low, high| if is_strict { self.terms.lt(low, high) } else { self.terms.le(low, high) };
                 premises.extend(smaller.iter().zip(&larger).map(|(&low, &high)| is_below(low, high)));
                 let conclusion = is_below(lower, upper);
-                return self.add_implication(&premises, conclusion);
+                self.add_implication(&premises, conclusion);
+                return;
             }
         }
     }
@@ -313,8 +317,8 @@ impl Round<'_> {
         }
         // A factor may be a product with a wrong value itself. The conclusion rests on that very value.
         let value_of = |&factor: &Term| (factor, self.value(factor).unwrap_or_default());
-        let (factors, wanted): (Vec<_>, _) =
-            (self.terms.factors(product).iter().map(value_of).collect(), self.true_value(product));
+        let factors: Vec<_> = self.terms.factors(product).iter().map(value_of).collect();
+        let wanted = self.true_value(product);
         let mut has_remainder_of = |(term, value): (Term, Number)| {
             let (remainder, expected) = (self.terms.modulo(term, modulus), self.terms.int(value.rem_euclid(&by)));
             self.terms.eq(remainder, expected)

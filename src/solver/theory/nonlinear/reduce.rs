@@ -118,7 +118,8 @@ impl Round<'_> {
 
     /// The youngest variable that `sum == 0` defines, and its value.
     fn solve(&mut self, sum: Term) -> Option<(Term, Term)> {
-        let (mut polynomial, sort) = (self.terms.polynomial(sum), self.terms.sort(sum));
+        let mut polynomial = self.terms.polynomial(sum);
+        let sort = self.terms.sort(sum);
         let uses = |atom: Term| {
             polynomial.monomials.iter().filter(|other| self.terms.factors(other.0).contains(&atom)).count()
         };
