@@ -39,7 +39,8 @@ pub struct Logic {
 impl Logic {
     /// Nothing if it has a theory that is not supported.
     pub fn named(name: &str) -> Option<Logic> {
-        let (mut rest, mut symbols) = (name.strip_prefix("QF_").unwrap_or(name), Vec::new());
+        let mut rest = name.strip_prefix("QF_").unwrap_or(name);
+        let mut symbols = Vec::new();
         while let Some((part, lists)) = PARTS.iter().find(|part| rest.starts_with(part.0)) {
             symbols.extend(lists.iter().flat_map(|list| list.split(' ')));
             rest = &rest[part.len()..];

@@ -1,36 +1,22 @@
 //! SMT-LIB 2.6: reading scripts, running their commands, and printing terms, models and scripts.
 //!
-//! The `reader` cuts one command at a time from the input, as a flat tree. The `Context` knows what names mean and
-//! turns trees into sorts and well-sorted terms. The `Session` runs commands on a solver. A command that fails
-//! changes nothing, but `refusals` withholds `sat` where the script meant to assert more.
+//! Each part uses only those before it: `error`, `logics` and `builtins`, which are plain data; `read`, which cuts one
+//! command at a time from the input; `print`; `elaborate`, which turns trees into terms; `session`, which runs commands.
 
-mod apply;
-mod channels;
-mod context;
-mod declare;
+mod builtins;
 mod elaborate;
 mod error;
-mod inspect;
 mod logics;
-mod names;
-mod operators;
-mod options;
 mod print;
-mod punctual;
-mod reader;
-mod refusals;
+mod read;
 mod session;
-mod sorts;
-mod tree;
 
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 
-pub use channels::Opener;
-pub use options::Settings;
-pub use print::{comment, script};
-
-use self::reader::Reader;
+pub use self::print::{comment, script};
+use self::read::Reader;
+pub use self::session::{Opener, Settings};
 use self::session::{Reply, Session};
 
 /// A script that has run. It owns the solver, so a process that is about to exit can save the time of dropping it.
@@ -104,7 +90,9 @@ fn converse(
         };
         // The session may withhold the solver's answer.
         let is_answer = matches!(response.lines().next(), Some("sat" | "unsat"));
-        if let Some(method) = session.solver.take_credit().filter(|_| is_answer) {
+        if let Some(method) = session.solver.take_credit()
+            && is_answer
+        {
             *answers.entry(method).or_default() += 1;
         }
         session.options.regular.write_line(out, response)?;

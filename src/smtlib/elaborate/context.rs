@@ -3,14 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::error::Result;
-use super::logics::Logic;
-use super::names::{Name, NameMap};
-use super::operators::Builtin;
-use super::sorts::Family;
-use super::tree::Expr;
+use super::families::Family;
 use crate::budget::Budget;
 use crate::logic::{Args, Func, Sort, Term, Terms};
+use crate::smtlib::builtins::Builtin;
+use crate::smtlib::error::Result;
+use crate::smtlib::logics::Logic;
+use crate::smtlib::read::{Expr, Name, NameMap};
 
 /// One meaning of a function symbol. A symbol may have several, which differ in their sorts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -148,8 +147,12 @@ impl Context {
         for addition in self.additions.drain(count..) {
             match addition {
                 Addition::Sort(name) => *self.sort_names.entry(name) = None,
-                Addition::Meaning(name) => drop(self.meanings.entry(name).pop()),
-                Addition::RecursiveGroup => drop(self.recursive_groups.pop()),
+                Addition::Meaning(name) => {
+                    self.meanings.entry(name).pop();
+                }
+                Addition::RecursiveGroup => {
+                    self.recursive_groups.pop();
+                }
                 Addition::Declared(_) | Addition::Named(..) => {}
             }
         }
@@ -183,16 +186,6 @@ impl Context {
             *self.variables.entry((name, sort, *in_use)).or_insert_with(|| self.terms.variable(&symbol.text(), sort));
         self.bindings.push((name, self.locals.entry(name).replace(variable), true));
         Ok(variable)
-    }
-
-    /// Binds a list such as `((x Int) (y Int))`.
-    pub fn bind_variables(&mut self, list: Expr) -> Result<Args> {
-        let bind = |declaration: Expr| {
-            let [symbol, sort] = declaration.parts("`(variable sort)`")?;
-            let sort = self.sort(sort)?;
-            self.bind_variable(symbol, sort)
-        };
-        list.list("a list of variables with their sorts")?.map(bind).collect()
     }
 
     /// Ends all local bindings but the first `count`.

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::context::{Addition, Context, Macro, Meaning};
-use super::error::Result;
-use super::sorts::{ConstructorTemplate, Parameters, Shape, Template};
-use super::tree::{Expr, Items, Kind, check_distinct};
+use super::families::{ConstructorTemplate, Parameters, Shape, Template};
 use crate::logic::{Definition, Sort, SortKind, Term};
+use crate::smtlib::error::Result;
+use crate::smtlib::read::{Expr, Items, Kind, check_distinct};
 
 /// A datatype as it is written: its name, its parameters and its constructors.
 type WrittenDatatype<'t> = (Expr<'t>, Parameters, Items<'t>);
@@ -45,7 +45,8 @@ impl Context {
         let [_, symbol, parameters, body] = command.parts("`(define-sort name (parameter …) sort)`")?;
         let parameters = parameter_names(parameters)?;
         let template = self.template(body, &parameters)?;
-        self.add_family(symbol, parameters.names.len(), Shape::Alias(Rc::new(template))).map(drop)
+        self.add_family(symbol, parameters.names.len(), Shape::Alias(Rc::new(template)))?;
+        Ok(())
     }
 
     pub fn declare_const(&mut self, command: Expr) -> Result<()> {
@@ -216,7 +217,9 @@ impl Context {
                 _ => vec![Vec::new()],
             }
         };
-        let (mut open, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![goal]);
+        let mut open = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![goal];
         while let Some(sort) = stack.pop() {
             if !inhabited.contains(&sort) && seen.insert(sort) {
                 let ways = alternatives(sort);
@@ -260,7 +263,8 @@ fn note_flows(template: &Template, family: usize, first: usize, flows: &mut Vec<
 }
 
 fn leads_back(flow: &Flow, flows: &[Flow]) -> bool {
-    let (mut seen, mut stack) = (FxHashSet::default(), vec![flow.to]);
+    let mut seen = FxHashSet::default();
+    let mut stack = vec![flow.to];
     while let Some(parameter) = stack.pop() {
         if seen.insert(parameter) {
             stack.extend(flows.iter().filter(|next| next.from == parameter).map(|next| next.to));

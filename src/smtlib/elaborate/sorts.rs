@@ -1,82 +1,17 @@
-//! Sorts with parameters. The logic has none, so each instance of a family becomes a sort of its own.
-
-use std::rc::Rc;
+//! From trees to sorts. The logic has no parameters, so each instance of a family becomes a sort of its own.
 
 use super::context::{Addition, Context};
-use super::error::{Error, Result};
-use super::names::Name;
-use super::operators::foreign_theory;
-use super::print;
-use super::tree::{Expr, Kind};
+use super::families::{ConstructorTemplate, Family, Parameters, Shape, Template};
 use crate::logic::{Sort, deeper};
+use crate::smtlib::builtins::foreign_theory;
+use crate::smtlib::error::{Error, Result};
+use crate::smtlib::print;
+use crate::smtlib::read::{Expr, Kind};
 
 /// The widest bit-vector.
 pub const WIDTH_LIMIT: u32 = 1 << 24;
 /// How many sorts may stand in the written form of one. Definitions can double that number with each line.
 const SORT_SIZE_LIMIT: usize = 1000;
-
-/// A sort in which the parameters of a family may occur.
-pub enum Template {
-    Known(Sort),
-    Parameter(usize),
-    Array(Box<[Template; 2]>),
-    Instance(usize, Vec<Template>),
-}
-
-impl Template {
-    pub fn parts(&self) -> &[Template] {
-        match self {
-            Template::Array(parts) => &**parts,
-            Template::Instance(_, parts) => parts,
-            Template::Known(_) | Template::Parameter(_) => &[],
-        }
-    }
-
-    pub fn parameters(&self) -> Vec<usize> {
-        match *self {
-            Template::Parameter(position) => vec![position],
-            _ => self.parts().iter().flat_map(Template::parameters).collect(),
-        }
-    }
-}
-
-/// The sort parameters in scope.
-#[derive(Clone, Default)]
-pub struct Parameters {
-    pub names: Vec<Name>,
-    /// The families that stand for their instance at these parameters when they are written without any.
-    pub implied_for: std::ops::Range<usize>,
-}
-
-pub struct ConstructorTemplate {
-    pub name: String,
-    pub fields: Vec<(String, Template)>,
-}
-
-#[derive(Clone)]
-pub enum Shape {
-    Free,
-    Alias(Rc<Template>),
-    Datatype(Rc<[ConstructorTemplate]>),
-}
-
-pub struct Family {
-    name: String,
-    pub arity: usize,
-    pub shape: Shape,
-    /// Declared in the form before version 2.6, whose scripts write `nil` without its sort.
-    pub is_of_older_form: bool,
-}
-
-impl Family {
-    pub fn constructors(&self) -> &[ConstructorTemplate] {
-        if let Shape::Datatype(constructors) = &self.shape { constructors } else { &[] }
-    }
-
-    pub fn is_nullary(&self, constructor: usize) -> bool {
-        self.constructors()[constructor].fields.is_empty()
-    }
-}
 
 pub fn checked_width(at: Expr, width: u64) -> Result<u32> {
     match u32::try_from(width) {
@@ -120,8 +55,8 @@ impl Context {
         let name = head.as_name().ok_or_else(|| head.expected("a sort"))?;
         let args = items.map(|item| deeper(|| self.template_at_depth(item, parameters, depth + 1)));
         let mut args = args.collect::<Result<Vec<Template>>>()?;
-        let (parameter, family) = (parameters.names.iter().position(|&other| other == name), self.sort_names.get(name));
-        let family = family.copied().flatten().filter(|_| parameter.is_none());
+        let parameter = parameters.names.iter().position(|&other| other == name);
+        let family = if parameter.is_some() { None } else { self.sort_names.get(name).copied().flatten() };
         if args.is_empty() && family.is_some_and(|family| parameters.implied_for.contains(&family)) {
             args.extend((0..parameters.names.len()).map(Template::Parameter));
         }
@@ -140,8 +75,10 @@ impl Context {
                 _ => return Err(unknown_sort(head)),
             }
         };
-        let wrong_arity = || expr.error(format!("the sort `{}` takes {arity} parameters, not {given}", head.text()));
-        template.filter(|_| arity == given).ok_or_else(wrong_arity)
+        match template {
+            Some(template) if arity == given => Ok(template),
+            _ => Err(expr.error(format!("the sort `{}` takes {arity} parameters, not {given}", head.text()))),
+        }
     }
 
     fn indexed_sort(&mut self, expr: Expr) -> Result<Template> {
@@ -225,7 +162,10 @@ impl Context {
                 && arguments.iter().any(|&argument| argument != Sort::BOOL)
                 && parameters.iter().zip(arguments).all(|(known, &argument)| known.is_none_or(|sort| sort == argument))
         });
-        fitting.next().filter(|_| fitting.next().is_none()).map(|instance| *instance.1)
+        match (fitting.next(), fitting.next()) {
+            (Some((_, &only)), None) => Some(only),
+            _ => None,
+        }
     }
 
     /// Learns from `sort` what the parameters in `template` stand for. Whether the rest fits is checked later.
@@ -247,7 +187,9 @@ impl Context {
                 let mut inner = vec![None; parts.len()];
                 deeper(|| self.infer(body, sort, &mut inner));
                 for (part, sort) in parts.iter().zip(inner) {
-                    sort.into_iter().for_each(|sort| self.infer(part, sort, parameters));
+                    if let Some(sort) = sort {
+                        self.infer(part, sort, parameters);
+                    }
                 }
             }
             _ => {}

@@ -1,13 +1,12 @@
 //! From trees to well-sorted terms: constants, binders, annotations and `match`.
 
-use dashu_int::UBig;
-
 use super::context::{Addition, Context, Meaning};
-use super::error::Result;
-use super::operators::Builtin;
+use super::numerals::natural;
 use super::sorts::checked_width;
-use super::tree::{Expr, Items, Kind, check_distinct};
-use crate::logic::{Args, Constructor, Number, Op, Quantifier, Sort, Term, deeper};
+use crate::logic::{Args, Constructor, Op, Quantifier, Sort, Term, deeper};
+use crate::smtlib::builtins::Builtin;
+use crate::smtlib::error::Result;
+use crate::smtlib::read::{Expr, Items, Kind, check_distinct};
 
 /// What remains to do for an enclosing term. Applications and `let` need no recursion, so they nest without limit.
 enum Frame<'t> {
@@ -17,15 +16,6 @@ enum Frame<'t> {
     Bindings { list: Expr<'t>, rest: Items<'t>, body: Expr<'t>, first: usize },
     /// The body of a `let`, which began with this many local bindings.
     Body(usize),
-}
-
-/// `digits` are valid in `radix`.
-pub fn natural(digits: &[u8], radix: u32) -> Number {
-    let digits = std::str::from_utf8(digits).unwrap_or_default();
-    match i64::from_str_radix(digits, radix) {
-        Ok(small) => small.into(),
-        Err(_) => UBig::from_str_radix(digits, radix).unwrap_or_default().into(),
-    }
 }
 
 /// The keywords of an annotation, each with its value if it has one.
@@ -44,7 +34,9 @@ fn attributes(annotation: Expr<'_>) -> Result<Vec<(Expr<'_>, Option<Expr<'_>>)>>
 /// The values that the annotations around `term` give to `keyword`.
 pub fn attribute_values<'t>(mut term: Expr<'t>, keyword: &str) -> Result<Vec<Expr<'t>>> {
     let mut values = Vec::new();
-    while let Some(inner) = term.items().nth(1).filter(|_| term.starts_with("!")) {
+    while term.starts_with("!")
+        && let Some(inner) = term.items().nth(1)
+    {
         let matching = attributes(term)?.into_iter().filter(|attribute| attribute.0.bytes() == keyword.as_bytes());
         values.extend(matching.filter_map(|attribute| attribute.1));
         term = inner;
@@ -64,7 +56,8 @@ impl Context {
     }
 
     fn compound(&mut self, root: Expr) -> Result<Term> {
-        let (mut frames, mut values) = (Vec::new(), Vec::new());
+        let mut frames = Vec::new();
+        let mut values = Vec::new();
         self.enter(root, &mut frames, &mut values)?;
         while let Some(frame) = frames.last_mut() {
             let next = match frame {
@@ -108,7 +101,9 @@ impl Context {
             return Ok(());
         };
         let is_users = head.as_name().is_some_and(|name| !self.meanings(name).is_empty());
-        let value = match head.builtin().filter(|_| !is_users || head.bytes()[0] != b'|' && !head.is_soft_word()) {
+        let is_hidden = is_users && (head.bytes()[0] == b'|' || is_soft_word(head));
+        let builtin = if is_hidden { None } else { head.builtin() };
+        let value = match builtin {
             Some(Builtin::Let) => {
                 let [_, list, body] = expr.parts("`(let ((name term) …) term)`")?;
                 check_distinct(list.heads())?;
@@ -151,18 +146,6 @@ impl Context {
             Kind::Keyword => Err(expr.expected("a term")),
             Kind::List => Err(expr.error("expected a term, found `()`")),
         }
-    }
-
-    /// `digits` are decimal, with at most one point.
-    pub fn number(&mut self, digits: &[u8]) -> Term {
-        let Some(point) = digits.iter().position(|&byte| byte == b'.') else {
-            return self
-                .terms
-                .numeral(natural(digits, 10), if self.numerals_are_real { Sort::REAL } else { Sort::INT });
-        };
-        let scaled = natural(&[&digits[..point], &digits[point + 1..]].concat(), 10);
-        let scale = Number::from(UBig::from(10u8).pow(digits.len() - point - 1));
-        self.terms.numeral(&scaled / &scale, Sort::REAL)
     }
 
     fn annotated(&mut self, expr: Expr) -> Result<Term> {
@@ -209,9 +192,21 @@ impl Context {
         }
     }
 
+    /// Binds a list such as `((x Int) (y Int))`.
+    pub fn bind_variables(&mut self, list: Expr) -> Result<Args> {
+        let bind = |declaration: Expr| {
+            let [symbol, sort] = declaration.parts("`(variable sort)`")?;
+            let sort = self.sort(sort)?;
+            self.bind_variable(symbol, sort)
+        };
+        list.list("a list of variables with their sorts")?.map(bind).collect()
+    }
+
     fn quantifier(&mut self, expr: Expr, is_universal: bool) -> Result<Term> {
-        let (outer, binder) = (self.binding_count(), if is_universal { "forall" } else { "exists" });
-        let (mut variables, mut written) = (Args::new(), expr);
+        let outer = self.binding_count();
+        let binder = if is_universal { "forall" } else { "exists" };
+        let mut variables = Args::new();
+        let mut written = expr;
         // A chain of quantifiers is one, but for a last one with attributes: its triggers speak of it alone.
         loop {
             let [_, list, body] = written.parts("a quantifier with a list of variables and one formula")?;
@@ -261,7 +256,9 @@ impl Context {
         if uncovered.is_empty() {
             return Err(self.wrong_sort(written, subject, "a datatype"));
         }
-        let (mut tests, mut results, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        let mut tests = Vec::new();
+        let mut results = Vec::new();
+        let mut places = Vec::new();
         for case in cases.list("a list of cases")? {
             let [pattern, result] = case.parts("`(pattern term)`")?;
             let outer = self.binding_count();
@@ -306,9 +303,7 @@ impl Context {
     }
 }
 
-impl Expr<'_> {
-    /// Older scripts may declare a word that is reserved only by later versions of the standard.
-    fn is_soft_word(self) -> bool {
-        matches!(self.builtin(), Some(Builtin::Lambda | Builtin::Match))
-    }
+/// Older scripts may declare a word that is reserved only by later versions of the standard.
+fn is_soft_word(symbol: Expr) -> bool {
+    matches!(symbol.builtin(), Some(Builtin::Lambda | Builtin::Match))
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Constructor, Func, Sort, Term};
-use crate::smtlib::operators::{Builtin, foreign_theory};
+use crate::smtlib::builtins::{Builtin, foreign_theory};
 
 /// Reserved words that are not built-in symbols too.
 const RESERVED: &str = "! _ as let forall exists match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert echo exit \

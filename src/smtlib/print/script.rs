@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Printer;
+use super::term::Printer;
 use crate::logic::{Func, Op, Sort, Term, Terms};
 
 /// Everything that some formulas mention, also through definitions and inside sorts.
@@ -18,7 +18,8 @@ pub struct Inventory {
 impl Inventory {
     pub fn of(terms: &Terms, formulas: &[Term]) -> Self {
         let mut inventory = Inventory::default();
-        let (mut seen, mut stack) = (FxHashSet::default(), formulas.to_vec());
+        let mut seen = FxHashSet::default();
+        let mut stack = formulas.to_vec();
         while let Some(term) = stack.pop() {
             if !seen.insert(term) {
                 continue;

@@ -29,8 +29,16 @@ impl<'t> Printer<'t> {
     }
 
     pub(super) fn for_script(terms: &'t Terms) -> Self {
-        let (naming, abbreviations, levels, out) = Default::default();
-        Printer { terms, naming, is_script: true, overloaded: None, abbreviations, levels, depth: 0, out }
+        Printer {
+            terms,
+            naming: Naming::default(),
+            is_script: true,
+            overloaded: None,
+            abbreviations: FxHashMap::default(),
+            levels: FxHashMap::default(),
+            depth: 0,
+            out: String::new(),
+        }
     }
 
     pub fn sort(&mut self, sort: Sort) -> String {
@@ -158,7 +166,8 @@ impl<'t> Printer<'t> {
     fn write(&mut self, term: Term) {
         let terms = self.terms;
         if let Some(name) = self.abbreviation(term).map(str::to_owned) {
-            return self.out.push_str(&name);
+            self.out.push_str(&name);
+            return;
         }
         let head = self.head(term);
         let args = match terms.op(term) {

@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 
-use super::error::{Error, Result};
 use super::tree::{Kind, Node, Tree};
+use crate::smtlib::error::{Error, Result};
 
 const CHUNK: usize = 1 << 16;
 /// Offsets within a command are 32 bits wide.
@@ -37,8 +37,16 @@ pub struct Reader<'i> {
 
 impl<'i> Reader<'i> {
     pub fn new(input: &'i mut dyn Read) -> Self {
-        let (tree, open) = Default::default();
-        Reader { input, tree, at: 0, has_started: false, has_ended: false, failure: None, open, fault: None }
+        Reader {
+            input,
+            tree: Tree::default(),
+            at: 0,
+            has_started: false,
+            has_ended: false,
+            failure: None,
+            open: Vec::new(),
+            fault: None,
+        }
     }
 
     /// Reads one command into `tree`. `None` is the end of the input.
@@ -61,7 +69,8 @@ impl<'i> Reader<'i> {
         match (self.failure.take(), self.fault.take()) {
             (Some(failure), _) => Err(failure),
             (_, Some(fault)) => Ok(Some(Err(fault))),
-            _ => Ok((!self.tree.nodes.is_empty()).then_some(Ok(()))),
+            _ if self.tree.nodes.is_empty() => Ok(None),
+            _ => Ok(Some(Ok(()))),
         }
     }
 
@@ -157,7 +166,9 @@ impl<'i> Reader<'i> {
             match self.skip_while(|byte| matches!(byte, b' ' | b'\t' | 0x0C)) {
                 None => return false,
                 Some(b'\n' | b'\r') => self.line_break(),
-                Some(b';') => drop(self.skip_while(|byte| byte != b'\n' && byte != b'\r')),
+                Some(b';') => {
+                    self.skip_while(|byte| byte != b'\n' && byte != b'\r');
+                }
                 Some(0xC2) if self.at_no_break_space() => self.at += NO_BREAK_SPACE.len(),
                 Some(_) => return true,
             }
@@ -179,22 +190,26 @@ impl<'i> Reader<'i> {
             }
             b')' => {
                 let Some(list) = self.open.pop() else {
-                    return self.complain(start, "this parenthesis closes nothing");
+                    self.complain(start, "this parenthesis closes nothing");
+                    return;
                 };
                 let next = self.tree.nodes.len() as u32;
                 let node = &mut self.tree.nodes[list as usize];
-                (node.end, node.next) = (self.at as u32, next);
+                node.end = self.at as u32;
+                node.next = next;
                 return;
             }
             b'|' => {
                 if !self.skip_past(b'|') {
-                    return self.complain(start, "this quoted symbol is never closed");
+                    self.complain(start, "this quoted symbol is never closed");
+                    return;
                 }
                 Kind::Symbol(self.tree.names.intern(&self.tree.text[start + 1..self.at - 1]))
             }
             b'"' => loop {
                 if !self.skip_past(b'"') {
-                    return self.complain(start, "this string is never closed");
+                    self.complain(start, "this string is never closed");
+                    return;
                 } else if self.peek(0) != Some(b'"') {
                     break Kind::Text;
                 }
@@ -203,7 +218,8 @@ impl<'i> Reader<'i> {
             _ if IN_SYMBOL[first as usize] || first == 0xC2 => self.word(start),
             _ => {
                 self.skip_while(|byte| byte == first);
-                return self.complain(start, &format!("unexpected character U+{first:04X}"));
+                self.complain(start, &format!("unexpected character U+{first:04X}"));
+                return;
             }
         };
         let next = self.tree.nodes.len() as u32 + 1;

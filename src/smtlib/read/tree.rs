@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::error::{Error, Result};
 use super::names::{Name, Names};
-use super::operators::Builtin;
+use crate::smtlib::builtins::Builtin;
+use crate::smtlib::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -99,7 +99,8 @@ impl<'t> Expr<'t> {
 
     /// As it was written, but on one line and without comments.
     pub fn one_line(self) -> String {
-        let (mut line, mut ends) = (String::new(), Vec::new());
+        let mut line = String::new();
+        let mut ends = Vec::new();
         for index in self.index..self.node().next {
             let expr = Expr { index, ..self };
             if !line.is_empty() && !line.ends_with('(') {

@@ -21,7 +21,10 @@ impl Channel {
     }
 
     pub fn open(name: &str, opener: Option<&Opener>) -> io::Result<Self> {
-        let stream = opener.filter(|_| name != STDOUT).map(|open| open(name)).transpose()?;
+        let stream = match opener {
+            Some(open) if name != STDOUT => Some(open(name)?),
+            _ => None,
+        };
         Ok(Channel { name: name.to_owned(), stream })
     }
 

@@ -1,12 +1,12 @@
 //! The commands that only report: models, values, cores, options and information.
 
-use super::context::Addition;
-use super::error::{Error, Result};
-use super::print::{self, Printer};
-use super::session::{Reply, Session, Verdict};
-use super::tree::{Expr, Kind};
+use super::state::{Reply, Session, Verdict};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Evaluator, Func, Model, Sort, Term, Terms};
+use crate::smtlib::elaborate::Addition;
+use crate::smtlib::error::{Error, Result};
+use crate::smtlib::print::{self, Printer};
+use crate::smtlib::read::{Expr, Kind};
 use crate::solver::{Answer, Method, Options, Reason, Solver, satisfies};
 
 /// The ticks for finding a model to show after `unknown`.
@@ -25,7 +25,8 @@ fn model_of<'v>(verdict: &'v Option<Verdict>, command: Expr) -> Result<&'v Model
 
 /// A model of the conjuncts of `formulas` that have no quantifier, if one is quickly found, or else any.
 fn guess_model(terms: &mut Terms, formulas: &[Term], budget: Budget) -> Model {
-    let (mut solver, whole) = (Solver::new(Options::default()), terms.and(formulas));
+    let mut solver = Solver::new(Options::default());
+    let whole = terms.and(formulas);
     terms.conjuncts(whole).into_iter().filter(|&part| !terms.has_binder(part)).for_each(|part| solver.assert(part));
     match solver.check(terms, &[], &mut budget.with_work(GUESS_TICKS)) {
         Answer::Sat(model) => model,
@@ -42,7 +43,9 @@ fn value(terms: &mut Terms, model: &Model, residue: Term, budget: &mut Budget) -
     let mut formulas = Vec::new();
     terms.walk(&[residue], |term| {
         let is_question = terms.sort(term) == Sort::BOOL && terms.is_closed(term) && !terms.is_value(term);
-        formulas.extend(is_question.then_some(term));
+        if is_question {
+            formulas.push(term);
+        }
         !is_question && !terms.is_concrete(term)
     });
     let mut decided = residue;
@@ -116,8 +119,10 @@ impl Session {
 
     fn values(&mut self, command: Expr, pairs: Vec<(String, Term)>) -> Result<String> {
         self.ensure_model();
-        let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
-        let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
+        let model = model_of(&self.verdict, command)?;
+        let mut budget = self.budget();
+        let terms = &mut self.context.terms;
+        let mut evaluator = Evaluator::new(model);
         let mut items = Vec::new();
         for (written, term) in pairs {
             let residue = evaluator.evaluate(terms, term, &mut budget);
@@ -130,13 +135,15 @@ impl Session {
 
     fn model(&mut self, command: Expr) -> Result<String> {
         self.ensure_model();
-        let (model, mut budget) = (model_of(&self.verdict, command)?, self.budget());
+        let model = model_of(&self.verdict, command)?;
+        let mut budget = self.budget();
         let mut lines = vec!["(".to_owned()];
         // That method has given the sizes with its answer.
         if self.settings.solver.method != Method::Finite || !matches!(self.verdict, Some(Verdict::Sat(_))) {
             lines.extend(self.free_sorts(&[]).into_iter().map(|sort| self.cardinality_line(model, sort)));
         }
-        let (terms, mut evaluator) = (&mut self.context.terms, Evaluator::new(model));
+        let terms = &mut self.context.terms;
+        let mut evaluator = Evaluator::new(model);
         for addition in &self.context.additions {
             let &Addition::Declared(func) = addition else { continue };
             let params = parameters(terms, func);

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::channels::{Channel, Opener, STDOUT};
-use super::error::Result;
-use super::print;
-use super::tree::{Expr, Kind};
 use crate::budget::Cancel;
+use crate::smtlib::error::Result;
+use crate::smtlib::print;
+use crate::smtlib::read::{Expr, Kind};
 use crate::solver::Options;
 
 #[derive(Clone, Debug, Default)]

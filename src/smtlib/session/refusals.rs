@@ -3,8 +3,7 @@
 //! A command that fails changes nothing, so the assertions in force may be fewer than the script intends. They can still
 //! be refuted, but their model proves nothing.
 
-use super::names::Name;
-use super::tree::{Expr, Tree};
+use crate::smtlib::read::{Expr, Name, Tree};
 
 /// Commands of other solvers that constrain nothing. Any other unknown command may be a misspelt assertion.
 const QUESTIONS: [&str; 12] =
@@ -122,7 +121,8 @@ fn introduced<'t>(command: Expr<'t>, head: &str) -> Vec<Expr<'t>> {
     };
     for body in bodies {
         // Before version 2.6 the name of the sort stands first among the constructors.
-        for constructor in body.items().nth(2).filter(|_| body.starts_with("par")).unwrap_or(body).items() {
+        let constructors = if body.starts_with("par") { body.items().nth(2).unwrap_or(body) } else { body };
+        for constructor in constructors.items() {
             names.extend(constructor.items().take(1).chain(constructor.heads()).chain([constructor]));
         }
     }
