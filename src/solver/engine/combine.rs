@@ -40,6 +40,7 @@ impl Engine {
         if self.has_work() {
             return Ok(Check::Refined);
         }
+        self.check_invariants_at(self.final_checks);
         for stage in STAGES {
             let check = match stage {
                 Stage::Integers => self.check_integers(budget)?,

@@ -67,6 +67,8 @@ pub(super) struct Cursor {
     /// Decided before anything else, last first, unless a conflict comes between.
     pub wishes: Vec<Lit>,
     conflict: Vec<Lit>,
+    /// How often propagation has ended without a conflict. Counted in debug builds only.
+    fixed_points: u64,
 }
 
 /// The theories that imply literals.
@@ -129,6 +131,10 @@ impl Engine {
                 self.resolve();
                 continue;
             }
+            if cfg!(debug_assertions) {
+                self.cursor.fixed_points += 1;
+                self.check_invariants_at(self.cursor.fixed_points);
+            }
             if self.maintain() {
                 continue;
             }
@@ -182,6 +188,15 @@ impl Engine {
     /// Asks for `lit` to be the next decision, if it is still open by then.
     pub fn wish(&mut self, lit: Lit) {
         self.cursor.wishes.push(lit);
+    }
+
+    /// Checks the e-graph and the simplex in a debug build, if `occasion` is a power of two. A check takes linear time,
+    /// and what is once corrupt mostly stays so.
+    pub(super) fn check_invariants_at(&self, occasion: u64) {
+        if cfg!(debug_assertions) && occasion.is_power_of_two() {
+            assert_eq!(self.graph.check_invariants(), Ok(()), "an invariant of the e-graph is broken");
+            assert_eq!(self.arithmetic.check_invariants(), Ok(()), "an invariant of the simplex is broken");
+        }
     }
 
     pub(super) fn take_ticks(&mut self) -> u64 {

@@ -29,6 +29,7 @@ pub mod datatypes;
 pub mod division;
 pub mod equality;
 mod interface;
+mod invariant;
 pub mod nonlinear;
 
 pub use self::interface::{Check, Host, Theory, Values};

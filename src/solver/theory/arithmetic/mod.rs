@@ -11,6 +11,7 @@ mod differences;
 mod diophantine;
 mod distances;
 mod integer;
+mod invariants;
 mod linear;
 mod sample;
 mod simplex;

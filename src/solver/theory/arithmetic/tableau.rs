@@ -1,8 +1,10 @@
 //! A sparse matrix, reachable by rows and by columns. Each row says `scale * basic = Σ coefficient * column` over
-//! non-basic columns, in coprime integers, so that a pivot needs one common divisor a row and not one an entry. An entry and its occurrence know each other's position, so either is removed in constant time.
+//! non-basic columns, in coprime integers, so that a pivot needs one common divisor a row and not one an
+//! entry. An entry and its occurrence know each other's position, so either is removed in constant time.
 
 use super::Column;
 use crate::logic::Number;
+use crate::solver::theory::invariant::{Checked, require};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -210,5 +212,58 @@ impl Tableau {
         }
         self.close_source(&source);
         ticks
+    }
+
+    pub fn check_invariants(&self) -> Checked {
+        // By column: the last row in which it was met.
+        let mut met_in = vec![None; self.row_of.len()];
+        for (row, number) in self.rows.iter().zip(0u32..) {
+            require(self.row_of(row.basic) == Some(number), "a basic column knows its row")?;
+            require(row.scale.is_positive() && row.scale.is_integer(), "a scale is a positive integer")?;
+            for (entry, position) in row.entries.iter().zip(0u32..) {
+                require(self.row_of(entry.column).is_none(), "the entries of a row are non-basic")?;
+                require(met_in[entry.column.index()].replace(number) != Some(number), "a row has a column once")?;
+                let coefficient = &entry.coefficient;
+                require(
+                    coefficient.is_integer() && !coefficient.is_zero(),
+                    "a coefficient is an integer other than 0",
+                )?;
+                let occurrence = self.occurrences(entry.column).get(entry.occurrence as usize);
+                let leads_back = occurrence.is_some_and(|own| own.row == number && own.entry == position);
+                require(leads_back, "an entry and its occurrence know each other")?;
+            }
+        }
+        require(self.row_of.iter().flatten().count() == self.rows.len(), "only basic columns have a row")?;
+        let entries: usize = self.rows.iter().map(|row| row.entries.len()).sum();
+        require(self.occurrences.iter().map(Vec::len).sum::<usize>() == entries, "every occurrence has an entry")?;
+        require(self.positions.iter().all(|&position| position == ABSENT), "no row is being added")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn breaks(invariant: &'static str, corrupt: impl FnOnce(&mut Tableau)) {
+        let mut tableau = Tableau::default();
+        let [x, y, s, t] = [(); 4].map(|()| tableau.add_column());
+        tableau.add_row(s, &[(x, 2.into()), (y, 3.into())]);
+        tableau.add_row(t, &[(x, 1.into()), (y, 5.into())]);
+        // Now `x` and `t` are basic, over `y` and `s`.
+        tableau.pivot(0, 0);
+        assert_eq!(tableau.check_invariants(), Ok(()));
+        corrupt(&mut tableau);
+        assert_eq!(tableau.check_invariants(), Err(invariant));
+    }
+
+    #[test]
+    fn a_corrupted_tableau_is_caught() {
+        breaks("a basic column knows its row", |tableau| tableau.row_of.swap(0, 3));
+        breaks("the entries of a row are non-basic", |tableau| tableau.push_entry(1, Column::new(0), Number::ONE));
+        breaks("a row has a column once", |tableau| tableau.push_entry(1, Column::new(1), Number::ONE));
+        breaks("a scale is a positive integer", |tableau| tableau.rows[0].multiply(&Number::MINUS_ONE));
+        breaks("an entry and its occurrence know each other", |tableau| tableau.occurrences[1].swap(0, 1));
+        breaks("every occurrence has an entry", |tableau| tableau.rows[1].entries.clear());
     }
 }

@@ -5,8 +5,11 @@
 //! congruence with `false`. A value is always the root of its class.
 
 mod explain;
+mod invariants;
 mod merge;
 mod table;
+#[cfg(test)]
+mod tests;
 mod undo;
 
 use hashbrown::HashTable;
