@@ -142,7 +142,8 @@ fn solver() -> std::process::Child {
 #[test]
 fn each_command_is_answered_as_it_arrives() {
     let mut child = solver();
-    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
     for (command, response) in [
         ("(set-option :print-success true)", "success"),
         ("(declare-const x Int)", "success"),
@@ -442,7 +443,7 @@ fn options_are_read_back() {
         (":produce-unsat-cores", "false", "true"),
         (":random-seed", "0", "123456789012345678901234567890"),
         (":regular-output-channel", "\"stdout\"", "\"stdout\""),
-        (":reproducible-resource-limit", "0", "0"),
+        (":reproducible-resource-limit", "0", "5000000000"),
         (":timeout", "0", "60000"),
         (":verbosity", "0", "2"),
     ] {
@@ -521,4 +522,41 @@ fn the_symbols_of_the_logic_cannot_be_declared() {
         assert_eq!(outline(&format!("(set-logic {logic}) {declaration} (check-sat)")), expected, "{declaration}");
     }
     assert_eq!(outline("(define-fun abs ((x Int)) Int x) (check-sat (< (abs (- 1)) 0))"), "sat");
+}
+
+#[test]
+fn a_resource_limit_ends_each_check_and_spoils_no_later_one() {
+    converse(
+        "(declare-const x Int) (declare-const y Int) (assert (= (* x y) 391)) (assert (< 1 x y))
+        (set-option :reproducible-resource-limit 100)
+        (check-sat)  => unknown
+        (get-info :reason-unknown)  => (:reason-unknown resourceout)
+        (set-option :reproducible-resource-limit -1)  => (error \"line 5 column 42: expected a numeral, found `-1`\")
+        (set-option :reproducible-resource-limit 99999999999999999999999)
+        (check-sat)  => sat
+        (get-value (x y))  => ((x 17) (y 23))",
+    );
+}
+
+#[test]
+fn a_resource_limit_leaves_no_recursive_definition_in_doubt() {
+    converse(
+        "(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))
+        (set-option :reproducible-resource-limit 50)
+        (check-sat)  => unknown
+        (get-info :reason-unknown)  => (:reason-unknown resourceout)
+        (set-option :reproducible-resource-limit 0)
+        (check-sat)  => sat",
+    );
+}
+
+#[test]
+fn the_statistics_sum_the_work_of_the_checks() {
+    let script = "(declare-fun f (Int) Int) (assert (forall ((x Int)) (> (f x) (f (+ x 1)) 0))) (assert (= (f 0) 1000000))
+        (set-option :reproducible-resource-limit 20000) (get-info :all-statistics)
+        (check-sat) (get-info :all-statistics) (check-sat) (get-info :all-statistics) (reset) (get-info :all-statistics)";
+    let responses = run_script(script, &Options::default().timeout(std::time::Duration::from_secs(60)));
+    let ticks = |line: &str| line.rsplit_once(":work ")?.1.strip_suffix(')')?.parse().ok();
+    let work: Vec<u64> = responses.lines().filter_map(ticks).collect();
+    assert!(matches!(work[..], [0, 20_000..25_000, 40_000..50_000, 0]), "{responses}");
 }

@@ -5,10 +5,10 @@
 
 use std::time::Duration;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::logic::{Func, Terms};
 use crate::platform::{self, Running};
-use crate::solver::{Answer, Query, Recursions, Solver};
+use crate::solver::{Answer, Query, Reason, Recursions, Solver, Unknown};
 
 /// How long after its deadline a check may still answer for itself.
 const GRACE: Duration = Duration::from_millis(50);
@@ -30,7 +30,14 @@ pub type Overdue = Running<(Check, Answer)>;
 impl Check {
     fn answer(mut self) -> (Check, Answer) {
         let Check { solver, terms, recursions, groups, query, budget } = &mut self;
-        let answer = recursions.ask(solver, terms, groups, query, budget);
+        let mut answer = recursions.ask(solver, terms, groups, query, budget);
+        if budget.remaining() == 0 {
+            // A definition that the limit kept from being examined must not count as doubtful in later checks.
+            *recursions = Recursions::default();
+            if let Answer::Unknown(Unknown { reason: reason @ Reason::Incomplete(_), .. }) = &mut answer {
+                *reason = Reason::Stopped(Stop::Work);
+            }
+        }
         (self, answer)
     }
 

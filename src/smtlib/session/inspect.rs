@@ -23,12 +23,12 @@ fn model_of<'v>(verdict: &'v Option<Verdict>, command: Expr) -> Result<&'v Model
     }
 }
 
-/// A model of the conjuncts of `formulas` that have no quantifier, if one is quickly found, or else any.
-fn guess_model(terms: &mut Terms, formulas: &[Term], budget: Budget) -> Model {
+/// A model of the conjuncts of `formulas` that have no quantifier, if one is found within `budget`, or else any.
+fn guess_model(terms: &mut Terms, formulas: &[Term], mut budget: Budget) -> Model {
     let mut solver = Solver::new(Options::default());
     let whole = terms.and(formulas);
     terms.conjuncts(whole).into_iter().filter(|&part| !terms.has_binder(part)).for_each(|part| solver.assert(part));
-    match solver.check(terms, &[], &mut budget.with_work(GUESS_TICKS)) {
+    match solver.check(terms, &[], &mut budget) {
         Answer::Sat(model) => model,
         _ => Model::default(),
     }
@@ -111,7 +111,8 @@ impl Session {
 
     /// The standard promises a model after `unknown` too.
     fn ensure_model(&mut self) {
-        let budget = self.budget();
+        let ticks = self.options.resource_limit.map_or(GUESS_TICKS, |limit| limit.min(GUESS_TICKS));
+        let budget = self.budget().with_work(ticks);
         if let Some(Verdict::Unknown { assumed, model: model @ None, .. }) = &mut self.verdict {
             *model = Some(guess_model(&mut self.context.terms, &[&self.formulas[..], assumed].concat(), budget));
         }
@@ -169,13 +170,16 @@ impl Session {
                     Reason::Stopped(Stop::Memory) => "memout",
                     Reason::Stopped(Stop::Timeout) => "timeout",
                     Reason::Stopped(Stop::Cancelled) => "interrupted",
-                    Reason::Stopped(Stop::Work) | Reason::Incomplete(_) => "incomplete",
+                    Reason::Stopped(Stop::Work) => "resourceout",
+                    Reason::Incomplete(_) => "incomplete",
                 }
                 .to_owned(),
                 _ => return Err(keyword.error("the current assertions have not been answered with `unknown`")),
             },
             b":all-statistics" => {
-                let counters = self.solver.stats().named(&self.context.terms).into_iter().map(|(name, count)| {
+                let mut counters = self.solver.stats().named(&self.context.terms);
+                counters.push(("work".to_owned(), self.work));
+                let counters = counters.into_iter().map(|(name, count)| {
                     format!(":{} {count}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "-"))
                 });
                 return Ok(Reply::Text(parenthesised(&counters.collect::<Vec<_>>())));

@@ -26,6 +26,8 @@ pub struct ScriptOptions {
     pub unsat_cores: bool,
     pub assertions: bool,
     pub timeout: Option<Duration>,
+    /// The ticks for each check.
+    pub resource_limit: Option<u64>,
     pub regular: Channel,
     pub diagnostic: Channel,
     pub opener: Option<Opener>,
@@ -46,6 +48,7 @@ impl ScriptOptions {
             unsat_cores: false,
             assertions: false,
             timeout: None,
+            resource_limit: None,
             regular: Channel::without_stream(STDOUT),
             diagnostic: Channel::open("stderr", opener.as_ref()).unwrap_or_else(|_| Channel::without_stream("stderr")),
             opener,
@@ -87,7 +90,11 @@ impl ScriptOptions {
                 _ => return Ok(false),
             },
             (_, b":diagnostic-output-channel") => self.diagnostic = self.channel(value)?,
-            (_, b":reproducible-resource-limit") => return Ok(numeral(value)? == "0"),
+            (_, b":reproducible-resource-limit") => {
+                // No check reaches a limit that is too large for a word.
+                let ticks = numeral(value)?.parse().unwrap_or(u64::MAX);
+                self.resource_limit = (ticks > 0).then_some(ticks);
+            }
             (_, b":produce-proofs") => return Ok(!boolean(value)?),
             _ => return Ok(false),
         }
@@ -102,7 +109,7 @@ impl ScriptOptions {
             (_, b":random-seed") => self.random_seed.clone(),
             (_, b":regular-output-channel") => print::string(&self.regular.name),
             (_, b":diagnostic-output-channel") => print::string(&self.diagnostic.name),
-            (_, b":reproducible-resource-limit") => "0".to_owned(),
+            (_, b":reproducible-resource-limit") => self.resource_limit.unwrap_or(0).to_string(),
             (_, b":produce-proofs") => "false".to_owned(),
             _ => return None,
         })

@@ -66,6 +66,8 @@ pub struct Session {
     /// The assertions as they were written, if `get-assertions` may come.
     pub written: Vec<String>,
     pub refusals: Refusals,
+    /// The ticks of all checks since the last `reset`.
+    pub work: u64,
 }
 
 impl Session {
@@ -84,6 +86,7 @@ impl Session {
             tracked: Vec::new(),
             written: Vec::new(),
             refusals: Refusals::default(),
+            work: 0,
         }
     }
 
@@ -201,7 +204,8 @@ impl Session {
         let terms = std::mem::take(&mut self.context.terms);
         let recursions = std::mem::take(&mut self.recursions);
         let groups = self.context.recursive_groups.clone();
-        let check = Check { solver, terms, recursions, groups, query, budget: self.budget() };
+        let budget = self.budget().with_work(self.options.resource_limit.unwrap_or(u64::MAX));
+        let check = Check { solver, terms, recursions, groups, query, budget };
         match check.run(self.time_for_a_check()) {
             Ok((check, answer)) => {
                 self.take_back(check);
@@ -218,6 +222,7 @@ impl Session {
         self.solver = check.solver;
         self.context.terms = check.terms;
         self.recursions = check.recursions;
+        self.work += check.budget.spent();
     }
 
     /// Whether a check that outlasted its deadline still has the solver and the terms.
