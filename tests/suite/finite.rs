@@ -4,6 +4,8 @@ use std::fmt::Write as _;
 use std::io::{Seek, Write};
 use std::process::Command;
 
+use crate::random::Random;
+
 const VARIANTS: [&str; 4] = ["mace", "sat", "regions", "one-region"];
 
 fn smt(flags: &str, script: &str) -> (String, String) {
@@ -143,7 +145,7 @@ fn a_refutation_without_a_bound_is_unsat() {
 
 #[test]
 fn having_no_finite_model_is_not_unsat() {
-    let script = "(declare-sort U 0) (declare-const zero U) (declare-fun next (U) U) (set-option :timeout 300)
+    let script = "(declare-sort U 0) (declare-const zero U) (declare-fun next (U) U) (set-option :reproducible-resource-limit 1000000)
         (assert (forall ((x U) (y U)) (and (distinct (next x) zero) (=> (= (next x) (next y)) (= x y))))) (check-sat)";
     finds(script, &["unknown"]);
 }
@@ -352,11 +354,8 @@ fn terms_with_too_few_values_between_them_are_refuted_at_once() {
 /// Only two of the variants break symmetries, and every model is evaluated, so agreement checks the refutations.
 #[test]
 fn the_variants_agree_on_the_least_size_of_random_problems() {
-    let mut state = 7u64;
-    let mut pick = |count: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % count
-    };
+    let mut random = Random::new(7);
+    let mut pick = |count| random.below(count);
     let mut script = String::new();
     for _ in 0..40 {
         script += "(reset) (declare-sort A 0) (declare-sort B 0) (declare-fun f (A) A) (declare-fun g (A A) B)";

@@ -64,13 +64,16 @@ fn values(sort: Sort) -> Option<Vec<Value>> {
                 .collect()
         }
         Sort::Array(&index, &element) => {
-            let (elements, mut tables) = (values(element)?, vec![Vec::new()]);
+            let elements = values(element)?;
+            let mut tables = vec![Vec::new()];
             for _ in range(index)? {
                 tables = tables
                     .iter()
                     .flat_map(|table| elements.iter().map(|e| [&table[..], std::slice::from_ref(e)].concat()))
                     .collect();
-                (tables.len() <= VALUE_LIMIT).then_some(())?;
+                if tables.len() > VALUE_LIMIT {
+                    return None;
+                }
             }
             tables.into_iter().map(Table).collect()
         }
@@ -79,7 +82,7 @@ fn values(sort: Sort) -> Option<Vec<Value>> {
 
 /// All values, in the models that are tried.
 fn range(sort: Sort) -> Option<Vec<Value>> {
-    values(sort).filter(|_| is_finite(sort) || sort == Sort::Thing)
+    if is_finite(sort) || sort == Sort::Thing { values(sort) } else { None }
 }
 
 fn halves(count: i64) -> Value {

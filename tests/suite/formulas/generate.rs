@@ -87,8 +87,8 @@ pub fn generate(theme: &'static Theme, seed: u64, is_quantified: bool) -> Script
     let mut key = [1; 32];
     key[..8].copy_from_slice(&seed.to_le_bytes());
     let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &key);
-    let (symbols, variables, made) = Default::default();
-    let mut generator = Generator { rng, theme, symbols, variables, made, quantifiers: 0 };
+    let mut generator =
+        Generator { rng, theme, symbols: Vec::new(), variables: Vec::new(), made: Vec::new(), quantifiers: 0 };
     generator.declare();
     generator.script(is_quantified)
 }
@@ -124,7 +124,9 @@ impl Generator {
     }
 
     fn script(mut self, is_quantified: bool) -> Script {
-        let (mut steps, mut levels, is_incremental) = (Vec::new(), 0, self.chance(35));
+        let mut steps = Vec::new();
+        let mut levels = 0;
+        let is_incremental = self.chance(35);
         for _ in 0..self.rng.random_range(2..if is_quantified { 5 } else { 10 }) {
             if is_incremental && self.chance(35) {
                 steps.push(Step::Push);
@@ -310,12 +312,10 @@ impl Generator {
         } else if let Some(access) = self.chance(15).then(|| self.access(Bool, depth)).flatten() {
             return access;
         }
-        let sort = self
-            .variables
-            .last()
-            .map(|variable| variable.sort)
-            .filter(|_| self.chance(50))
-            .unwrap_or_else(|| self.sort());
+        let sort = match self.variables.last().map(|variable| variable.sort) {
+            Some(sort) if self.chance(50) => sort,
+            _ => self.sort(),
+        };
         let (operator, arity) = match sort {
             Int | Real if self.chance(65) => (self.pick(&["<", "<=", ">", ">="]), 2),
             Word(_) if self.chance(50) => (self.pick(&["bvult", "bvule", "bvslt", "bvsle"]), 2),

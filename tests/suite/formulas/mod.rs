@@ -2,38 +2,25 @@
 //!
 //! For a long run, `FORMULAS` sets the number of scripts for each theme, `SEED` the first seed, and `THEME` keeps only
 //! the themes whose name contains it. `SETTINGS` keeps only that many of the settings for quantified scripts. A failure is
-//! shrunk before it is shown. `UNANSWERED=1` also shows the scripts that got `unknown`.
+//! shrunk before it is shown. `UNANSWERED=1` also shows the scripts that got `unknown`. `TIMEOUT` limits each check
+//! in seconds instead of ticks, which also reaches the schedule for hard problems without a limit of work.
 
 mod brute;
 mod generate;
 mod script;
+mod settings;
 mod solvers;
+
+use std::collections::BTreeSet;
 
 use self::generate::{THEMES, Theme, generate};
 use self::script::{Script, Term};
+use self::settings::{GROUND, NONLINEAR, QUANTIFIED, Scores, Setting, variable};
 use self::solvers::Answer;
 
 const BATCH: usize = 100;
 /// How many failures of one theme are shrunk and shown.
 const SHOWN: usize = 2;
-
-const GROUND: &[&str] = &["--timeout 3"];
-const NONLINEAR: &[&str] = &["--timeout 0.1"];
-const QUANTIFIED: &[&str] = &[
-    "--timeout 0.3",
-    "--timeout 0.03 --method taint",
-    "--timeout 0.03 --method complete",
-    "--timeout 0.03 --method dequantify",
-    "--timeout 0.03 --method instantiate",
-    "--timeout 0.03 --method instantiate --strategy c",
-    "--timeout 0.03 --method instantiate --strategy e",
-    "--timeout 0.03 --method instantiate --strategy m",
-    "--timeout 0.03 --method instantiate --strategy u",
-    "--timeout 0.03 --method finite --cardinality regions",
-    "--timeout 0.03 --method finite --cardinality one-region",
-    "--timeout 0.03 --method finite --cardinality sat",
-    "--timeout 0.03 --method finite --cardinality mace",
-];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Oracle {
@@ -46,21 +33,20 @@ struct Trial<'t> {
     theme: &'static Theme,
     is_quantified: bool,
     oracle: Oracle,
-    /// The flags of each run.
-    runs: &'t [&'static str],
+    runs: &'t [Setting],
 }
 
 #[derive(Clone, PartialEq)]
 struct Fault {
-    /// The flags of the runs that show it.
-    runs: Vec<&'static str>,
+    /// The runs that show it.
+    runs: Vec<Setting>,
     what: String,
 }
 
 /// What one run says of a check, for the oracle to confirm.
 struct Claim<'s> {
     script: usize,
-    flags: &'static str,
+    setting: Setting,
     formulas: Vec<&'s Term>,
     is_satisfiable: bool,
     model: Option<String>,
@@ -68,26 +54,87 @@ struct Claim<'s> {
 
 #[derive(Default)]
 struct Tally {
+    /// These four count the first run only.
     checks: usize,
-    /// These three count the first run only.
     sat: usize,
     unsat: usize,
-    timeouts: usize,
+    exhausted: usize,
     confirmed: usize,
     /// The scripts of this batch that the first run left open.
-    unanswered: std::collections::BTreeSet<usize>,
+    unanswered: BTreeSet<usize>,
+    /// For each setting of the trial.
+    answers: Vec<usize>,
+}
+
+impl Tally {
+    /// The answers to the script at `position`, under the setting `number` of the trial.
+    fn count(&mut self, number: usize, position: usize, answers: &[Answer]) {
+        self.answers[number] += answers.iter().filter(|answer| !matches!(answer, Answer::Unknown { .. })).count();
+        if number > 0 {
+            return;
+        }
+        self.checks += answers.len();
+        for answer in answers {
+            match answer {
+                Answer::Sat(_) => self.sat += 1,
+                Answer::Unsat(_) => self.unsat += 1,
+                Answer::Unknown { is_exhausted } => {
+                    self.unanswered.insert(position);
+                    self.exhausted += usize::from(*is_exhausted);
+                }
+            }
+        }
+    }
 }
 
 impl Trial<'_> {
+    /// Judges a script for each seed, prints the outcome, and returns it with the number of faults.
+    fn run(self, seeds: &[u64]) -> (Tally, usize) {
+        let name = self.theme.name;
+        let mut tally = Tally::default();
+        let mut faulty = Vec::new();
+        for seeds in seeds.chunks(BATCH) {
+            let scripts: Vec<Script> =
+                seeds.iter().map(|&seed| generate(self.theme, seed, self.is_quantified)).collect();
+            let faults = self.judge(&scripts, &mut tally);
+            let unanswered = std::mem::take(&mut tally.unanswered);
+            if variable::<u8>("UNANSWERED").is_some() {
+                for position in unanswered {
+                    println!("; {name}, seed {}: unanswered\n{}", seeds[position], scripts[position].text(""));
+                }
+            }
+            let judged = seeds.iter().zip(scripts).zip(faults);
+            faulty.extend(judged.filter_map(|((&seed, script), fault)| Some((seed, script, fault?))));
+        }
+        let Tally { checks, sat, unsat, exhausted, confirmed, .. } = tally;
+        let faults = faulty.len();
+        println!(
+            "{name}: {checks} checks, {sat} sat, {unsat} unsat, {exhausted} at the limit, {confirmed} confirmed, {faults} faults"
+        );
+        for (seed, script, fault) in faulty.into_iter().take(SHOWN) {
+            let script = self.shrink(script, &fault).text("");
+            println!("; {name}, seed {seed}, {:?}: {}\n{script}", fault.runs, fault.what.trim().replace('\n', " "));
+        }
+        (tally, faults)
+    }
+
     /// The first fault on each script.
     fn judge(self, scripts: &[Script], tally: &mut Tally) -> Vec<Option<Fault>> {
-        let (mut faults, mut claims) = (vec![None; scripts.len()], Vec::<Claim>::new());
-        for &flags in self.runs {
-            for (position, run) in solvers::gainsay(flags, scripts).into_iter().enumerate() {
-                let made = run.and_then(|run| self.claims(flags, position, &scripts[position], run, tally));
-                match made {
-                    Ok(made) => made.into_iter().for_each(|claim| admit(claim, &mut claims, &mut faults)),
-                    Err(what) => faults[position] = Some(Fault { runs: vec![flags], what }),
+        let mut faults = vec![None; scripts.len()];
+        let mut claims = Vec::<Claim>::new();
+        tally.answers.resize(self.runs.len(), 0);
+        for (number, &setting) in self.runs.iter().enumerate() {
+            for (position, run) in solvers::gainsay(setting, scripts).into_iter().enumerate() {
+                if let Ok(run) = &run {
+                    tally.count(number, position, &run.answers);
+                }
+                match run.and_then(|run| self.claims(setting, position, &scripts[position], run)) {
+                    Ok(made) => {
+                        for claim in made {
+                            admit(claim, &mut claims, &mut faults);
+                        }
+                    }
+                    Err(what) => faults[position] = Some(Fault { runs: vec![setting], what }),
                 }
             }
         }
@@ -95,7 +142,7 @@ impl Trial<'_> {
             tally.confirmed += usize::from(verdict == Some(claim.is_satisfiable));
             if verdict == Some(!claim.is_satisfiable) {
                 let what = if claim.is_satisfiable { "wrong model" } else { "wrong unsat or core" };
-                faults[claim.script].get_or_insert(Fault { runs: vec![claim.flags], what: what.to_owned() });
+                faults[claim.script].get_or_insert(Fault { runs: vec![claim.setting], what: what.to_owned() });
             }
         }
         faults
@@ -103,41 +150,34 @@ impl Trial<'_> {
 
     fn claims<'s>(
         self,
-        flags: &'static str,
+        setting: Setting,
         position: usize,
         script: &'s Script,
         run: solvers::Run,
-        tally: &mut Tally,
     ) -> Result<Vec<Claim<'s>>, String> {
         let is_decidable = !self.is_quantified && !self.theme.is_nonlinear;
         if run.rejected_a_model && !self.is_quantified {
             return Err("evaluation rejected a model".to_owned());
         }
-        let (mut claims, weight) = (Vec::new(), usize::from(flags == self.runs[0]));
+        let mut claims = Vec::new();
         for (question, answer) in script.questions().expect("a balanced script").into_iter().zip(run.answers) {
-            tally.checks += weight;
-            let (mut formulas, assumptions) = (question.assertions, question.assumptions.iter());
+            let mut formulas = question.assertions;
+            let assumptions = question.assumptions.iter();
             let model = match answer {
-                Answer::Unknown { is_timeout: false } if is_decidable => {
+                Answer::Unknown { is_exhausted: false } if is_decidable => {
                     return Err("unknown, though decidable".to_owned());
                 }
-                Answer::Unknown { is_timeout } => {
-                    tally.unanswered.extend((weight > 0).then_some(position));
-                    tally.timeouts += weight * usize::from(is_timeout);
-                    continue;
-                }
+                Answer::Unknown { .. } => continue,
                 Answer::Sat(model) => {
-                    tally.sat += weight;
                     formulas.extend(assumptions);
                     Some(model)
                 }
                 Answer::Unsat(core) => {
-                    tally.unsat += weight;
                     formulas.extend(assumptions.filter(|assumption| core.contains(&assumption.to_string())));
                     None
                 }
             };
-            claims.push(Claim { script: position, flags, formulas, is_satisfiable: model.is_some(), model });
+            claims.push(Claim { script: position, setting, formulas, is_satisfiable: model.is_some(), model });
         }
         Ok(claims)
     }
@@ -179,61 +219,44 @@ fn admit<'s>(claim: Claim<'s>, claims: &mut Vec<Claim<'s>>, faults: &mut [Option
         if claim.is_satisfiable == other.is_satisfiable {
             if claim.formulas == other.formulas
                 && (claim.model == other.model
-                    || claim.flags.contains("strategy")
-                    || claim.flags.contains("cardinality"))
+                    || claim.setting.flags.contains("strategy")
+                    || claim.setting.flags.contains("cardinality"))
             {
                 return;
             }
         } else if refutation.formulas.iter().all(|formula| model.formulas.contains(formula)) {
-            let what = format!("sat with {}, unsat with {}", model.flags, refutation.flags);
-            faults[claim.script].get_or_insert(Fault { runs: vec![other.flags, claim.flags], what });
+            let what = format!("sat with {}, unsat with {}", model.setting.flags, refutation.setting.flags);
+            faults[claim.script].get_or_insert(Fault { runs: vec![other.setting, claim.setting], what });
         }
     }
     claims.push(claim);
 }
 
-fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
-    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} cannot be {text}")))
-}
-
 fn fuzz(is_quantified: bool, oracle: Oracle, usual_count: u64) {
-    let (first, count) = (setting("SEED").unwrap_or(0), setting("FORMULAS").unwrap_or(usual_count));
-    let (wanted, mut failures, mut confirmed) = (setting::<String>("THEME").unwrap_or_default(), 0, 0);
-    let settings = setting("SETTINGS").unwrap_or(QUANTIFIED.len()).clamp(1, QUANTIFIED.len());
-    let shows_unanswered = setting::<u8>("UNANSWERED").is_some();
+    let first = variable("SEED").unwrap_or(0);
+    let seeds: Vec<u64> = (first..first + variable("FORMULAS").unwrap_or(usual_count)).collect();
+    let wanted = variable::<String>("THEME").unwrap_or_default();
+    let settings = variable("SETTINGS").unwrap_or(QUANTIFIED.len()).clamp(1, QUANTIFIED.len());
+    let mut failures = 0;
+    let mut confirmed = 0;
+    let mut scores = Scores::default();
     for theme in THEMES.iter().filter(|theme| theme.name.contains(&wanted)) {
         let ground = if theme.is_nonlinear { NONLINEAR } else { GROUND };
-        let trial =
-            Trial { theme, is_quantified, oracle, runs: if is_quantified { &QUANTIFIED[..settings] } else { ground } };
-        let (mut tally, mut faulty) = (Tally::default(), Vec::new());
-        for seeds in (first..first + count).collect::<Vec<u64>>().chunks(BATCH) {
-            let scripts: Vec<Script> = seeds.iter().map(|&seed| generate(theme, seed, is_quantified)).collect();
-            let texts: Vec<String> =
-                scripts.iter().filter(|_| shows_unanswered).map(|script| script.text("")).collect();
-            let faults = trial.judge(&scripts, &mut tally).into_iter().zip(seeds).zip(scripts);
-            for position in std::mem::take(&mut tally.unanswered).into_iter().filter(|_| shows_unanswered) {
-                println!("; {}, seed {}: unanswered\n{}", theme.name, seeds[position], texts[position]);
-            }
-            faulty.extend(faults.filter_map(|((fault, &seed), script)| Some((seed, script, fault?))));
-        }
-        let Tally { checks, sat, unsat, timeouts, confirmed: agreed, .. } = tally;
-        let (name, faults) = (theme.name, faulty.len());
-        println!(
-            "{name}: {checks} checks, {sat} sat, {unsat} unsat, {timeouts} timeouts, {agreed} confirmed, {faults} faults"
-        );
-        (failures, confirmed) = (failures + faulty.len(), confirmed + tally.confirmed);
-        for (seed, script, fault) in faulty.into_iter().take(SHOWN) {
-            let script = trial.shrink(script, &fault).text("");
-            println!(
-                "; {}, seed {seed}, {:?}: {}\n{script}",
-                theme.name,
-                fault.runs,
-                fault.what.trim().replace('\n', " ")
-            );
+        let runs = if is_quantified { &QUANTIFIED[..settings] } else { ground };
+        let (tally, faults) = Trial { theme, is_quantified, oracle, runs }.run(&seeds);
+        failures += faults;
+        confirmed += tally.confirmed;
+        for (&setting, &answers) in runs.iter().zip(&tally.answers) {
+            scores.add(setting, answers, tally.checks);
         }
     }
+    print!("{scores}");
     assert_eq!(failures, 0);
     assert!(confirmed > 0, "the oracle confirmed nothing");
+    // The floors are those of the usual scripts and limits.
+    if ["SEED", "FORMULAS", "THEME", "TIMEOUT"].into_iter().all(|name| variable::<String>(name).is_none()) {
+        assert_eq!(scores.below_floor(), [], "these settings answer too little");
+    }
 }
 
 #[test]

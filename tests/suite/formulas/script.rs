@@ -164,7 +164,9 @@ impl Script {
 
     /// `None` if it pops too much.
     pub fn questions(&self) -> Option<Vec<Question<'_>>> {
-        let (mut questions, mut assertions, mut scopes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut questions = Vec::new();
+        let mut assertions = Vec::new();
+        let mut scopes = Vec::new();
         for step in &self.steps {
             match step {
                 Step::Assert(formula) => assertions.push(formula),
@@ -223,8 +225,13 @@ fn one_simpler(terms: &[Term]) -> impl Iterator<Item = Vec<Term>> {
 impl Term {
     /// The nearest terms below that have `sort` and are under no binder.
     fn parts_of_sort(&self, sort: Sort) -> Vec<Term> {
-        let open = self.args.iter().filter(|_| !matches!(self.head, Head::Binder(..)));
-        open.flat_map(|arg| if arg.sort == sort { vec![arg.clone()] } else { arg.parts_of_sort(sort) }).collect()
+        if let Head::Binder(..) = self.head {
+            return Vec::new();
+        }
+        self.args
+            .iter()
+            .flat_map(|arg| if arg.sort == sort { vec![arg.clone()] } else { arg.parts_of_sort(sort) })
+            .collect()
     }
 
     fn simpler(&self) -> Vec<Term> {

@@ -4,6 +4,7 @@ use std::io::{Seek, Write};
 use std::process::Command;
 
 use super::script::{DATATYPES, Script, THING, Term};
+use super::settings::{Setting, variable};
 
 const SEPARATOR: &str = "---";
 
@@ -35,7 +36,8 @@ pub enum Answer {
     /// With the assumptions that it needs.
     Unsat(String),
     Unknown {
-        is_timeout: bool,
+        /// Whether it reached its limit, and did not give up.
+        is_exhausted: bool,
     },
 }
 
@@ -45,17 +47,23 @@ pub struct Run {
 }
 
 /// `GAINSAY` may name a faster build than the one under test.
-pub fn gainsay(flags: &str, scripts: &[Script]) -> Vec<Result<Run, String>> {
+pub fn gainsay(setting: Setting, scripts: &[Script]) -> Vec<Result<Run, String>> {
     let binary = std::env::var("GAINSAY").unwrap_or_else(|_| env!("CARGO_BIN_EXE_gainsay").to_owned());
+    // Beside a limit in ticks, the timeout is one that no machine should come near.
+    let (seconds, ticks) = match variable::<String>("TIMEOUT") {
+        Some(seconds) => (seconds, 0),
+        None => ("600".to_owned(), setting.ticks),
+    };
     let command = || {
         let mut command = Command::new(&binary);
-        command.args(["smt", "--jobs", "1"]).args(flags.split(' '));
+        command.args(["smt", "--jobs", "1", "--timeout", &seconds]).args(setting.flags.split(' '));
         command
     };
     let inquiry =
         "(echo \"\")(get-model)(echo \"\")(get-unsat-assumptions)(echo \"\")(get-info :reason-unknown)(echo \"\")\n";
-    let pieces: Vec<String> =
-        scripts.iter().map(|script| script.text(inquiry) + "(get-info :all-statistics)").collect();
+    let limit = format!("(set-option :reproducible-resource-limit {ticks})");
+    let piece = |script: &Script| format!("{limit}{}(get-info :all-statistics)", script.text(inquiry));
+    let pieces: Vec<String> = scripts.iter().map(piece).collect();
     let run = |response: String| {
         let parts: Vec<&str> = response.split("\"\"\n").map(str::trim).collect();
         let answer = |part: &[&str; 4]| match part[0].lines().next() {
@@ -63,8 +71,10 @@ pub fn gainsay(flags: &str, scripts: &[Script]) -> Vec<Result<Run, String>> {
                 Ok(Answer::Sat(format!("{}\n{}", &part[0][3..], &part[1][1..part[1].len() - 1])))
             }
             Some("unsat") => Ok(Answer::Unsat(part[2].to_owned())),
-            Some("unknown") => Ok(Answer::Unknown { is_timeout: part[3].contains("timeout") }),
-            Some("sat") if part[1].contains("time ran out") => Ok(Answer::Unknown { is_timeout: true }),
+            Some("unknown") => {
+                Ok(Answer::Unknown { is_exhausted: part[3].contains("resourceout") || part[3].contains("timeout") })
+            }
+            Some("sat") if part[1].contains("time ran out") => Ok(Answer::Unknown { is_exhausted: true }),
             _ => Err(part.join("\n")),
         };
         let answers = parts.as_chunks().0.iter().map(answer).collect::<Result<_, String>>()?;

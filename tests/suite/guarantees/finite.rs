@@ -1,7 +1,8 @@
 //! Under each `--cardinality`, a smallest finite model is found if there is one, and clauses without a model are refuted.
 
 use super::first_order::{Problem, Structure};
-use super::{Case, Random, all_are_answered, cases};
+use super::{Case, all_are_answered, cases};
+use crate::random::Random;
 
 fn settings() -> impl Iterator<Item = String> {
     let variants = ["mace", "sat", "regions", "one-region"];

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Case, Random};
+use super::Case;
+use crate::random::Random;
 
 /// The search gives up on a problem after this many choices.
 const CHOICE_LIMIT: usize = 400;
@@ -161,7 +162,9 @@ impl Problem {
         let mut formulas: Vec<Formula> = (0..random.below(3)).map(|_| problem.formula(random, &[], 1, false)).collect();
         for mut clause in branches {
             // A detour through an equation, so that the refutation needs congruence.
-            if let Some((Formula::Holds(Term::Apply(_, args)), _)) = clause.last_mut().filter(|_| random.one_in(4))
+            if let Some(last) = clause.last_mut()
+                && random.one_in(4)
+                && let (Formula::Holds(Term::Apply(_, args)), _) = last
                 && let Some(arg) = args.first_mut()
             {
                 let other = problem.term(random, Some(problem.sort_of(arg)), &[], 1);

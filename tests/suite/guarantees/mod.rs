@@ -12,33 +12,11 @@ mod taint;
 use std::io::{Seek, Write};
 use std::process::Command;
 
+use crate::random::Random;
+
 const SEPARATOR: &str = "\"---\"";
 /// How many failures of one test are shown.
 const SHOWN: usize = 3;
-
-/// SplitMix64.
-pub struct Random(u64);
-
-impl Random {
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mut mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ mixed >> 31) % count as u64) as usize
-    }
-
-    pub fn between(&mut self, least: usize, most: usize) -> usize {
-        least + self.below(most - least + 1)
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
-    }
-}
 
 /// Declarations and assertions, with the answer that is known without any solver.
 pub struct Case {
@@ -63,7 +41,7 @@ fn solver() -> Command {
 pub fn cases(quick: u64, draw: impl Fn(&mut Random) -> Option<Case>) -> Vec<(u64, Case)> {
     let first: u64 = setting("SEED").unwrap_or(0);
     let case = |seed| {
-        let mut random = Random(seed);
+        let mut random = Random::new(seed);
         (seed, std::iter::repeat_with(|| draw(&mut random)).flatten().next().unwrap())
     };
     (first..first + setting("FORMULAS").unwrap_or(quick)).map(case).collect()
@@ -71,7 +49,8 @@ pub fn cases(quick: u64, draw: impl Fn(&mut Random) -> Option<Case>) -> Vec<(u64
 
 /// Every case has to get its answer under each of the `settings`, which are flags of `gainsay smt`.
 pub fn all_are_answered(settings: impl IntoIterator<Item = String>, cases: &[(u64, Case)]) {
-    let (mut summary, mut shown) = (Vec::new(), Vec::new());
+    let mut summary = Vec::new();
+    let mut shown = Vec::new();
     for flags in settings {
         let mut seeds = Vec::new();
         for ((seed, case), response) in cases.iter().zip(responses(&flags, cases)) {
@@ -81,7 +60,9 @@ pub fn all_are_answered(settings: impl IntoIterator<Item = String>, cases: &[(u6
                 seeds.push(seed);
             }
         }
-        summary.extend((!seeds.is_empty()).then(|| format!("{flags} fails on the seeds {seeds:?}")));
+        if !seeds.is_empty() {
+            summary.push(format!("{flags} fails on the seeds {seeds:?}"));
+        }
     }
     shown.sort_by_key(String::len);
     shown.truncate(SHOWN);

@@ -3,7 +3,8 @@
 //! The constants get values first. Terms are then built with the rules of the paper's Figure 2 applied to those values,
 //! and a term that comes out independent is asserted to have its value for all values of the variables.
 
-use super::{Case, Random, all_are_answered, cases};
+use super::{Case, all_are_answered, cases};
+use crate::random::Random;
 
 #[derive(Clone)]
 struct Term {
@@ -48,7 +49,8 @@ fn choice(test: Option<i128>, then: Option<i128>, otherwise: Option<i128>) -> Op
     match test {
         Some(0) => otherwise,
         Some(_) => then,
-        None => then.filter(|_| then == otherwise),
+        None if then == otherwise => then,
+        None => None,
     }
 }
 
@@ -205,7 +207,8 @@ impl Pool {
             2 => (self.bind("ite", &[test, m, n], None), Shape::Choice(p.value, first, second)),
             _ => {
                 let word = self.bind("select", &[m, at], a.value.and_then(|index| self.read(first, index)));
-                return self.words.push(word);
+                self.words.push(word);
+                return;
             }
         };
         self.arrays.push(Array { name, shape, has_variable });

@@ -1,7 +1,8 @@
 //! Quantifiers with a finite effective domain (Dasnois, 2023), whatever their bodies say, and periodic ones.
 
 use super::Theme;
-use super::planted::{Problem, Random, Sort, Term};
+use super::planted::{Problem, Sort, Term};
+use crate::random::Random;
 
 const INT: Sort = Sort::Int;
 /// Far from every other value.
@@ -34,7 +35,7 @@ fn times(left: &Term, right: &Term) -> Term {
 }
 
 fn small(random: &mut Random, reach: i64) -> Term {
-    INT.numeral(random.between(-reach, reach))
+    INT.numeral(random.integer(-reach, reach))
 }
 
 fn is_near(left: &Term, right: &Term, distance: i64) -> Term {
@@ -42,17 +43,17 @@ fn is_near(left: &Term, right: &Term, distance: i64) -> Term {
 }
 
 fn explicit(random: &mut Random, x: &Term) -> Term {
-    let low = random.between(-15, 10);
-    at_most(&INT.numeral(low), x).and(&at_most(x, &INT.numeral(low + random.between(0, 15))))
+    let low = random.integer(-15, 10);
+    at_most(&INT.numeral(low), x).and(&at_most(x, &INT.numeral(low + random.integer(0, 15))))
 }
 
 fn absolute(random: &mut Random, x: &Term) -> Term {
-    is_near(x, &small(random, 15), random.between(0, 9))
+    is_near(x, &small(random, 15), random.integer(0, 9))
 }
 
 fn product(random: &mut Random, x: &Term) -> Term {
     let [left, right] = [0; 2].map(|_| INT.minus(x, &small(random, 8)));
-    at_most(&times(&left, &right), &INT.numeral(random.between(0, 40)))
+    at_most(&times(&left, &right), &INT.numeral(random.integer(0, 40)))
 }
 
 fn beside_symbolic_bound(random: &mut Random, x: &Term) -> Term {
@@ -66,7 +67,7 @@ fn with_outlier(random: &mut Random, x: &Term) -> Term {
 
 fn quantified(random: &mut Random, x: &Term) -> Term {
     let (z, within) = (Term::variable(2), at_most(&INT.numeral(0), &Term::variable(2)));
-    let within = within.and(&at_most(&z, &INT.numeral(random.between(0, 5))));
+    let within = within.and(&at_most(&z, &INT.numeral(random.integer(0, 5))));
     if random.one_in(2) {
         let is_other = x.equals(&INT.plus(&times(&INT.numeral(3), &z), &small(random, 9))).negated();
         within.implies(&is_other).for_all(2, INT, &[0, 1, 2, 3, 4, 5]).negated()
@@ -122,7 +123,7 @@ impl Parabolas {
 }
 
 fn finite(random: &mut Random, guard: Guard, has_inner: bool) -> Problem {
-    let hidden = Parabolas([0; 2].map(|_| [random.between(-2, 2), random.between(-3, 3), random.between(-9, 9)]));
+    let hidden = Parabolas([0; 2].map(|_| [random.integer(-2, 2), random.integer(-3, 3), random.integer(-9, 9)]));
     let declarations = "(declare-fun f (Int) Int) (declare-fun g (Int) Int) (declare-const n Int)".to_owned();
     let mut problem = Problem { declarations, ..Problem::default() };
     for _ in 0..3 {
@@ -140,15 +141,16 @@ fn finite(random: &mut Random, guard: Guard, has_inner: bool) -> Problem {
 
 /// Variables stand only in arguments with an offset, and under remainders.
 fn periodic(random: &mut Random) -> Problem {
-    let period = random.between(2, 23);
-    let tables = [0; 2].map(|_| (0..period).map(|_| random.between(0, 3)).collect::<Vec<i64>>());
+    let period = random.integer(2, 23);
+    let tables = [0; 2].map(|_| (0..period).map(|_| random.integer(0, 3)).collect::<Vec<i64>>());
     let cell = |random: &mut Random, arg: &Term| {
         let which = random.below(2);
         let table = tables[which].clone();
         Term::apply(["f", "g"][which], &[arg], move |own| table[own[0].rem_euclid(period) as usize])
     };
     let declarations = "(declare-fun f (Int) Int) (declare-fun g (Int) Int)".to_owned();
-    let (mut problem, x) = (Problem { declarations, ..Problem::default() }, Term::variable(0));
+    let mut problem = Problem { declarations, ..Problem::default() };
+    let x = Term::variable(0);
     for _ in 0..5 {
         problem.plant(|| {
             let shifted = |random: &mut Random| {
@@ -159,7 +161,7 @@ fn periodic(random: &mut Random) -> Problem {
             let mut body = INT.compare(random, &left, &right);
             if !random.one_in(3) {
                 let remainder = Term::apply("mod", &[&x, &INT.numeral(period)], |own| own[0].rem_euclid(own[1]));
-                body = remainder.equals(&INT.numeral(random.between(0, period - 1))).implies(&body);
+                body = remainder.equals(&INT.numeral(random.integer(0, period - 1))).implies(&body);
             }
             body.for_all(0, INT, &(0..period).collect::<Vec<i64>>())
         });

@@ -10,8 +10,9 @@ mod stratified;
 use std::io::{Seek, Write};
 use std::process::Command;
 
-use self::planted::{Problem, Random};
+use self::planted::Problem;
 use super::{setting, solver};
+use crate::random::Random;
 use crate::workspace::Workspace;
 
 type Theme = (&'static str, fn(&mut Random) -> Problem);
@@ -30,9 +31,13 @@ fn gainsay(method: &str, script: &str) -> Vec<String> {
 /// Every check must be answered, and as planted. With `asks_z3`, no answer may contradict z3's.
 fn decides(method: &str, themes: &[Theme], usual_count: u64, asks_z3: bool) {
     let (first, count) = (setting("SEED").unwrap_or(0), setting("FORMULAS").unwrap_or(usual_count));
-    let (wanted, mut failures, mut compared) = (setting::<String>("THEME").unwrap_or_default(), 0, 0);
+    let wanted = setting::<String>("THEME").unwrap_or_default();
+    let mut failures = 0;
+    let mut compared = 0;
     for (name, generate) in themes.iter().filter(|theme| theme.0.contains(&wanted)) {
-        let (mut sat, mut unsat, mut confirmed) = (0, 0, 0);
+        let mut sat = 0;
+        let mut unsat = 0;
+        let mut confirmed = 0;
         for seed in first..first + count {
             let (script, planted) = generate(&mut Random::new(seed)).script(seed % 2 == 1);
             let answers = gainsay(method, &script);

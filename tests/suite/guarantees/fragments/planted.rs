@@ -2,30 +2,7 @@
 
 use std::rc::Rc;
 
-pub struct Random(u64);
-
-impl Random {
-    pub fn new(seed: u64) -> Self {
-        Random(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15))
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as usize % count
-    }
-
-    pub fn between(&mut self, low: i64, high: i64) -> i64 {
-        low + self.below((high - low + 1) as usize) as i64
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
-    }
-}
+use crate::random::Random;
 
 /// Values are numbers: a real is twice its value, a word is read as signed, and truth is 1.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -204,7 +181,8 @@ impl Problem {
         let assert = |terms: &[Term]| terms.iter().map(|term| format!("(assert {})\n", term.text)).collect::<String>();
         let start = format!("{}\n{}", self.declarations, assert(&self.truths));
         let between = if is_incremental { String::new() } else { format!("(reset)\n{start}") };
-        let (mut script, mut answers) = (format!("{start}(check-sat)\n"), vec![Some("sat")]);
+        let mut script = format!("{start}(check-sat)\n");
+        let mut answers = vec![Some("sat")];
         if !self.guesses.is_empty() {
             script += &format!("{between}{}(check-sat)\n", assert(&self.guesses));
             answers.push(None);

@@ -8,7 +8,8 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use super::Theme;
-use super::planted::{FREE_SIZE, Meaning, Problem, Random, Sort, Term};
+use super::planted::{FREE_SIZE, Meaning, Problem, Sort, Term};
+use crate::random::Random;
 
 const GUARDS: u8 = 1;
 const OFFSETS: u8 = 2;
@@ -84,13 +85,22 @@ fn generate(random: &mut Random, index: Sort, features: u8) -> Problem {
     };
     let element = if features & NESTING == 0 { Sort::Int } else { index };
     let problem = Problem { declarations: "(declare-sort U 0)".to_owned(), ..Problem::default() };
-    let (constants, functions, interpreted) = Default::default();
     let heights = vec![index.numeral(0)];
-    let mut generator =
-        Generator { random, features, index, element, samples, heights, constants, functions, interpreted, problem };
+    let mut generator = Generator {
+        random,
+        features,
+        index,
+        element,
+        samples,
+        heights,
+        constants: Vec::new(),
+        functions: Vec::new(),
+        interpreted: Vec::new(),
+        problem,
+    };
     generator.declare_all();
     let mut problem = std::mem::take(&mut generator.problem);
-    for _ in 0..generator.random.between(3, 9) {
+    for _ in 0..generator.random.integer(3, 9) {
         problem.plant(|| generator.clause());
     }
     problem.deny_a_truth(generator.random);
@@ -112,11 +122,11 @@ impl Generator<'_> {
         let (index, element) = (self.index.name(), self.element.name());
         for name in ["a", "b", "c", "d"] {
             self.declare(name, "", &index);
-            self.constants.push(Term::constant(name, self.index.value(self.random.between(-5, 5))));
+            self.constants.push(Term::constant(name, self.index.value(self.random.integer(-5, 5))));
         }
         if self.has(OFFSETS) {
             self.declare("r", "", &index);
-            let symbolic = Term::constant("r", self.index.value(self.random.between(-1, 2)));
+            let symbolic = Term::constant("r", self.index.value(self.random.integer(-1, 2)));
             self.heights.extend([self.index.numeral(2), self.index.numeral(-1), symbolic]);
         }
         for (name, level) in [("f", 0), ("g", 0), ("h", 1), ("k", 1)] {
@@ -143,11 +153,11 @@ impl Generator<'_> {
     }
 
     fn staircase(&mut self) -> Meaning {
-        let mut edges: Vec<i64> = (0..3).map(|_| self.index.value(self.random.between(-5, 5))).collect();
+        let mut edges: Vec<i64> = (0..3).map(|_| self.index.value(self.random.integer(-5, 5))).collect();
         if self.has(STRICT) {
-            edges.iter_mut().for_each(|edge| *edge += self.random.between(0, 1));
+            edges.iter_mut().for_each(|edge| *edge += self.random.integer(0, 1));
         }
-        let values: Vec<i64> = (0..7).map(|_| self.element.value(self.random.between(-4, 4))).collect();
+        let values: Vec<i64> = (0..7).map(|_| self.element.value(self.random.integer(-4, 4))).collect();
         Rc::new(move |args| {
             values[args.iter().map(|arg| edges.iter().filter(|&edge| edge <= arg).count()).sum::<usize>()]
         })
@@ -205,9 +215,9 @@ impl Generator<'_> {
             Term { text: String::new(), value: Rc::new(move |args| meaning(args) - 3 * i64::from(args[0] == at)) };
         let function = self.define(name, &hidden);
         let mut problem = std::mem::take(&mut self.problem);
-        for _ in 0..self.random.between(1, 3) {
+        for _ in 0..self.random.integer(1, 3) {
             problem.plant(|| {
-                let bound = Sort::Int.minus(&usual, &Sort::Int.numeral(self.random.between(0, 2)));
+                let bound = Sort::Int.minus(&usual, &Sort::Int.numeral(self.random.integer(0, 2)));
                 let offer = Sort::Int.at_most(&bound, &function.at(&[&x]), true);
                 let (other, inner) = (self.random.pick(&self.functions), self.application(&variables, 0));
                 let arg = if self.random.one_in(2) { &x } else { &inner };
@@ -226,7 +236,7 @@ impl Generator<'_> {
 
     fn ground_index(&mut self) -> Term {
         let is_numeral = self.index != Sort::Free && self.random.one_in(3);
-        if is_numeral { self.index.numeral(self.random.between(-5, 5)) } else { self.random.pick(&self.constants) }
+        if is_numeral { self.index.numeral(self.random.integer(-5, 5)) } else { self.random.pick(&self.constants) }
     }
 
     /// One of the variables, whose heights are given, moved to `height`.
@@ -268,7 +278,7 @@ impl Generator<'_> {
     fn literal(&mut self, variables: &[Term], level: usize) -> Term {
         let left = self.cell(variables, level);
         let right = match self.random.below(4) {
-            0 if self.element != Sort::Free => self.element.numeral(self.random.between(-4, 4)),
+            0 if self.element != Sort::Free => self.element.numeral(self.random.integer(-4, 4)),
             1 => self.cell(&[], level),
             _ => self.cell(variables, level),
         };
@@ -297,13 +307,13 @@ impl Generator<'_> {
     }
 
     fn clause(&mut self) -> Term {
-        let variables: Vec<Term> = (0..self.random.between(1, 2)).map(|_| self.random.pick(&self.heights)).collect();
+        let variables: Vec<Term> = (0..self.random.integer(1, 2)).map(|_| self.random.pick(&self.heights)).collect();
         let level = usize::from(self.random.one_in(3));
         let mut body = self.literal(&variables, level);
         if self.random.one_in(2) {
             body = body.or(&self.literal(&variables, level));
         }
-        for _ in 0..if self.has(GUARDS) { self.random.between(1, 3) } else { 0 } {
+        for _ in 0..if self.has(GUARDS) { self.random.integer(1, 3) } else { 0 } {
             body = self.guard(&variables).implies(&body);
         }
         (0..variables.len()).rev().fold(body, |body, number| body.for_all(number, self.index, &self.samples))
