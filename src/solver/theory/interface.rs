@@ -29,7 +29,8 @@ impl Check {
 /// Every theory hears of every term, and ignores those that are not its own. No hook runs inside another: the terms
 /// that a theory makes come to `add_node` after it has returned.
 pub trait Theory {
-    /// Adds the axioms of a new node. Not called for equations, nor for numerals and uninterpreted terms outside datatypes.
+    /// Adds the axioms of a new node. Not called for equations, nor for numerals and uninterpreted terms
+    /// outside datatypes.
     fn add_node(&mut self, host: &mut dyn Host, terms: &mut Terms, node: Node);
 
     /// Adds the axioms of an atom that has first taken the value that the theory awaits.

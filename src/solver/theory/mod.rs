@@ -9,7 +9,7 @@
 //!
 //! # Adding a theory
 //!
-//! A new theory is of the second kind. `division` is the smallest example, and `arrays` uses every hook.
+//! A new theory is of the second kind. `division` is the smallest example, and `arrays` the fullest.
 //!
 //! 1. Implement [`Theory`]: axioms for new terms in `add_node`, lemmas that the candidate breaks in `final_check`, and,
 //!    for a new sort, `value`. A theory reaches the engine only through [`Host`] and [`Values`].
@@ -18,6 +18,8 @@
 //! 3. Name its operators in `is_application` (`engine/nodes.rs`), so that their arguments become nodes and congruence
 //!    applies to them. A new sort also needs values in `engine/fresh.rs`, and a new atom whose axiom should wait for its
 //!    assignment a place in `Theories::awaited_value`.
+//! 4. If the model depends on which of an operator's arguments have equal values, as it does for the index of a read,
+//!    say so in `coincidences` (`engine/combine.rs`).
 //!
 //! Nodes and lemmas are permanent, so such a theory has nothing to undo on a backtrack.
 

@@ -1,9 +1,9 @@
 //! Seeded formulas, on which Gainsay must agree with brute force, with z3, and with itself under every method.
 //!
 //! For a long run, `FORMULAS` sets the number of scripts for each theme, `SEED` the first seed, and `THEME` keeps only
-//! the themes whose name contains it. `SETTINGS` keeps only that many of the settings for quantified scripts. A failure is
-//! shrunk before it is shown. `UNANSWERED=1` also shows the scripts that got `unknown`. `TIMEOUT` limits each check
-//! in seconds instead of ticks, which also reaches the schedule for hard problems without a limit of work.
+//! the themes whose name contains it. `SETTINGS` keeps only that many of the settings for quantified scripts. A
+//! failure is shrunk before it is shown. `UNANSWERED=1` also shows the scripts that got `unknown`. `TIMEOUT` limits each
+//! check in seconds instead of ticks, which also reaches the schedule for hard problems without a limit of work.
 
 mod brute;
 mod generate;
