@@ -5,38 +5,17 @@
 //! (`validate`) before it answers `sat`.
 
 mod answer;
-
-mod cegqi;
-mod complete;
-
-mod dequantify;
-
-mod finite;
-
 mod engine;
-
 mod options;
-
 mod prepare;
-
+mod procedures;
 mod quantifiers;
-
 mod recursion;
-
-mod rounds;
-
 mod sat;
-
 mod schedule;
-
 mod stack;
-
 mod stats;
-
-mod taint;
-
 mod theory;
-
 mod validate;
 
 pub use answer::{Answer, Outcome, Procedure, Query, Reason, Unknown, Wanted};

@@ -9,12 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::prepare::Preparation;
 use super::schedule::Schedule;
-use super::{Answer, Options, Outcome, Query, Reason, Stats, Unknown, validate};
+use super::{Answer, Options, Outcome, Query, Reason, Stats, Unknown, procedures, validate};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
 
 /// Retired formulas may outnumber the live ones by this many before the procedures start afresh.
-const GARBAGE_ALLOWANCE: usize = 200;
+const GARBAGE_LIMIT: usize = 200;
 /// Nor do they before they have done this many times the work of their first check, which they would have to repeat.
 const AMORTISATION: u64 = 4;
 
@@ -45,7 +45,7 @@ impl Session {
     fn new(options: &Options) -> Self {
         Session {
             preparation: Preparation::default(),
-            schedule: Schedule::new(options.clone()),
+            schedule: Schedule::new(options.clone(), procedures::start),
             taken: 0,
             waiting: Vec::new(),
             proxies: IndexMap::default(),
@@ -148,7 +148,7 @@ impl Solver {
 
     pub fn ask(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Answer {
         let before = budget.spent();
-        let outcome = self.settle(terms, query, budget);
+        let outcome = self.solve(terms, query, budget);
         self.session.work += budget.spent() - before;
         self.session.first_work.get_or_insert(self.session.work);
         let reason = match outcome {
@@ -160,8 +160,8 @@ impl Solver {
         Answer::Unknown(Unknown { reason, busiest: self.stats().busiest() })
     }
 
-    fn settle(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
-        if self.session.retired > self.assertions.len() + query.assumptions.len() + GARBAGE_ALLOWANCE
+    fn solve(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
+        if self.session.retired > self.assertions.len() + query.assumptions.len() + GARBAGE_LIMIT
             && self.session.first_work.is_some_and(|first| self.session.work >= AMORTISATION * first)
         {
             self.start_afresh();

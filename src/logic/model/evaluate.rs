@@ -44,8 +44,15 @@ pub struct Evaluator<'m> {
 
 impl<'m> Evaluator<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let (bindings, results, calls, choices) = Default::default();
-        Evaluator { model, bindings, clock: 0, results, calls, call_depth: 0, choices }
+        Evaluator {
+            model,
+            bindings: FxHashMap::default(),
+            clock: 0,
+            results: FxHashMap::default(),
+            calls: FxHashMap::default(),
+            call_depth: 0,
+            choices: FxHashMap::default(),
+        }
     }
 
     /// The canonical value of `term`, or else a *residue*: a term equal to it in the model, in which interpretations
@@ -230,7 +237,9 @@ impl<'m> Evaluator<'m> {
     }
 
     fn call(&mut self, terms: &mut Terms, func: Func, args: &Args, budget: &mut Budget) -> Result<Term, Stop> {
-        if let Some(definition) = terms.definition(func).filter(|_| !self.model.solved.contains(&func)) {
+        if let Some(definition) = terms.definition(func)
+            && !self.model.solved.contains(&func)
+        {
             return self.run_definition(terms, func, definition.clone(), args, budget);
         }
         let Some(interpretation) = self.model.functions.get(&func) else {

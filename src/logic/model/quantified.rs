@@ -21,7 +21,9 @@ fn has_table(terms: &Terms, formula: Term, depth: u32) -> bool {
 /// A number that can be added to the integer `variable` without changing `term`, if its remainders show one.
 fn period(terms: &Terms, term: Term, variable: Term) -> Option<Number> {
     // Each term with a number by whose multiples it may change: zero, if it must stay as it is.
-    let (mut stack, mut seen, mut period) = (vec![(term, Number::ZERO)], FxHashSet::default(), Number::ONE);
+    let mut stack = vec![(term, Number::ZERO)];
+    let mut seen = FxHashSet::default();
+    let mut period = Number::ONE;
     while let Some((term, slack)) = stack.pop() {
         if !terms.free_variables(term).contains(&variable) || !seen.insert((term, slack.clone())) {
             continue;
@@ -51,7 +53,8 @@ fn one_period(terms: &mut Terms, variables: &[Term], body: Term) -> Option<Vec<T
     if terms.is_closed(body) || terms.free_variables(body).iter().any(|variable| !variables.contains(variable)) {
         return None;
     }
-    let (mut disjuncts, mut tuples) = (vec![body], Number::ONE);
+    let mut disjuncts = vec![body];
+    let mut tuples = Number::ONE;
     for &variable in variables {
         let period = (terms.sort(variable) == Sort::INT).then(|| period(terms, body, variable))??;
         tuples = &tuples * &period;
@@ -92,7 +95,8 @@ impl Evaluator<'_> {
         tuples: u64,
         budget: &mut Budget,
     ) -> Result<Term, Stop> {
-        let (mut settled, mut open) = (Args::new(), Args::new());
+        let mut settled = Args::new();
+        let mut open = Args::new();
         for &disjunct in disjuncts {
             let is_open = terms.free_variables(disjunct).iter().any(|variable| unbound.contains(variable));
             // A table written as a formula shrinks with every variable that is bound.

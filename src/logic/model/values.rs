@@ -120,7 +120,8 @@ impl Model {
             SortKind::Int | SortKind::Real | SortKind::BitVec(_) => terms.numeral(number.into(), sort),
             SortKind::Free(_) => terms.element(sort, number as u32),
             SortKind::Array(index, element) => {
-                let (fallback, mut entries) = (self.nth_value(terms, element, 0), Vec::new());
+                let fallback = self.nth_value(terms, element, 0);
+                let mut entries = Vec::new();
                 while number > 0 {
                     let at = self.nth_value(terms, index, entries.len() as u64);
                     entries.push((at, next_digit(terms, &mut number, element)));

@@ -12,7 +12,9 @@ pub(super) fn add_common_equations(terms: &mut Terms, formulas: &mut Vec<Term>) 
     let asserted: FxHashSet<Term> = formulas.iter().copied().collect();
     let mut disjunctions = Vec::new();
     terms.walk(formulas, |term| {
-        disjunctions.extend((terms.op(term) == Op::Or).then_some(term));
+        if terms.op(term) == Op::Or {
+            disjunctions.push(term);
+        }
         matches!(terms.op(term), Op::And | Op::Or | Op::Not)
     });
     for disjunction in disjunctions {

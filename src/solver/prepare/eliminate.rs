@@ -64,7 +64,8 @@ impl Elimination {
                 let read = self.read_by_definitions(terms, &candidates);
                 candidates.retain(|constant, _| !read.contains(constant));
             }
-            let (mut definitions, mut substitution) = (Definitions::default(), Substitution::default());
+            let mut definitions = Definitions::default();
+            let mut substitution = Substitution::default();
             for constant in acyclic_order(terms, &candidates) {
                 let value = substitution.apply(terms, candidates[&constant]);
                 substitution.insert(terms, constant, value);
@@ -181,7 +182,10 @@ fn solve_for_constant(terms: &mut Terms, formula: Term, is_available: impl Fn(Te
         let mut sum = terms.bv_difference(left, right);
         let is_unit = |coefficient: &UBig| coefficient.is_one() || sum.negated(coefficient).is_one();
         let constant = sum.monomials.iter().rev().find(|pivot| qualifies(terms, pivot.0) && is_unit(&pivot.1))?.0;
-        let coefficient = sum.remove(constant).filter(|_| sum.monomials.len() < LINEAR_LIMIT)?;
+        if sum.monomials.len() > LINEAR_LIMIT {
+            return None;
+        }
+        let coefficient = sum.remove(constant)?;
         sum.scale(&sum.negated(&coefficient));
         return Some((constant, terms.bv_sum(&sum)));
     }
@@ -192,8 +196,10 @@ fn solve_for_constant(terms: &mut Terms, formula: Term, is_available: impl Fn(Te
     let is_pivot = |(atom, coefficient): &&(Term, Number)| {
         qualifies(terms, *atom) && (sort == Sort::REAL || coefficient.abs().is_one())
     };
-    let (constant, coefficient) =
-        sum.monomials.iter().rev().find(is_pivot).filter(|_| sum.monomials.len() <= LINEAR_LIMIT)?.clone();
+    if sum.monomials.len() > LINEAR_LIMIT {
+        return None;
+    }
+    let (constant, coefficient) = sum.monomials.iter().rev().find(is_pivot)?.clone();
     sum.remove(constant);
     sum.scale(&(&Number::MINUS_ONE / &coefficient));
     Some((constant, terms.sum(&sum, sort)))
@@ -224,10 +230,12 @@ fn acyclic_order(terms: &Terms, candidates: &Definitions) -> Vec<Term> {
             path.push((start, 0));
         }
         while let Some((term, visited)) = path.last_mut() {
-            let definition = candidates.get(term).filter(|_| !dropped.contains(term));
+            let definition = if dropped.contains(term) { None } else { candidates.get(term) };
             let Some(&next) = definition.map_or(terms.args(*term), std::slice::from_ref).get(*visited) else {
                 is_done.insert(*term, true);
-                order.extend(definition.map(|_| *term));
+                if definition.is_some() {
+                    order.push(*term);
+                }
                 path.pop();
                 continue;
             };

@@ -9,6 +9,7 @@ mod eliminate;
 mod lambdas;
 mod ranges;
 mod selections;
+mod small_domains;
 
 use self::conditionals::Conditionals;
 use self::eliminate::Elimination;
@@ -49,7 +50,7 @@ impl Preparation {
             *formula = self.conditionals.simplify(terms, *formula, budget)?;
         }
         diamonds::add_common_equations(terms, &mut formulas);
-        super::dequantify::spell_out_small_domains(terms, &mut formulas);
+        small_domains::spell_out_small_domains(terms, &mut formulas);
         Ok(formulas)
     }
 

@@ -58,7 +58,10 @@ pub(super) struct Ranges {
 fn as_bound(terms: &Terms, literal: Term) -> Option<(Term, Interval)> {
     let (atom, positive) = terms.strip_not(literal);
     let (Op::Le, &[sum, limit]) = (terms.op(atom), terms.args(atom)) else { return None };
-    let limit = terms.as_numeral(limit).filter(|_| terms.sort(sum) == crate::logic::Sort::INT)?;
+    if terms.sort(sum) != crate::logic::Sort::INT {
+        return None;
+    }
+    let limit = terms.as_numeral(limit)?;
     let (low, high) = if positive { (None, Some(limit.clone())) } else { (Some(limit + &Number::ONE), None) };
     Some((sum, Interval { low, high }))
 }
@@ -89,7 +92,9 @@ impl Ranges {
             {
                 let mut range = self.of_atom(terms, *older);
                 range.value.add_scaled(minus, &interval);
-                range.distance.iter_mut().for_each(|distance| distance.1.add_scaled(minus, &interval));
+                if let Some((_, distance)) = &mut range.distance {
+                    distance.add_scaled(minus, &interval);
+                }
                 range.links += 1;
                 (*younger, range)
             }
@@ -124,7 +129,8 @@ impl Ranges {
         let Polynomial { constant, monomials } = terms.polynomial(sum);
         self.ticks += 4 + 4 * monomials.len() as u64;
         let (mut value, mut offset) = (Interval::point(&constant), Interval::point(&constant));
-        let (mut bases, mut links) = (Polynomial::default(), 0);
+        let mut bases = Polynomial::default();
+        let mut links = 0;
         for (atom, coefficient) in monomials {
             let mut range = self.of_atom(terms, atom);
             if let Some((_, narrower)) = given.filter(|given| given.0 == atom) {
@@ -159,7 +165,9 @@ impl Ranges {
         if let Some(gap) = given.and_then(|given| gap_under(terms, [then, otherwise][young], old, &given)) {
             let mut tied = self.of_sum(terms, old, None);
             tied.value.add_scaled(&Number::ONE, &gap);
-            tied.distance.iter_mut().for_each(|distance| distance.1.add_scaled(&Number::ONE, &gap));
+            if let Some((_, distance)) = &mut tied.distance {
+                distance.add_scaled(&Number::ONE, &gap);
+            }
             ranges[young] = Range { value: tied.value.meet(ranges[young].value.clone()), ..tied };
         }
         let [then, otherwise] = ranges;

@@ -74,7 +74,10 @@ fn bound(terms: &Terms, literal: Term) -> Option<(Term, bool, Number)> {
     let (atom, is_upper) = terms.strip_not(literal);
     let (Op::Le, &[term, limit]) = (terms.op(atom), terms.args(atom)) else { return None };
     let is_leaf = matches!(terms.op(term), Op::Call(_) | Op::Select | Op::Field(..)) && terms.sort(term) == Sort::INT;
-    Some((term, is_upper, terms.as_numeral(limit).filter(|_| is_leaf)? + &Number::from(i64::from(!is_upper))))
+    if !is_leaf {
+        return None;
+    }
+    Some((term, is_upper, terms.as_numeral(limit)? + &Number::from(i64::from(!is_upper))))
 }
 
 impl Facts {
@@ -133,7 +136,10 @@ impl Facts {
         let mut excluded = FxHashMap::<usize, Args>::default();
         for &(a, b) in &self.differences {
             match (cells.get_index_of(&a), cells.get_index_of(&b)) {
-                (Some(a), Some(b)) if a != b => [(a, b), (b, a)].into_iter().for_each(|(a, b)| neighbours[a].insert(b)),
+                (Some(a), Some(b)) if a != b => {
+                    neighbours[a].insert(b);
+                    neighbours[b].insert(a);
+                }
                 (Some(cell), None) => excluded.entry(cell).or_default().push(b),
                 (None, Some(cell)) => excluded.entry(cell).or_default().push(a),
                 _ => {}
@@ -144,7 +150,8 @@ impl Facts {
         let mut groups = Vec::new();
         for first in 0..cells.len() {
             while let Some(second) = uncovered[first].minimum() {
-                let (mut group, mut candidates) = (vec![first], neighbours[first].clone());
+                let mut group = vec![first];
+                let mut candidates = neighbours[first].clone();
                 let mut next = Some(second);
                 while let Some(member) = next {
                     group.push(member);

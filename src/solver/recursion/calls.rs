@@ -49,7 +49,8 @@ pub fn containing(terms: &Terms, root: Term, is_sought: impl Fn(Term) -> bool) -
 pub fn analyse(terms: &mut Terms, group: &[Func], budget: &mut Budget) -> Result<(Vec<Equation>, Vec<Call>), Stop> {
     let positions: FxHashMap<Func, usize> = group.iter().copied().zip(0..).collect();
     let callee = |terms: &Terms, term| if let Op::Call(f) = terms.op(term) { positions.get(&f).copied() } else { None };
-    let (mut equations, mut calls) = (Vec::new(), Vec::new());
+    let mut equations = Vec::new();
+    let mut calls = Vec::new();
     for (caller, &func) in group.iter().enumerate() {
         let Definition { params, body } = terms.definition(func).expect("a defined function").clone();
         let recursive = containing(terms, body, |term| callee(terms, term).is_some());
@@ -143,7 +144,8 @@ fn guards(
             Op::Ite => vec![(args[0], Term::TRUE), (args[1], args[0]), (args[2], terms.not(args[0]))],
             op @ (Op::And | Op::Or) => {
                 let operands = if op == Op::And { terms.conjuncts(term) } else { terms.disjuncts(term) };
-                let (mut open, mut others) = (Vec::new(), Vec::new());
+                let mut open = Vec::new();
+                let mut others = Vec::new();
                 for operand in operands {
                     match terms.strip_not(operand).0 {
                         atom if recursive.contains(&atom) => open.push(atom),

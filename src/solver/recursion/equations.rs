@@ -32,7 +32,8 @@ impl Form {
     pub fn of(terms: &Terms, body: Term, calls: &FxHashSet<Term>) -> Form {
         let open = containing(terms, body, |term| calls.contains(&term));
         let mut form = Form { is_monotone: terms.sort(body) == Sort::BOOL, ..Form::ANY };
-        let (mut seen, mut stack) = (FxHashSet::default(), vec![(body, true)]);
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![(body, true)];
         while let Some((term, is_positive)) = stack.pop() {
             if !open.contains(&term) || !seen.insert((term, is_positive)) {
                 continue;

@@ -31,7 +31,9 @@ pub fn candidates(terms: &mut Terms, params: &[Term], guards: &[Term]) -> Vec<Me
     let mut structures: Vec<usize> = (0..params.len()).collect();
     structures.retain(|&position| is_datatype(terms, terms.sort(params[position])));
     let mut measures: IndexSet<Measure, FxBuildHasher> = structures.iter().map(|&p| Measure::Size(vec![p])).collect();
-    measures.extend((structures.len() > 1).then_some(Measure::Size(structures)));
+    if structures.len() > 1 {
+        measures.insert(Measure::Size(structures));
+    }
 
     let mut atoms = params.to_vec();
     terms.walk(guards, |term| {
@@ -68,7 +70,9 @@ pub fn candidates(terms: &mut Terms, params: &[Term], guards: &[Term]) -> Vec<Me
     magnitudes.retain(|&param| terms.sort(param) == Sort::INT);
     magnitudes.iter_mut().for_each(|param| *param = terms.abs(*param));
     values.extend(&magnitudes);
-    values.extend((magnitudes.len() > 1).then(|| terms.add(&magnitudes)));
+    if magnitudes.len() > 1 {
+        values.push(terms.add(&magnitudes));
+    }
     // For a function that only passes control on.
     values.push(terms.int(0));
     measures.extend(values.into_iter().map(Measure::Value));

@@ -70,7 +70,8 @@ impl Recursions {
         model: Option<&Model>,
         budget: &mut Budget,
     ) -> Result<Vec<Func>, Stop> {
-        let (mut doubtful, mut model_stands) = (Vec::new(), model.is_some());
+        let mut doubtful = Vec::new();
+        let mut model_stands = model.is_some();
         for group in groups {
             let Some(&first) = group.first() else { continue };
             let is_solvable = match self.0.get(&first) {

@@ -21,13 +21,17 @@ impl Bounds {
         let mut called = Vec::new();
         oracle.terms.walk(roots, |term| {
             if let Op::Call(func) = oracle.terms.op(term) {
-                called.extend(is_datatype(oracle.terms, oracle.terms.range(func)).then_some(func));
+                if is_datatype(oracle.terms, oracle.terms.range(func)) {
+                    called.push(func);
+                }
             }
             oracle.terms.may_call_defined(term)
         });
         for func in called {
-            let definition = oracle.terms.definition(func).filter(|_| !self.0.contains_key(&func));
-            let Some(Definition { params, body }) = definition.cloned() else { continue };
+            if self.0.contains_key(&func) {
+                continue;
+            }
+            let Some(Definition { params, body }) = oracle.terms.definition(func).cloned() else { continue };
             self.0.insert(func, Vec::new());
             deeper(|| self.learn(oracle, &[body]))?;
             for (position, &param) in params.iter().enumerate() {
@@ -116,7 +120,9 @@ impl<'b> Sizes<'b> {
                     let [argument, limit] = [args[position], limit].map(|value| self.of(terms, value));
                     let (is_smaller, is_bounded) = (terms.lt(argument, limit), terms.le(size, argument));
                     self.facts.push(terms.implies(is_smaller, is_bounded));
-                } else if let Some(definition) = terms.definition(func).filter(|_| !self.is_unfolding).cloned() {
+                } else if !self.is_unfolding
+                    && let Some(definition) = terms.definition(func).cloned()
+                {
                     let body = terms.substitute(definition.body, &definition.params, &args);
                     self.is_unfolding = true;
                     let unfolded = self.of(terms, body);

@@ -158,7 +158,8 @@ impl Proof<'_, '_> {
 
     /// Conditions on the parameters of one function, each that a measure is negative, which its `calls` never leave.
     fn traps(&mut self, calls: &[Call]) -> Result<Vec<Term>, Stop> {
-        let (func, mut traps) = (calls[0].caller, Vec::new());
+        let func = calls[0].caller;
+        let mut traps = Vec::new();
         for measure in &self.measures[func] {
             let &Measure::Value(value) = measure else { continue };
             let sort = self.oracle.terms.sort(value);
@@ -172,14 +173,17 @@ impl Proof<'_, '_> {
                 let stays = self.oracle.terms.substitute(trap, &self.equations[func].params, &call.args);
                 is_closed = is_closed && self.oracle.proves(premise, stays)?;
             }
-            traps.extend(is_closed.then_some(trap));
+            if is_closed {
+                traps.push(trap);
+            }
         }
         Ok(traps)
     }
 }
 
 fn reachable(start: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> FxHashSet<usize> {
-    let (mut seen, mut stack) = (FxHashSet::from_iter([start]), vec![start]);
+    let mut seen = FxHashSet::from_iter([start]);
+    let mut stack = vec![start];
     while let Some(here) = stack.pop() {
         stack.extend(edges.clone().filter(|edge| edge.0 == here).map(|edge| edge.1).filter(|&to| seen.insert(to)));
     }

@@ -4,37 +4,39 @@
 //! or that engine settles. Only `--stats` cares. The audit works on copies, so it changes no later answer.
 
 use super::Profile;
-use super::lane::{Lane, Round};
 use super::plan::Kind;
+use super::started::{Started, Task};
 use crate::budget::Budget;
 use crate::logic::{Op, Term, Terms};
-use crate::solver::quantifiers::Normaliser;
+use crate::solver::quantifiers::normal::Normaliser;
 use crate::solver::{Outcome, Query, Wanted};
 
 /// The ground engine gets this many ticks, and as many more as the method has had.
-const ALLOWANCE: u64 = 100_000;
+const AUDIT_TICKS: u64 = 100_000;
 
-/// Whether the ground engine comes to the same `outcome` as `kind` did, without any help with the quantifiers.
+/// Whether the ground engine comes to the same `outcome` as `kind` did in `spent` ticks, without any help with the
+/// quantifiers.
 pub(super) fn was_needless(
     terms: &Terms,
-    lane: &Lane,
+    task: &Task,
+    started: &Started,
     kind: Kind,
+    spent: u64,
     outcome: &Outcome,
-    round: &Round,
     budget: &Budget,
 ) -> bool {
     let has_model = matches!(outcome, Outcome::Sat(_));
-    let counts_elements = matches!(&round.query.wanted, Wanted::SmallestModel { sorts, .. } if !sorts.is_empty());
+    let counts_elements = matches!(&task.query.wanted, Wanted::SmallestModel { sorts, .. } if !sorts.is_empty());
     if kind == Kind::Ground || has_model && counts_elements {
         return kind == Kind::Ground;
     }
-    let (stats, spent) = lane.record(kind);
+    let stats = started.stats_of(kind);
     if kind == Kind::Instantiate && stats.instances().next().is_none() && stats.counter("unfoldings") == 0 {
         return true;
     }
     let terms = &mut terms.clone();
     let mut normaliser = Normaliser::default();
-    let mut formulas: Vec<Term> = round.formulas.iter().flat_map(|&given| normaliser.normalise(terms, given)).collect();
+    let mut formulas: Vec<Term> = task.formulas.iter().flat_map(|&given| normaliser.normalise(terms, given)).collect();
     let mut profile = Profile::default();
     formulas.iter().for_each(|&formula| profile.add(terms, formula));
     if profile.is_ground() && !counts_elements {
@@ -46,10 +48,10 @@ pub(super) fn was_needless(
         let denials: Vec<Term> = quantifiers(terms, &formulas).into_iter().map(|formula| terms.not(formula)).collect();
         formulas.extend(denials);
     }
-    let mut ground = Kind::Ground.start(terms, round.options);
+    let mut ground = (task.start)(Kind::Ground, terms, task.options);
     formulas.into_iter().for_each(|formula| ground.assert(formula));
-    let query = Query { assumptions: round.query.assumptions.clone(), wanted: Wanted::Any, goal: None };
-    match ground.run(terms, &query, &mut budget.clone().with_work(ALLOWANCE + spent)) {
+    let query = Query { assumptions: task.query.assumptions.clone(), wanted: Wanted::Any, goal: None };
+    match ground.run(terms, &query, &mut budget.clone().with_work(AUDIT_TICKS + spent)) {
         Ok(Outcome::Sat(_)) => has_model,
         Ok(Outcome::Unsat(_)) => !has_model,
         _ => false,
@@ -61,7 +63,9 @@ fn quantifiers(terms: &Terms, formulas: &[Term]) -> Vec<Term> {
     let mut found = Vec::new();
     terms.walk(formulas, |term| {
         let is_quantifier = matches!(terms.op(term), Op::Forall(..));
-        found.extend(is_quantifier.then_some(term));
+        if is_quantifier {
+            found.push(term);
+        }
         !is_quantifier && terms.has_binder(term)
     });
     found

@@ -3,55 +3,72 @@
 //! Once a query proves hard, the model finders move to a copy of the term store, where a spare thread can run them.
 //! They move whether or not there is one, and the provers' answer of a round comes before theirs, so the thread changes
 //! nothing but the time. The store of the side that answers is the one that is kept.
+//!
+//! The procedures are known here only by their [`Kind`], so they are free to use [`turns`] and [`Profile`] themselves.
 
 mod credit;
-mod lane;
 mod plan;
 mod profile;
+mod started;
+pub mod turns;
 
+pub use plan::Kind;
 pub use profile::Profile;
 
-use self::lane::{Lane, Round};
-use self::plan::{Kind, plan};
+use self::plan::plan;
+use self::started::{Start, Started, Task};
+use self::turns::{Slices, Turns};
 use super::{Options, Outcome, Query, Stats, Wanted};
 use crate::budget::{Budget, Cancel, Stop};
 use crate::logic::{Model, Term, Terms};
 use crate::platform;
 
-/// The ticks that one share is worth in the first round of a query. Each round adds half.
-const FIRST_SLICE: u64 = 10_000;
-/// A query is hard once a share is worth this much.
-const HARD_SLICE: u64 = 500_000;
-/// A model may take this many ticks to evaluate, and as many more as a large share has had.
-const VALIDATION_ALLOWANCE: u64 = 30_000_000;
+/// The first round is short, so that an easy query soon reaches the method that suits it. Each round adds half, so that
+/// work which a procedure has to start again after a turn is a bounded part of the whole.
+const SLICES: Slices = Slices { first: 10_000, growth_divisor: 2 };
+/// A procedure that runs alone has no reason to be interrupted.
+const ONE_SLICE: Slices = Slices { first: u64::MAX, ..SLICES };
+/// A query is hard once this many ticks are granted: enough work to pay for copying the term store.
+const HARD_TICKS: u64 = 500_000;
+/// The ticks that the evaluation of a model gets at least. It may need a refutation of its own, and a method whose
+/// model is not confirmed gets no more turns.
+const VALIDATION_TICKS: u64 = 30_000_000;
+/// It also gets what a method of this weight has had, since a model that was hard to find may be hard to evaluate.
+const VALIDATION_WEIGHT: u64 = 16;
 
 /// Completes a model and says whether it satisfies the original problem.
-pub type Judge<'a> = dyn FnMut(&mut Terms, &mut Model, &mut Budget) -> Result<bool, Stop> + 'a;
-
-type Finding = Result<Option<(Kind, Outcome)>, Stop>;
+pub type Validator<'a> = dyn FnMut(&mut Terms, &mut Model, &mut Budget) -> Result<bool, Stop> + 'a;
 
 /// The model finders of a hard query. No handle made after the copy is valid in both stores.
 struct Fork {
     terms: Terms,
-    lane: Lane,
-    turns: Vec<(Kind, u64)>,
+    started: Started,
+    turns: Turns<Kind>,
 }
 
 pub struct Schedule {
     options: Options,
+    start: Start,
     formulas: Vec<Term>,
     profile: Profile,
-    lane: Lane,
-    /// The query that ran out of work, with the ticks that a share had been granted for it.
-    interrupted: Option<(Query, u64)>,
-    /// Its own counters, and those of lanes that were dropped.
+    started: Started,
+    /// The query that was stopped, with its turns so far.
+    interrupted: Option<(Query, Turns<Kind>)>,
+    /// Its own counters, and those of procedures that were dropped.
     stats: Stats,
 }
 
 impl Schedule {
-    pub fn new(options: Options) -> Self {
-        let (formulas, profile, lane, stats) = Default::default();
-        Schedule { options, formulas, profile, lane, interrupted: None, stats }
+    pub fn new(options: Options, start: Start) -> Self {
+        Schedule {
+            options,
+            start,
+            formulas: Vec::new(),
+            profile: Profile::default(),
+            started: Started::default(),
+            interrupted: None,
+            stats: Stats::default(),
+        }
     }
 
     pub fn has_quantifiers(&self) -> bool {
@@ -67,7 +84,7 @@ impl Schedule {
     }
 
     pub fn report(&self, stats: &mut Stats) {
-        self.lane.report(stats);
+        self.started.report(stats);
         stats.absorb(&self.stats);
     }
 
@@ -84,125 +101,149 @@ impl Schedule {
         terms: &mut Terms,
         query: &Query,
         budget: &mut Budget,
-        judge: &mut Judge,
+        validator: &mut Validator,
     ) -> Result<Outcome, Stop> {
-        let mut turns = plan(&self.options, &self.profile, &query.wanted);
-        let mut granted = match self.interrupted.take() {
-            Some((interrupted, granted)) if interrupted == *query => granted,
+        let mut turns = match self.interrupted.take() {
+            Some((interrupted, turns)) if interrupted == *query => turns,
             _ => {
-                self.lane.begin_query();
-                if turns.len() == 1 { u64::MAX } else { FIRST_SLICE }
+                let shares = plan(&self.options, &self.profile, &query.wanted);
+                let slices = if shares.len() == 1 { ONE_SLICE } else { SLICES };
+                Turns::new(shares, slices)
             }
         };
         let mut fork: Option<Fork> = None;
         loop {
             // A query under a limit of work may be resumed, after its caller has made other terms.
-            if fork.is_none() && granted >= HARD_SLICE && budget.remaining() > u64::MAX / 2 {
+            let has_work_limit = budget.remaining() <= u64::MAX / 2;
+            if fork.is_none() && turns.granted() >= HARD_TICKS && !has_work_limit {
                 fork = self.fork(terms, &mut turns);
             }
-            match self.round(terms, &turns, fork.as_mut(), (query, granted), budget, judge) {
+            match self.round(terms, &mut turns, fork.as_mut(), query, budget, validator) {
                 Ok(Some(outcome)) => return Ok(outcome),
                 Ok(None) => {}
                 Err(stop) => {
-                    fork.iter().for_each(|fork| fork.lane.report(&mut self.stats));
-                    self.interrupted = Some((query.clone(), granted));
+                    match fork {
+                        Some(fork) => fork.started.report(&mut self.stats),
+                        None => self.interrupted = Some((query.clone(), turns)),
+                    }
                     return Err(stop);
                 }
             }
-            let forked = fork.iter().flat_map(|fork| fork.turns.iter().map(|turn| fork.lane.excuse(turn.0)));
-            let excuses: Option<Vec<&str>> = turns.iter().map(|turn| self.lane.excuse(turn.0)).chain(forked).collect();
-            if let Some(excuses) = excuses {
-                let why = self.lane.excuse(Kind::Instantiate).or(excuses.first().copied());
-                return Ok(Outcome::GaveUp(why.unwrap_or("the chosen method does not apply")));
+            if let Some(why) = why_all_gave_up(&turns, fork.as_ref()) {
+                return Ok(Outcome::GaveUp(why));
             }
             budget.poll()?;
-            granted = granted.saturating_add(granted / 2);
+            turns.next_round();
+            if let Some(fork) = &mut fork {
+                fork.turns.next_round();
+            }
         }
     }
 
-    fn fork(&mut self, terms: &Terms, turns: &mut Vec<(Kind, u64)>) -> Option<Fork> {
-        let live = |finds_models| {
-            turns.iter().any(|turn| turn.0.finds_models() == finds_models && self.lane.excuse(turn.0).is_none())
-        };
-        (live(true) && live(false)).then(|| Fork {
+    /// Nothing unless both a prover and a model finder are still at work.
+    fn fork(&mut self, terms: &Terms, turns: &mut Turns<Kind>) -> Option<Fork> {
+        if !turns.active().any(Kind::finds_models) || turns.active().all(Kind::finds_models) {
+            return None;
+        }
+        Some(Fork {
             terms: terms.clone(),
-            lane: self.lane.split_off(Kind::finds_models),
-            turns: turns.extract_if(.., |turn| turn.0.finds_models()).collect(),
+            started: self.started.split_off(Kind::finds_models),
+            turns: turns.split_off(Kind::finds_models),
         })
     }
 
     fn round(
         &mut self,
         terms: &mut Terms,
-        turns: &[(Kind, u64)],
+        turns: &mut Turns<Kind>,
         fork: Option<&mut Fork>,
-        (query, granted): (&Query, u64),
+        query: &Query,
         budget: &mut Budget,
-        judge: &mut Judge,
+        validator: &mut Validator,
     ) -> Result<Option<Outcome>, Stop> {
-        let Schedule { options, formulas, lane, stats, .. } = self;
-        let round = Round { options, formulas, query, granted };
-        let mut play_own = |budget: &mut Budget| {
-            let finding = lane.play(terms, &round, turns, budget)?;
-            confirm(terms, lane, Ok(finding), &round, stats, budget, judge)
+        let Schedule { options, start, formulas, started, stats, .. } = self;
+        let task = Task { options, start: *start, formulas, query };
+        let mut confirmation = Confirmation { task: &task, validator, stats };
+        let mut run_own = |budget: &mut Budget| {
+            let found = started.run_round(terms, &task, turns, budget)?;
+            confirmation.confirm(terms, started, turns, found, budget)
         };
-        let Some(fork) = fork else { return play_own(budget) };
+        let Some(fork) = fork else { return run_own(budget) };
 
         let needless = Cancel::default();
-        let mut other_budget = budget.clone().with_cancel(needless.clone());
+        let mut fork_budget = budget.clone().with_cancel(needless.clone());
         let before = budget.spent();
-        let mut play_other = || fork.lane.play(&mut fork.terms, &round, &fork.turns, &mut other_budget);
-        let mut play_first = || {
-            let own = play_own(budget);
+        let mut run_fork = || fork.started.run_round(&mut fork.terms, &task, &mut fork.turns, &mut fork_budget);
+        let mut run_first = || {
+            let own = run_own(budget);
             if !matches!(own, Ok(None)) {
                 needless.cancel();
             }
             own
         };
-        let (own, other) =
-            if options.has_spare_thread { platform::beside(play_first, &mut play_other) } else { (play_first(), None) };
+        let (own, forked) =
+            if options.has_spare_thread { platform::beside(run_first, &mut run_fork) } else { (run_first(), None) };
         if !matches!(own, Ok(None)) {
             return own;
         }
-        let other = other.unwrap_or_else(play_other);
-        budget.overspend(other_budget.spent() - before)?;
-        let outcome = confirm(&mut fork.terms, &mut fork.lane, other, &round, stats, budget, judge)?;
+        let found = forked.unwrap_or_else(run_fork);
+        budget.overspend(fork_budget.spent() - before)?;
+        let outcome = confirmation.confirm(&mut fork.terms, &fork.started, &mut fork.turns, found?, budget)?;
         if outcome.is_some() {
-            lane.report(stats);
-            std::mem::swap(lane, &mut fork.lane);
+            started.report(stats);
+            std::mem::swap(started, &mut fork.started);
             std::mem::swap(terms, &mut fork.terms);
         }
         Ok(outcome)
     }
 }
 
-/// Lets a refutation pass, and a model if evaluation confirms it.
-fn confirm(
-    terms: &mut Terms,
-    lane: &mut Lane,
-    finding: Finding,
-    round: &Round,
-    stats: &mut Stats,
-    budget: &mut Budget,
-    judge: &mut Judge,
-) -> Result<Option<Outcome>, Stop> {
-    let Some((kind, mut outcome)) = finding? else { return Ok(None) };
-    if let Outcome::Sat(model) = &mut outcome {
-        if round.query.wanted == Wanted::Refutation {
-            return Ok(Some(Outcome::GaveUp("there is no refutation")));
-        }
-        let allowance = round.granted.saturating_mul(16).saturating_add(VALIDATION_ALLOWANCE);
-        match budget.slice(allowance, |budget| judge(terms, model, budget)) {
-            Ok(true) => {}
-            Err(stop) if stop != Stop::Work || budget.remaining() == 0 => return Err(stop),
-            _ => {
-                stats.count("models that evaluation did not confirm", 1);
-                lane.give_up(kind, "a model was found, but evaluation did not confirm it");
-                return Ok(None);
+/// Nothing while any procedure is at work. Instantiation is the most general method, so its reason says most.
+fn why_all_gave_up(own: &Turns<Kind>, fork: Option<&Fork>) -> Option<&'static str> {
+    let sides = || std::iter::once(own).chain(fork.map(|fork| &fork.turns));
+    if sides().flat_map(Turns::active).next().is_some() {
+        return None;
+    }
+    let most_telling = sides().flat_map(Turns::given_up).min_by_key(|&(kind, _)| kind != Kind::Instantiate);
+    Some(most_telling.map_or("the chosen method does not apply", |(_, why)| why))
+}
+
+/// What stands between a procedure's outcome and the answer.
+struct Confirmation<'a, 'v> {
+    task: &'a Task<'a>,
+    validator: &'a mut Validator<'v>,
+    stats: &'a mut Stats,
+}
+
+impl Confirmation<'_, '_> {
+    /// Lets a refutation pass, and a model if evaluation confirms it.
+    fn confirm(
+        &mut self,
+        terms: &mut Terms,
+        started: &Started,
+        turns: &mut Turns<Kind>,
+        found: Option<(Kind, Outcome)>,
+        budget: &mut Budget,
+    ) -> Result<Option<Outcome>, Stop> {
+        let Some((kind, mut outcome)) = found else { return Ok(None) };
+        if let Outcome::Sat(model) = &mut outcome {
+            if self.task.query.wanted == Wanted::Refutation {
+                return Ok(Some(Outcome::GaveUp("there is no refutation")));
+            }
+            let ticks = turns.granted().saturating_mul(VALIDATION_WEIGHT).saturating_add(VALIDATION_TICKS);
+            match budget.slice(ticks, |budget| (self.validator)(terms, model, budget)) {
+                Ok(true) => {}
+                Err(stop) if stop != Stop::Work || budget.remaining() == 0 => return Err(stop),
+                _ => {
+                    self.stats.count("models that evaluation did not confirm", 1);
+                    turns.give_up(kind, "a model was found, but evaluation did not confirm it");
+                    return Ok(None);
+                }
             }
         }
+        let was_needless = self.task.options.audits_credit
+            && credit::was_needless(terms, self.task, started, kind, turns.spent(kind), &outcome, budget);
+        self.stats.answered_by = Some(if was_needless { Kind::Ground } else { kind }.name());
+        Ok(Some(outcome))
     }
-    let is_idle = round.options.audits_credit && credit::was_needless(terms, lane, kind, &outcome, round, budget);
-    stats.answered_by = Some(if is_idle { Kind::Ground } else { kind }.name());
-    Ok(Some(outcome))
 }

@@ -65,7 +65,9 @@ impl Profile {
 
     fn find_universals(&mut self, terms: &Terms, formula: Term) {
         let mut stack = vec![(formula, true)];
-        while let Some((term, positive)) = stack.pop().filter(|_| !self.has_universals) {
+        while !self.has_universals
+            && let Some((term, positive)) = stack.pop()
+        {
             if !terms.has_binder(term) || !self.signed.insert((term, positive)) {
                 continue;
             }

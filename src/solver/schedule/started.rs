@@ -1,97 +1,84 @@
-//! Procedures that take turns on one term store.
+//! The procedures that have been started on one term store. They keep their state from query to query.
 
 use super::plan::Kind;
+use super::turns::{TurnEnd, Turns};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 use crate::solver::{Method, Options, Outcome, Procedure, Query, Stats};
 
-struct Runner {
+/// Makes the procedure of a kind.
+pub type Start = fn(Kind, &Terms, &Options) -> Box<dyn Procedure>;
+
+/// What the procedures are to work on.
+pub(super) struct Task<'a> {
+    pub options: &'a Options,
+    pub start: Start,
+    pub formulas: &'a [Term],
+    pub query: &'a Query,
+}
+
+struct Entry {
     kind: Kind,
     procedure: Box<dyn Procedure>,
     /// How many formulas it has been given.
     given: usize,
-    /// Ticks spent on the current query.
-    spent: u64,
-    gave_up: Option<&'static str>,
 }
 
-/// One round of a query.
-pub(super) struct Round<'a> {
-    pub options: &'a Options,
-    pub formulas: &'a [Term],
-    pub query: &'a Query,
-    /// The ticks that one share is worth by the end of the round, counted from the start of the query.
-    pub granted: u64,
-}
-
-/// Each runner is made when its first turn comes.
+/// Each is started when its first turn comes.
 #[derive(Default)]
-pub(super) struct Lane(Vec<Runner>);
+pub(super) struct Started(Vec<Entry>);
 
-impl Lane {
-    pub fn begin_query(&mut self) {
-        self.0.iter_mut().for_each(|runner| (runner.spent, runner.gave_up) = (0, None));
-    }
-
-    pub fn excuse(&self, kind: Kind) -> Option<&'static str> {
-        self.0.iter().find(|runner| runner.kind == kind)?.gave_up
-    }
-
-    pub fn give_up(&mut self, kind: Kind, why: &'static str) {
-        self.0.iter_mut().filter(|runner| runner.kind == kind).for_each(|runner| runner.gave_up = Some(why));
-    }
-
-    /// The counters of one runner, and its ticks on the current query.
-    pub fn record(&self, kind: Kind) -> (Stats, u64) {
-        let runner = self.0.iter().find(|runner| runner.kind == kind).expect("it has had a turn");
-        let mut stats = Stats::default();
-        runner.procedure.report(&mut stats);
-        (stats, runner.spent)
-    }
-
-    /// Moves out the runners of the kinds that `belongs` accepts.
-    pub fn split_off(&mut self, belongs: impl Fn(Kind) -> bool) -> Lane {
-        Lane(self.0.extract_if(.., |runner| belongs(runner.kind)).collect())
+impl Started {
+    /// Moves out the procedures of the kinds that `leaves` accepts.
+    pub fn split_off(&mut self, leaves: impl Fn(Kind) -> bool) -> Started {
+        Started(self.0.extract_if(.., |entry| leaves(entry.kind)).collect())
     }
 
     pub fn report(&self, stats: &mut Stats) {
-        self.0.iter().for_each(|runner| runner.procedure.report(stats));
+        for entry in &self.0 {
+            entry.procedure.report(stats);
+        }
     }
 
-    /// Gives each of `turns` what it is due, until one has a refutation or a model.
-    pub fn play(
+    pub fn stats_of(&self, kind: Kind) -> Stats {
+        let mut stats = Stats::default();
+        if let Some(entry) = self.0.iter().find(|entry| entry.kind == kind) {
+            entry.procedure.report(&mut stats);
+        }
+        stats
+    }
+
+    /// Runs the present round of `turns`, until a procedure has a refutation or a model.
+    pub fn run_round(
         &mut self,
         terms: &mut Terms,
-        round: &Round,
-        turns: &[(Kind, u64)],
+        task: &Task,
+        turns: &mut Turns<Kind>,
         budget: &mut Budget,
     ) -> Result<Option<(Kind, Outcome)>, Stop> {
-        for &(kind, shares) in turns {
-            let index = self.0.iter().position(|runner| runner.kind == kind).unwrap_or_else(|| {
-                let mut procedure = kind.start(terms, round.options);
-                if round.options.method != Method::Auto {
-                    procedure.forbid_help();
-                }
-                self.0.push(Runner { kind, procedure, given: 0, spent: 0, gave_up: None });
-                self.0.len() - 1
-            });
-            let runner = &mut self.0[index];
-            let due = round.granted.saturating_mul(shares).saturating_sub(runner.spent);
-            if runner.gave_up.is_some() || due == 0 {
-                continue;
+        turns.run_round(budget, |kind, budget| {
+            Ok(match self.up_to_date(terms, task, kind).run(terms, task.query, budget)? {
+                Outcome::GaveUp(why) => TurnEnd::GaveUp(why),
+                outcome => TurnEnd::Answered((kind, outcome)),
+            })
+        })
+    }
+
+    /// The procedure of `kind`, with all the formulas.
+    fn up_to_date(&mut self, terms: &Terms, task: &Task, kind: Kind) -> &mut dyn Procedure {
+        let position = self.0.iter().position(|entry| entry.kind == kind).unwrap_or(self.0.len());
+        if position == self.0.len() {
+            let mut procedure = (task.start)(kind, terms, task.options);
+            if task.options.method != Method::Auto {
+                procedure.forbid_help();
             }
-            round.formulas[runner.given..].iter().for_each(|&formula| runner.procedure.assert(formula));
-            runner.given = round.formulas.len();
-            let before = budget.spent();
-            let outcome = budget.slice(due, |budget| runner.procedure.run(terms, round.query, budget));
-            runner.spent += budget.spent() - before;
-            match outcome {
-                Ok(Outcome::GaveUp(why)) => runner.gave_up = Some(why),
-                Ok(outcome) => return Ok(Some((kind, outcome))),
-                Err(Stop::Work) if budget.remaining() > 0 => {}
-                Err(stop) => return Err(stop),
-            }
+            self.0.push(Entry { kind, procedure, given: 0 });
         }
-        Ok(None)
+        let entry = &mut self.0[position];
+        for &formula in &task.formulas[entry.given..] {
+            entry.procedure.assert(formula);
+        }
+        entry.given = task.formulas.len();
+        entry.procedure.as_mut()
     }
 }

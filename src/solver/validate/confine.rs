@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::Refutations;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Sort, Term, Terms, deeper};
-use crate::solver::dequantify::{Domain, Effort, effective_domain};
-use crate::solver::rounds::Guards;
+use crate::solver::quantifiers::dequantify::{Domain, Effort, effective_domain};
+use crate::solver::quantifiers::normal::Guards;
 
 /// The ticks for showing that one domain is right.
 const JUSTIFICATION_TICKS: u64 = 4_000_000;
@@ -57,7 +57,8 @@ impl Confinement {
 /// quantifier may depend on the variables, so they are then given their values.
 fn pieces(terms: &mut Terms, variables: &[Term], body: Term, budget: &mut Budget) -> Result<Vec<Term>, Stop> {
     let length = if terms.has_binder(body) { 1 } else { Evaluator::RANGE_LIMIT as i64 };
-    let (guards, mut pieces) = (Guards::new(terms, body), vec![body]);
+    let guards = Guards::new(terms, body);
+    let mut pieces = vec![body];
     for &variable in variables {
         if terms.sort(variable) != Sort::INT {
             continue;
@@ -77,7 +78,9 @@ fn pieces(terms: &mut Terms, variables: &[Term], body: Term, budget: &mut Budget
             for range in &ranges {
                 budget.spend(100)?;
                 let restricted = restrict(terms, piece, variable, range);
-                pieces.extend((restricted != Term::TRUE).then_some(restricted));
+                if restricted != Term::TRUE {
+                    pieces.push(restricted);
+                }
             }
         }
     }
@@ -107,7 +110,8 @@ fn is_valid_outside(
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
     let cases: Args = domain.iter().map(|range| within(terms, variable, range)).chain([body]).collect();
-    let (claim, variables) = (terms.or(&cases), Args::from_slice(terms.free_variables(body)));
+    let claim = terms.or(&cases);
+    let variables = Args::from_slice(terms.free_variables(body));
     let constants: Args = variables.iter().map(|&own| terms.auxiliary_constant("any", terms.sort(own))).collect();
     let claim = terms.substitute(claim, &variables, &constants);
     Refutations::of(vec![claim], None).within(terms, JUSTIFICATION_TICKS, budget)

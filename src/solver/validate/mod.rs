@@ -9,6 +9,8 @@ use crate::logic::{Evaluator, Model, Op, Term, Terms};
 
 /// The ticks that the refutation of a residue has before hidden domains are looked for.
 const HEAD_START: u64 = 100_000;
+/// Hidden domains get one part in this many of the remaining ticks, so that the refutation can go on if they fail.
+const DOMAINS_SHARE: u64 = 2;
 
 /// Whether every formula is shown to be true in `model`.
 ///
@@ -34,14 +36,15 @@ pub fn satisfies(terms: &mut Terms, model: &Model, formulas: &[Term], budget: &m
         if refutations.within(terms, HEAD_START, budget)? {
             continue;
         }
-        let half = budget.remaining() / 2;
-        let by_domains = budget.slice(half, |budget| match Confinement::default().confine(terms, formula, budget)? {
-            confined if confined == formula => Ok(false),
-            confined => {
-                let residue = evaluator.evaluate(terms, confined, budget)?;
-                Refutations::of(terms.conjuncts(residue), Some(model)).run(terms, budget)
-            }
-        });
+        let ticks = budget.remaining() / DOMAINS_SHARE;
+        let by_domains =
+            budget.slice(ticks, |budget| match Confinement::default().confine(terms, formula, budget)? {
+                confined if confined == formula => Ok(false),
+                confined => {
+                    let residue = evaluator.evaluate(terms, confined, budget)?;
+                    Refutations::of(terms.conjuncts(residue), Some(model)).run(terms, budget)
+                }
+            });
         if !unless_cut_short(by_domains, budget)? && !refutations.run(terms, budget)? {
             return Ok(false);
         }
@@ -76,17 +79,25 @@ impl<'m> Refutations<'m> {
 
     /// Whether all claims are shown to be true.
     fn run(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<bool, Stop> {
-        while let Some(&claim) = self.claims.last().filter(|_| !self.has_failed) {
+        while !self.has_failed
+            && let Some(&claim) = self.claims.last()
+        {
             let solver = self.solver.get_or_insert_with(|| {
                 let mut solver = Solver::new(Options::default());
                 solver.assert(terms.not(claim));
-                let bounds = self.model.map(|model| bound_universes(terms, model, claim));
-                bounds.into_iter().flatten().for_each(|bound| solver.assert(bound));
+                if let Some(model) = self.model {
+                    for bound in bound_universes(terms, model, claim) {
+                        solver.assert(bound);
+                    }
+                }
                 solver
             });
             match solver.ask(terms, &Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: None }, budget)
             {
-                Answer::Unsat(_) => (_, self.solver) = (self.claims.pop(), None),
+                Answer::Unsat(_) => {
+                    self.claims.pop();
+                    self.solver = None;
+                }
                 Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => return Err(stop),
                 _ => self.has_failed = true,
             }

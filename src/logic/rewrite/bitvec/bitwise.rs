@@ -91,7 +91,8 @@ impl Terms {
     /// The constant operands folded into one, and the others sorted, without those that repeat or cancel.
     fn gather(&self, op: BvOp, operands: &[Term]) -> (UBig, Args) {
         let all = ones(self.bv_width(operands[0]));
-        let (mut constant, mut args) = (if op == BvOp::And { all.clone() } else { UBig::ZERO }, Args::new());
+        let mut constant = if op == BvOp::And { all.clone() } else { UBig::ZERO };
+        let mut args = Args::new();
         for &operand in operands {
             match (op, self.bv_constant(operand), self.bv_args(BvOp::Not, operand)) {
                 (BvOp::And, Some(value), _) => constant &= value,
@@ -123,7 +124,8 @@ impl Terms {
 /// The high bit, the low bit and the value of each run of equal bits, from the top, if there are few.
 fn runs(mask: &UBig, width: u32) -> Option<Vec<(u32, u32, bool)>> {
     let mut edges = mask ^ (mask << 1);
-    let (mut runs, mut above) = (Vec::new(), width);
+    let mut runs = Vec::new();
+    let mut above = width;
     while above > 0 {
         edges.clear_high_bits(above as usize);
         let low = edges.bit_len().saturating_sub(1) as u32;

@@ -79,14 +79,14 @@ impl Terms {
 
     /// The condition and the two values of an `ite` between values.
     fn as_choice_of_values(&self, word: Term) -> Option<[Term; 3]> {
-        let parts: [Term; 3] = self.args(word).try_into().ok().filter(|_| self.op(word) == Op::Ite)?;
-        (self.is_value(parts[1]) && self.is_value(parts[2])).then_some(parts)
+        let (Op::Ite, &[condition, then, otherwise]) = (self.op(word), self.args(word)) else { return None };
+        (self.is_value(then) && self.is_value(otherwise)).then_some([condition, then, otherwise])
     }
 
     /// Folds both cases, if the only operand that is no value is a choice between two.
     fn on_choice_of_values(&mut self, op: BvOp, args: &[Term]) -> Option<Term> {
         let mut open = args.iter().copied().filter(|&arg| !self.is_value(arg));
-        let choice = open.next().filter(|_| open.next().is_none())?;
+        let (Some(choice), None) = (open.next(), open.next()) else { return None };
         let [condition, then, otherwise] = self.as_choice_of_values(choice)?;
         let [then, otherwise] = [then, otherwise].map(|value| {
             let case: Args = args.iter().map(|&arg| if arg == choice { value } else { arg }).collect();

@@ -20,7 +20,8 @@ type Expansion = Vec<(Args, UBig)>;
 impl Terms {
     pub(super) fn word_product(&mut self, operands: &[Term]) -> Term {
         let width = self.bv_width(operands[0]);
-        let (mut coefficient, mut factors) = (UBig::ONE, Args::new());
+        let mut coefficient = UBig::ONE;
+        let mut factors = Args::new();
         for &operand in operands {
             let mut sum = self.linear_sum(&[operand], Depth::Monomial);
             let (atom, factor) = sum.monomials.pop().unzip();

@@ -77,7 +77,8 @@ impl Terms {
                 self.bv(BvOp::Not, &[slice])
             }
             Op::Bv(BvOp::Concat) => {
-                let (mut slices, mut above) = (Args::new(), self.bv_width(word));
+                let mut slices = Args::new();
+                let mut above = self.bv_width(word);
                 for part in self.owned_args(word) {
                     let bottom = above - self.bv_width(part);
                     if bottom <= high && low < above {
@@ -195,7 +196,9 @@ impl Terms {
             let [a, b] = [(a, 0), (b, 1)].map(|(part, side)| {
                 let rest = self.bv_width(part) - width;
                 stacks[side].pop();
-                stacks[side].extend((rest > 0).then(|| self.bv_extract(rest - 1, 0, part)));
+                if rest > 0 {
+                    stacks[side].push(self.bv_extract(rest - 1, 0, part));
+                }
                 self.bv_extract(rest + width - 1, rest, part)
             });
             pairs.push((a, b));

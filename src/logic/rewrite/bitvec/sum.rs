@@ -93,12 +93,12 @@ impl WordSum {
                 self.constant += self.negated(&factor);
                 self.open(terms, self.negated(&factor), args[0], inner, openings);
             }
-            _ => match terms.as_left_shift(word).filter(|_| depth == Depth::Linear) {
-                Some((shifted, by, low)) => {
+            _ => match terms.as_left_shift(word) {
+                Some((shifted, by, low)) if depth == Depth::Linear => {
                     self.constant += &factor * low;
                     self.open(terms, self.wrapped(factor << by as usize), shifted, inner, openings);
                 }
-                None => self.monomials.push((word, factor)),
+                _ => self.monomials.push((word, factor)),
             },
         }
     }

@@ -128,7 +128,8 @@ impl Abstraction {
         point: &Point,
         budget: &mut Budget,
     ) -> Result<Vec<Term>, Halt> {
-        let (mut lemmas, mut obstacle) = (Vec::new(), None);
+        let mut lemmas = Vec::new();
+        let mut obstacle = None;
         for (&quantifier, universal) in self.universals.iter_mut().filter(|entry| implicant.needs(entry.1.proxy)) {
             match universal
                 .block(terms, quantifier, budget)
@@ -147,7 +148,10 @@ impl Abstraction {
                 Err(halt) => obstacle = Some(halt),
             }
         }
-        obstacle.filter(|_| lemmas.is_empty()).map_or(Ok(lemmas), Err)
+        match obstacle {
+            Some(halt) if lemmas.is_empty() => Err(halt),
+            _ => Ok(lemmas),
+        }
     }
 
     /// For the universals that `implicant` needs, which are all true at `point`: for each, a formula without
@@ -181,7 +185,9 @@ impl Abstraction {
     pub fn report(&self, stats: &mut Stats) {
         for universal in self.universals.values() {
             stats.count_instances(universal.label, "counterexamples", universal.instances);
-            universal.block.iter().for_each(|block| deeper(|| block.abstraction.report(stats)));
+            if let Some(block) = &universal.block {
+                deeper(|| block.abstraction.report(stats));
+            }
         }
     }
 }

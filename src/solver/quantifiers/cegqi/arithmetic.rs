@@ -167,8 +167,10 @@ impl Projector<'_, '_> {
             if is_strict { terms.lt(low, high) } else { terms.le(low, high) }
         };
         let mut resolvents = Vec::new();
-        for looser in bounds[side][1..].iter().filter(|_| !opposite.is_empty()) {
-            resolvents.push(order(looser.limit, tightest.limit, looser.is_strict && !tightest.is_strict));
+        if !opposite.is_empty() {
+            for looser in &bounds[side][1..] {
+                resolvents.push(order(looser.limit, tightest.limit, looser.is_strict && !tightest.is_strict));
+            }
         }
         for other in opposite {
             resolvents.push(order(tightest.limit, other.limit, other.is_strict || tightest.is_strict));
@@ -260,7 +262,8 @@ impl Projector<'_, '_> {
         for literal in self.literals_with(variable) {
             let Some(Constraint { sum, .. }) = self.constraint(literal)?.filter(|c| c.sort == sort) else { continue };
             let terms = &mut *self.view.terms;
-            let (mut slope, mut offset) = (Vec::new(), vec![terms.numeral(-&sum.constant, sort)]);
+            let mut slope = Vec::new();
+            let mut offset = vec![terms.numeral(-&sum.constant, sort)];
             for (atom, coefficient) in &sum.monomials {
                 let mut factors = terms.factors(*atom);
                 match factors.iter().position(|&factor| factor == variable) {

@@ -8,7 +8,7 @@ use super::point::{Halt, NO_VALUE, Point, decide};
 use super::projection::project;
 use crate::budget::Budget;
 use crate::logic::{Model, Sort, Substitution, Term, Terms};
-use crate::solver::taint::{Tainter, expand_reads};
+use crate::solver::quantifiers::taint::{Tainter, expand_reads};
 use crate::solver::{Options, Solver};
 
 /// A reason is pinned to the values of its point after this many attempts to do better. Projection is exact only for
@@ -45,7 +45,8 @@ pub struct Block {
 
 impl Block {
     pub fn new(terms: &mut Terms, quantifier: Term, budget: &mut Budget) -> Result<Block, Halt> {
-        let (mut abstraction, negation) = (Abstraction::default(), terms.not(quantifier));
+        let mut abstraction = Abstraction::default();
+        let negation = terms.not(quantifier);
         let matrix = abstraction.of(terms, negation, budget)?;
         if !abstraction.locals.iter().all(|&local| is_interpreted(terms, terms.sort(local))) {
             return Err(Halt::Stuck("a quantifier ranges over an uninterpreted sort"));
@@ -115,7 +116,8 @@ impl Block {
         if self.known_reason(terms, point, budget)?.is_some() {
             return Ok(None);
         }
-        let (proxies, mut residues) = (self.abstraction.proxies(), Vec::new());
+        let proxies = self.abstraction.proxies();
+        let mut residues = Vec::new();
         loop {
             let mut view = point.view(terms, budget);
             for &formula in [self.matrix].iter().chain(&self.lemmas).skip(residues.len()) {
@@ -245,7 +247,9 @@ impl Block {
     fn parameters(&self, terms: &Terms) -> Vec<Term> {
         let mut parameters = terms.free_variables(self.quantifier).to_vec();
         terms.walk(&[self.quantifier], |term| {
-            parameters.extend(terms.as_constant(term).map(|_| term));
+            if terms.as_constant(term).is_some() {
+                parameters.push(term);
+            }
             true
         });
         parameters
@@ -285,7 +289,8 @@ impl Block {
 
 /// Whether the values of `sort` are the same in every model, so that a lemma may mention them.
 fn is_interpreted(terms: &Terms, sort: Sort) -> bool {
-    let (mut seen, mut stack) = (FxHashSet::default(), vec![sort]);
+    let mut seen = FxHashSet::default();
+    let mut stack = vec![sort];
     while let Some(sort) = stack.pop() {
         if terms.is_free_sort(sort) {
             return false;

@@ -9,22 +9,21 @@ mod abstraction;
 mod arithmetic;
 mod block;
 mod implicant;
-mod point;
+pub mod point;
 mod projection;
 mod purify;
-mod simplify;
+
 #[cfg(test)]
 mod tests;
-mod words;
-
-pub use simplify::simplify;
+pub mod words;
 
 use self::abstraction::Abstraction;
 use self::implicant::Implicant;
 use self::point::{Halt, Point, decide};
-use super::{Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Term, Terms};
+use crate::solver::quantifiers::normal::simplify;
+use crate::solver::{Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 
 /// A refutation that has taken this many rounds tries counterexamples that hold in every model.
 const ROUNDS_BEFORE_TAINTING: u64 = 2;
@@ -58,7 +57,9 @@ impl CounterexampleGuided {
         while let Some(&formula) = self.waiting.last() {
             let simplified = simplify(terms, formula, budget)?;
             let matrix = self.abstraction.of(terms, simplified, budget)?;
-            self.matrices.extend(terms.has_binder(simplified).then_some(matrix));
+            if terms.has_binder(simplified) {
+                self.matrices.push(matrix);
+            }
             self.ground.assert(matrix);
             self.waiting.pop();
         }
@@ -76,7 +77,8 @@ impl CounterexampleGuided {
                     Err(core) => return Ok(Outcome::Unsat(core)),
                 },
             };
-            let (point, matrix) = (Point::new(model), terms.and(&self.matrices));
+            let point = Point::new(model);
+            let matrix = terms.and(&self.matrices);
             let implicant = Implicant::of(terms, matrix, &self.abstraction.proxies(), &point, budget)?;
             let lemmas = self.abstraction.refine(terms, &implicant, &point, budget)?;
             let (_, model) = self.candidate.take().expect("it was just examined");

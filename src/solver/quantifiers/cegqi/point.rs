@@ -54,7 +54,8 @@ impl<'m> Point<'m> {
         source: &Model,
         budget: &mut Budget,
     ) -> Result<Self, Stop> {
-        let (mut point, mut evaluator) = (self.clone(), Evaluator::new(source));
+        let mut point = self.clone();
+        let mut evaluator = Evaluator::new(source);
         for &(variable, constant) in twins {
             point.bindings.push((variable, evaluator.evaluate(terms, constant, budget)?));
         }

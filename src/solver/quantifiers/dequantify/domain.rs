@@ -6,8 +6,8 @@ use super::expand::Expander;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Number, Op, Sort, Term, Terms, deeper};
 use crate::solver::engine::{Engine, Mode, Search};
-use crate::solver::quantifiers::Normaliser;
-use crate::solver::rounds::{Guards, Side};
+use crate::solver::quantifiers::normal::Normaliser;
+use crate::solver::quantifiers::normal::{Guards, Side};
 
 /// The most values that a domain may have.
 pub const VALUE_LIMIT: i64 = 4096;
@@ -58,7 +58,8 @@ pub fn effective_domain(
     let constants: Args = unknown.iter().map(|&other| terms.auxiliary_constant("any", terms.sort(other))).collect();
     let [subject, instance] = [variable, body].map(|term| terms.substitute(term, &unknown, &constants));
     // In Skolem normal form, an inner quantifier that asks for a witness shows what it says of the variable.
-    let (mut normaliser, negation) = (Normaliser::default(), terms.not(instance));
+    let mut normaliser = Normaliser::default();
+    let negation = terms.not(instance);
     let failure = normaliser.normalise(terms, negation)[0];
     budget.spend(normaliser.take_ticks())?;
     // Few domains depend on what is said of functions, and that may be hard to satisfy.
@@ -83,7 +84,9 @@ fn without_applications(terms: &mut Terms, formula: Term) -> Term {
     terms.walk(&[formula], |term| {
         let is_connective = matches!(terms.op(term), Op::Not | Op::And | Op::Or | Op::Ite | Op::Eq)
             && terms.args(term).iter().all(|&arg| terms.sort(arg) == Sort::BOOL);
-        atoms.extend((!is_connective && terms.may_call_defined(term)).then_some(term));
+        if !is_connective && terms.may_call_defined(term) {
+            atoms.push(term);
+        }
         is_connective
     });
     let propositions: Vec<Term> = atoms.iter().map(|_| terms.auxiliary_constant("atom", Sort::BOOL)).collect();
@@ -167,7 +170,9 @@ impl Oracle {
         if high - low < VALUE_LIMIT {
             return Ok(Some(vec![low..=high]));
         }
-        let (mut domain, mut size, mut open) = (Domain::new(), 0, vec![(low, high)]);
+        let mut domain = Domain::new();
+        let mut size = 0;
+        let mut open = vec![(low, high)];
         for _ in 0..GAP_QUESTIONS {
             let Some((low, high)) = open.pop() else { return Ok(Some(domain)) };
             let [least, greatest] = [low, high].map(|end| terms.int(end));

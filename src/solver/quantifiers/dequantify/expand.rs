@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::domain::{Domain, Effort, VALUE_LIMIT, effective_domain};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Model, Op, Quantifier, Size, Sort, Term, Terms, deeper};
-use crate::solver::rounds::{Guards, Side, urgency};
+use crate::solver::quantifiers::model_based::binding_priority;
+use crate::solver::quantifiers::normal::{Guards, Side};
 
 /// Variables are expanded while the product of their domains stays within this.
 const TUPLE_LIMIT: u64 = 1 << 22;
@@ -26,6 +27,19 @@ pub struct Expander {
     pub instances: u64,
 }
 
+/// Which kinds of variable have been seen.
+#[derive(Default)]
+pub struct VariableKinds {
+    with_domain: bool,
+    without_domain: bool,
+}
+
+impl VariableKinds {
+    pub fn is_mixed(&self) -> bool {
+        self.with_domain && self.without_domain
+    }
+}
+
 /// One quantifier being expanded.
 struct Expansion {
     domains: Vec<(Term, Vec<Term>)>,
@@ -36,8 +50,13 @@ struct Expansion {
 
 impl Expander {
     pub fn new(effort: Effort) -> Self {
-        let (results, substituted) = Default::default();
-        Expander { effort, window: None, results, substituted, instances: 0 }
+        Expander {
+            effort,
+            window: None,
+            results: FxHashMap::default(),
+            substituted: FxHashMap::default(),
+            instances: 0,
+        }
     }
 
     pub fn within(window: Domain) -> Self {
@@ -65,10 +84,15 @@ impl Expander {
 
     fn instances(&mut self, terms: &mut Terms, term: Term, budget: &mut Budget) -> Result<Option<Vec<Term>>, Stop> {
         let Some(mut rest) = terms.as_quantifier(term) else { return Ok(None) };
-        let (mut disjuncts, guards) = (terms.disjuncts(rest.body), Guards::new(terms, rest.body));
+        let mut disjuncts = terms.disjuncts(rest.body);
+        let guards = Guards::new(terms, rest.body);
         let mut open = std::mem::take(&mut rest.variables);
-        let (mut domains, mut order, mut tuples) = (Vec::new(), Vec::new(), 1);
-        while let Some(next) = (0..open.len()).rev().max_by_key(|&at| urgency(terms, &disjuncts, &order, open[at])) {
+        let mut domains = Vec::new();
+        let mut order = Vec::new();
+        let mut tuples = 1;
+        while let Some(next) =
+            (0..open.len()).rev().max_by_key(|&at| binding_priority(terms, &disjuncts, &order, open[at]))
+        {
             let variable = open.remove(next);
             match self.values(terms, &guards, rest.body, variable, budget)? {
                 Some(values) if tuples * values.len() as u64 <= TUPLE_LIMIT => {
@@ -116,12 +140,12 @@ impl Expander {
         Ok(domain.map(|domain| domain.into_iter().flatten().map(|value| terms.int(value)).collect()))
     }
 
-    /// Sets `kinds[0]` if a variable in `formula` has no domain, and `kinds[1]` if one has.
+    /// Adds the kinds of the variables in `formula`.
     pub fn survey(
         &self,
         terms: &mut Terms,
         formula: Term,
-        kinds: &mut [bool; 2],
+        kinds: &mut VariableKinds,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let mut quantifiers = Vec::new();
@@ -132,7 +156,10 @@ impl Expander {
         for Quantifier { variables, body, .. } in quantifiers {
             let guards = Guards::new(terms, body);
             for variable in variables {
-                kinds[usize::from(self.values(terms, &guards, body, variable, budget)?.is_some())] = true;
+                match self.values(terms, &guards, body, variable, budget)? {
+                    Some(_) => kinds.with_domain = true,
+                    None => kinds.without_domain = true,
+                }
             }
         }
         Ok(())
@@ -199,7 +226,8 @@ fn narrowed(terms: &mut Terms, variable: Term, values: &[Term], disjuncts: &[Ter
         return 0..values.len();
     }
     let body = terms.or(disjuncts);
-    let (guards, unknown) = (Guards::new(terms, body), Args::from_slice(terms.free_variables(body)));
+    let guards = Guards::new(terms, body);
+    let unknown = Args::from_slice(terms.free_variables(body));
     let [low, high] = [Side::Low, Side::High].map(|side| guards.constant_bound(terms, variable, side, &unknown));
     let start = values.partition_point(|&value| terms.as_numeral(value) < low.as_ref());
     start..values.partition_point(|&value| high.is_none() || terms.as_numeral(value) <= high.as_ref())

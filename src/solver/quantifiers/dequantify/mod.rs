@@ -1,22 +1,20 @@
 //! Finite domain detection (Dasnois, 2023, chapter 5): a variable with a finite effective domain is replaced by its
 //! values, which preserves equivalence. What stays quantified is tried on windows.
 
-mod cells;
 mod domain;
 mod expand;
 mod periods;
 mod window;
 
-pub use self::cells::spell_out_small_domains;
 pub use self::domain::{Domain, Effort, effective_domain};
 
-use self::expand::Expander;
+use self::expand::{Expander, VariableKinds};
 use self::window::Windows;
-use super::quantifiers::Normaliser;
-use super::schedule::Profile;
-use super::{Answer, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats, Wanted};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
+use crate::solver::quantifiers::normal::Normaliser;
+use crate::solver::schedule::Profile;
+use crate::solver::{Answer, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats, Wanted};
 
 /// The assertions in Skolem normal form, after any expansion, and a solver that holds them. That one runs the ground
 /// engine, and unfolds definitions. Only if it is given a quantifier does it go on to complete instantiation.
@@ -34,9 +32,16 @@ pub struct Reduced {
 impl Reduced {
     /// The procedure for problems whose quantifiers are all existential.
     pub fn without_expansion() -> Self {
-        let (given, normaliser, formulas, profile) = Default::default();
         let solver = Solver::new(Options { method: Method::Complete, ..Options::default() });
-        Reduced { given, taken: 0, expander: None, normaliser, formulas, profile, solver }
+        Reduced {
+            given: Vec::new(),
+            taken: 0,
+            expander: None,
+            normaliser: Normaliser::default(),
+            formulas: Vec::new(),
+            profile: Profile::default(),
+            solver,
+        }
     }
 
     fn new(effort: Effort) -> Self {
@@ -46,7 +51,10 @@ impl Reduced {
     /// Reduces what is new, and says whether a quantifier remains.
     fn catch_up(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<bool, Stop> {
         while let Some(&formula) = self.given.get(self.taken) {
-            let expanded = self.expander.as_mut().map_or(Ok(formula), |own| own.expand(terms, formula, budget))?;
+            let expanded = match &mut self.expander {
+                Some(expander) => expander.expand(terms, formula, budget)?,
+                None => formula,
+            };
             for formula in self.normaliser.normalise(terms, expanded) {
                 self.solver.assert(formula);
                 self.formulas.push(formula);
@@ -127,14 +135,14 @@ impl Procedure for Dequantifier {
 /// Complete instantiation of what expansion leaves, for problems with variables of both kinds.
 pub struct Remainder {
     reduced: Reduced,
-    /// How many assertions have been looked at, and whether they have a variable without a domain, and one with.
+    /// How many assertions have been looked at, and what variables they have.
     surveyed: usize,
-    kinds: [bool; 2],
+    kinds: VariableKinds,
 }
 
 impl Default for Remainder {
     fn default() -> Self {
-        Remainder { reduced: Reduced::new(Effort::Brief), surveyed: 0, kinds: [false; 2] }
+        Remainder { reduced: Reduced::new(Effort::Brief), surveyed: 0, kinds: VariableKinds::default() }
     }
 }
 
@@ -144,11 +152,13 @@ impl Procedure for Remainder {
     }
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
-        while let Some(&formula) = self.reduced.given.get(self.surveyed).filter(|_| self.kinds != [true; 2]) {
+        while !self.kinds.is_mixed()
+            && let Some(&formula) = self.reduced.given.get(self.surveyed)
+        {
             Expander::new(Effort::Brief).survey(terms, formula, &mut self.kinds, budget)?;
             self.surveyed += 1;
         }
-        if self.kinds != [true; 2] || !self.reduced.catch_up(terms, budget)? {
+        if !self.kinds.is_mixed() || !self.reduced.catch_up(terms, budget)? {
             return Ok(Outcome::GaveUp("expansion does not leave a part of the quantifiers"));
         }
         self.reduced.run(terms, query, budget)

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Number, Op, Sort, Term, Terms};
-use crate::solver::rounds::Place;
+use crate::solver::quantifiers::model_based::Place;
 
 pub const PERIOD_LIMIT: i64 = 1024;
 /// The most offsets of one argument that are compared.
 const OFFSET_LIMIT: usize = 8;
 
 /// What the terms with variables say about repetition.
-pub struct Rhythm {
+pub struct Periodicity {
     /// Every period is a multiple of this, so that the formula's own remainders repeat with it.
     pub base: i64,
     /// Between the offsets of one argument, as in `f(x)` and `f(x + 5)`.
@@ -25,10 +25,15 @@ pub struct Rhythm {
     pub repeats: bool,
 }
 
-impl Rhythm {
+impl Periodicity {
     pub fn of(terms: &Terms, formulas: &[Term]) -> Self {
-        let (distances, strides, thresholds) = Default::default();
-        let mut rhythm = Rhythm { base: 1, distances, strides, thresholds, repeats: false };
+        let mut periodicity = Periodicity {
+            base: 1,
+            distances: BTreeSet::new(),
+            strides: BTreeSet::new(),
+            thresholds: BTreeSet::new(),
+            repeats: false,
+        };
         let mut offsets = FxHashMap::<Place, BTreeSet<i64>>::default();
         let short = |number: &Number| number.to_i64().filter(|own| (-PERIOD_LIMIT..=PERIOD_LIMIT).contains(own));
         terms.walk(formulas, |term| {
@@ -36,23 +41,29 @@ impl Rhythm {
             match terms.op(term) {
                 _ if terms.is_closed(term) => return terms.has_binder(term),
                 Op::Le if is_bound_or_order(terms, term) => {
-                    let bound = terms.as_numeral(args[1]).filter(|_| matches!(terms.op(args[0]), Op::Var(_)));
-                    rhythm.thresholds.extend(bound.and_then(Number::to_i64).filter(|own| own.unsigned_abs() < 1 << 60));
+                    if matches!(terms.op(args[0]), Op::Var(_))
+                        && let Some(bound) = terms.as_numeral(args[1]).and_then(Number::to_i64)
+                        && bound.unsigned_abs() < 1 << 60
+                    {
+                        periodicity.thresholds.insert(bound);
+                    }
                     return false;
                 }
-                Op::Add => rhythm.repeats |= args.iter().any(|&arg| matches!(terms.op(arg), Op::Var(_))),
+                Op::Add => periodicity.repeats |= args.iter().any(|&arg| matches!(terms.op(arg), Op::Var(_))),
                 op @ (Op::Mod | Op::Div) if has_bare_variable(terms, args[0]) => {
-                    rhythm.repeats |= op == Op::Mod;
-                    rhythm.base = common_period(rhythm.base, cycle(terms, term)).unwrap_or(rhythm.base);
+                    periodicity.repeats |= op == Op::Mod;
+                    periodicity.base = common_period(periodicity.base, cycle(terms, term)).unwrap_or(periodicity.base);
                 }
-                Op::Mod => rhythm.strides.extend(terms.as_numeral(args[1]).and_then(short)),
+                Op::Mod => periodicity.strides.extend(terms.as_numeral(args[1]).and_then(short)),
                 Op::Call(_) | Op::Select => {
                     for (position, &arg) in args.iter().enumerate() {
-                        let is_moving = terms.sort(arg) == Sort::INT && !terms.is_closed(arg);
-                        let Some(place) = Place::of(terms, term, position).filter(|_| is_moving) else { continue };
+                        if terms.sort(arg) != Sort::INT || terms.is_closed(arg) {
+                            continue;
+                        }
+                        let Some(place) = Place::of(terms, term, position) else { continue };
                         let sum = terms.polynomial(arg);
                         offsets.entry(place).or_default().extend(short(&sum.constant));
-                        rhythm.strides.extend(sum.monomials.iter().filter_map(|own| short(&own.1)).map(i64::abs));
+                        periodicity.strides.extend(sum.monomials.iter().filter_map(|own| short(&own.1)).map(i64::abs));
                     }
                 }
                 _ => {}
@@ -61,11 +72,13 @@ impl Rhythm {
         });
         for offsets in offsets.values() {
             let some = || offsets.iter().take(OFFSET_LIMIT);
-            rhythm.distances.extend(some().flat_map(|a| some().map(move |b| a - b)).filter(|&distance| distance > 0));
+            periodicity
+                .distances
+                .extend(some().flat_map(|a| some().map(move |b| a - b)).filter(|&distance| distance > 0));
         }
-        rhythm.strides.retain(|&stride| stride > 1);
-        rhythm.repeats |= !rhythm.strides.is_empty();
-        rhythm
+        periodicity.strides.retain(|&stride| stride > 1);
+        periodicity.repeats |= !periodicity.strides.is_empty();
+        periodicity
     }
 
     /// How far one instance reaches.

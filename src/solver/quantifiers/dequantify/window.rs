@@ -8,10 +8,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::domain::{Domain, Effort};
 use super::expand::Expander;
-use super::periods::{PERIOD_LIMIT, Rhythm};
+use super::periods::{PERIOD_LIMIT, Periodicity};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Number, Op, Sort, Term, Terms, deeper};
-use crate::solver::rounds::clamp;
+use crate::solver::quantifiers::model_based::clamp;
 use crate::solver::{Answer, Options, Outcome, Query, Reason, Solver, Unknown, satisfies};
 
 /// Beside other methods, a wider window is not tried.
@@ -42,7 +42,8 @@ impl Windows {
     /// `formulas` are in Skolem normal form.
     pub fn new(terms: &Terms, formulas: &[Term], wants_models: bool, effort: Effort) -> Self {
         let mut hull: Option<(i64, i64)> = None;
-        let (mut applies, mut reads_arrays) = (true, false);
+        let mut applies = true;
+        let mut reads_arrays = false;
         terms.walk(formulas, |term| {
             match terms.op(term) {
                 Op::Var(_) => applies &= terms.sort(term) == Sort::INT,
@@ -61,13 +62,14 @@ impl Windows {
             applies
         });
         let (start, width) = hull.map_or((0, 1), |(low, high)| (low, high - low + 1));
-        let rhythm = Rhythm::of(terms, if applies { formulas } else { &[] });
+        let periodicity = Periodicity::of(terms, if applies { formulas } else { &[] });
         // Other methods do better with arrays, unless they repeat.
-        applies &= !reads_arrays || effort == Effort::Thorough || rhythm.base > 1 || rhythm.span() > 1;
-        let mut guesses = if applies { guesses(start, width, &rhythm, effort) } else { Vec::new() };
+        applies &= !reads_arrays || effort == Effort::Thorough || periodicity.base > 1 || periodicity.span() > 1;
+        let mut guesses = if applies { guesses(start, width, &periodicity, effort) } else { Vec::new() };
         guesses.retain(|guess| !guess.is_periodic || wants_models);
         guesses.reverse();
-        let thresholds = rhythm.thresholds.first().into_iter().chain(rhythm.thresholds.last()).copied().collect();
+        let thresholds =
+            periodicity.thresholds.first().into_iter().chain(periodicity.thresholds.last()).copied().collect();
         Windows { guesses, solver: None, thresholds }
     }
 
@@ -104,20 +106,26 @@ impl Windows {
 }
 
 /// The likeliest first, for numerals that span `width` values from `start`.
-fn guesses(start: i64, width: i64, rhythm: &Rhythm, effort: Effort) -> Vec<Guess> {
+fn guesses(start: i64, width: i64, periodicity: &Periodicity, effort: Effort) -> Vec<Guess> {
     let window = |margin: i64| Guess { start: start - margin, width: width + 2 * margin, is_periodic: false };
     let period = |width: i64| Guess { start, width, is_periodic: true };
     let (is_narrow, is_thorough) = (width <= WIDTH_LIMIT, effort == Effort::Thorough);
-    let reach = rhythm.base + rhythm.span();
+    let reach = periodicity.base + periodicity.span();
     let mut guesses = IndexSet::<Guess, FxBuildHasher>::default();
-    guesses.extend((is_narrow && width > 1 || is_thorough).then(|| window(0)));
-    if rhythm.repeats {
+    if is_narrow && width > 1 || is_thorough {
+        guesses.insert(window(0));
+    }
+    if periodicity.repeats {
         // The least period in which no two numerals meet.
-        guesses.extend(is_narrow.then(|| period((width + rhythm.base - 1) / rhythm.base * rhythm.base)));
-        guesses.extend((is_narrow && rhythm.base > 1 || is_thorough).then(|| window(reach)));
-        guesses.extend(rhythm.periods().into_iter().map(period));
+        if is_narrow {
+            guesses.insert(period((width + periodicity.base - 1) / periodicity.base * periodicity.base));
+        }
+        if is_narrow && periodicity.base > 1 || is_thorough {
+            guesses.insert(window(reach));
+        }
+        guesses.extend(periodicity.periods().into_iter().map(period));
         let multiples = 1..=if is_thorough { THOROUGH_MULTIPLES } else { BRIEF_MULTIPLES };
-        guesses.extend(multiples.map(|multiple| period(multiple * rhythm.base)));
+        guesses.extend(multiples.map(|multiple| period(multiple * periodicity.base)));
     }
     if is_thorough {
         guesses.extend((0..WIDENINGS).map(|doublings| window(reach << doublings)));
@@ -152,7 +160,8 @@ impl Guess {
         budget: &mut Budget,
     ) -> Result<Option<Solver>, Stop> {
         let mut expander = Expander::within(self.domain(thresholds));
-        let (mut solver, mut wrapped) = (Solver::new(Options::default()), FxHashMap::default());
+        let mut solver = Solver::new(Options::default());
+        let mut wrapped = FxHashMap::default();
         for &formula in formulas {
             let instances = expander.expand(terms, formula, budget)?;
             if terms.has_binder(instances) {

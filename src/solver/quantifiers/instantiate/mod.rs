@@ -1,111 +1,116 @@
-//! The procedure: attempts with different tactics take turns on one problem.
+//! The prover: quantifier instantiation on top of the ground engine. Attempts with different configurations take turns
+//! on one problem.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `problem`, `sine` | The problem in Skolem normal form, and how far each formula is from the goal |
+//! | `portfolio` | Which attempts are made, and with what share of the work |
+//! | `search` | One attempt |
+//! | `strategies` | The four ways to find instances |
+//! | `ematch` | Triggers and their matches |
+//!
+//! Refutations rest only on the normal form and on instances and unfoldings being consequences of it. All the rest
+//! chooses among instances, and no model is believed before it is evaluated.
 
-use super::attempt::Attempt;
-use super::problem::Problem;
-use super::tactic::{Tactic, Turn, portfolio};
+mod ematch;
+mod portfolio;
+mod problem;
+mod search;
+mod sine;
+mod strategies;
+#[cfg(test)]
+mod tests;
+
+use self::portfolio::{Config, portfolio};
+use self::problem::Problem;
+use self::search::attempt::Attempt;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
+use crate::solver::schedule::turns::{Slices, TurnEnd, Turns};
 use crate::solver::{Instantiator, Options, Outcome, Procedure, Query, Stats, Strategy};
 
 /// An attempt starts afresh for the next query once it holds this many instances, and one more for each formula.
-const GARBAGE_ALLOWANCE: usize = 150;
-/// The ticks that one share is worth in the first round of a query. Each round is a quarter as long again.
-const FIRST_SLICE: u64 = 30_000;
-
-struct Runner {
-    turn: Turn,
-    /// Made when its first turn comes.
-    attempt: Option<Attempt>,
-    /// On the present query.
-    spent: u64,
-    has_given_up: bool,
-}
+const GARBAGE_LIMIT: usize = 150;
+/// The first round lets the leading attempt finish an easy proof before another encodes the problem again. Attempts go
+/// on where they stopped, so rounds can grow slowly, which keeps the work close to the shares.
+const SLICES: Slices = Slices { first: 30_000, growth_divisor: 4 };
 
 pub struct Prover {
     strategy: Option<Strategy>,
     problem: Problem,
-    runners: Vec<Runner>,
-    /// The query in progress, with the ticks that a share has been granted for it.
-    current: Option<(Query, u64)>,
+    /// The portfolio. An attempt is made when its first turn comes.
+    attempts: Vec<(Config, Option<Attempt>)>,
+    /// The query that ran out of work, with its turns so far. They go by position in `attempts`.
+    interrupted: Option<(Query, Turns<usize>)>,
 }
 
 impl Prover {
     pub fn new(options: &Options) -> Self {
-        Prover { strategy: options.strategy.clone(), problem: Problem::default(), runners: Vec::new(), current: None }
+        let strategy = options.strategy.clone();
+        Prover { strategy, problem: Problem::default(), attempts: Vec::new(), interrupted: None }
     }
 
     /// Attempts go on with what they have learnt, unless the instances of earlier queries would be a burden.
-    fn begin_query(&mut self) {
-        let allowance = GARBAGE_ALLOWANCE + self.problem.formulas.len();
-        let mut kept: Vec<(Tactic, Attempt)> = Vec::new();
-        for Runner { turn, attempt, .. } in self.runners.drain(..) {
-            match attempt {
-                Some(attempt) if attempt.instance_count() <= allowance => kept.push((turn.tactic, attempt)),
-                Some(attempt) => attempt.report(&mut self.problem.stats),
-                None => {}
+    fn begin_query(&mut self) -> Turns<usize> {
+        let instance_limit = GARBAGE_LIMIT + self.problem.formulas.len();
+        let mut kept: Vec<(Config, Attempt)> = Vec::new();
+        for (config, attempt) in self.attempts.drain(..) {
+            let Some(mut attempt) = attempt else { continue };
+            if attempt.instance_count() <= instance_limit {
+                attempt.end_query();
+                kept.push((config, attempt));
+            } else {
+                attempt.report(&mut self.problem.stats);
             }
         }
-        for turn in portfolio(self.strategy.as_ref(), &self.problem.traits) {
-            let mut attempt = kept.iter().position(|old| old.0 == turn.tactic).map(|at| kept.swap_remove(at).1);
-            attempt.iter_mut().for_each(Attempt::end_query);
-            self.runners.push(Runner { turn, attempt, spent: 0, has_given_up: false });
+        let mut shares = Vec::new();
+        for (config, share) in portfolio(self.strategy.as_ref(), &self.problem.features) {
+            let attempt = kept.iter().position(|old| old.0 == config).map(|at| kept.swap_remove(at).1);
+            shares.push((self.attempts.len(), share));
+            self.attempts.push((config, attempt));
         }
+        Turns::new(shares, SLICES)
     }
 
-    /// Gives each runner what is due to it. Nothing if the query is still open.
-    fn round(
+    fn take_turn(
         &mut self,
         terms: &mut Terms,
+        position: usize,
         query: &Query,
-        granted: u64,
         budget: &mut Budget,
-    ) -> Result<Option<Outcome>, Stop> {
-        for Runner { turn, attempt, spent, has_given_up } in &mut self.runners {
-            let due = granted.saturating_sub(turn.delay).saturating_mul(turn.shares).saturating_sub(*spent);
-            if *has_given_up || due == 0 {
-                continue;
-            }
-            let attempt = attempt.get_or_insert_with(|| Attempt::new(terms, turn.tactic.clone()));
-            let before = budget.spent();
-            let outcome = budget.slice(due, |budget| attempt.run(terms, &mut self.problem, query, budget));
-            *spent += budget.spent() - before;
-
-            match outcome {
-                // Only matching sees through arithmetic, so the others running dry does not say that all will.
-                Ok(Outcome::GaveUp(_)) if self.strategy.is_none() && !turn.tactic.uses(Instantiator::Matching) => {
-                    *has_given_up = true;
-                }
-                Ok(outcome) => return Ok(Some(outcome)),
-                Err(Stop::Work) if budget.remaining() > 0 => {}
-                Err(stop) => return Err(stop),
-            }
-        }
-        Ok(None)
+    ) -> Result<TurnEnd<Outcome>, Stop> {
+        let (config, attempt) = &mut self.attempts[position];
+        let attempt = attempt.get_or_insert_with(|| Attempt::new(terms, config.clone()));
+        // Only matching sees through arithmetic, so the others running dry does not say that all will.
+        let speaks_for_all = self.strategy.is_some() || config.uses(Instantiator::Matching);
+        Ok(match attempt.run(terms, &mut self.problem, query, budget)? {
+            Outcome::GaveUp(why) if !speaks_for_all => TurnEnd::GaveUp(why),
+            outcome => TurnEnd::Answered(outcome),
+        })
     }
 }
 
 impl Procedure for Prover {
     fn assert(&mut self, formula: Term) {
         self.problem.add(formula);
-        self.current = None;
+        self.interrupted = None;
     }
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         self.problem.normalise(terms, budget)?;
-        let mut granted = match self.current.take() {
-            Some((current, granted)) if current == *query => granted,
-            _ => {
-                self.begin_query();
-                FIRST_SLICE
-            }
+        let mut turns = match self.interrupted.take() {
+            Some((interrupted, turns)) if interrupted == *query => turns,
+            _ => self.begin_query(),
         };
         loop {
-            match self.round(terms, query, granted, budget) {
+            match turns.run_round(budget, |position, budget| self.take_turn(terms, position, query, budget)) {
                 Ok(Some(outcome)) => return Ok(outcome),
-                Ok(None) => granted = granted.saturating_add(granted / 4),
+                Ok(None) => turns.next_round(),
                 Err(stop) => {
                     // Any other stop may have cut a step in two, so the query starts again if it is asked again.
-                    self.current = (stop == Stop::Work).then(|| (query.clone(), granted));
+                    if stop == Stop::Work {
+                        self.interrupted = Some((query.clone(), turns));
+                    }
                     return Err(stop);
                 }
             }
@@ -114,6 +119,8 @@ impl Procedure for Prover {
 
     fn report(&self, stats: &mut Stats) {
         stats.absorb(&self.problem.stats);
-        self.runners.iter().flat_map(|runner| &runner.attempt).for_each(|attempt| attempt.report(stats));
+        for attempt in self.attempts.iter().filter_map(|(_, attempt)| attempt.as_ref()) {
+            attempt.report(stats);
+        }
     }
 }

@@ -1,57 +1,119 @@
 //! How an attempt goes about a problem, and which attempts are made.
 
-use super::problem::Traits;
-use super::relevance::Generation;
+use super::problem::Features;
+use super::search::relevance::Generation;
 use crate::solver::Instantiator::{self, Conflicts, Enumeration, Matching, ModelBased};
 use crate::solver::Strategy;
+use crate::solver::schedule::turns::Share;
 
 #[derive(Clone, PartialEq, Eq)]
-pub struct Tactic {
+pub struct Config {
     /// By priority. Those within a stage run together.
     pub stages: Vec<Vec<Instantiator>>,
     /// Whether a stage always waits for those before it. Otherwise it overtakes them with instances that are cheap, or
     /// that the ceiling has just let in, and while they wait for a final check.
     pub is_strict: bool,
-    /// Instances up to this cost are made before any decision.
-    pub eager_cost: Generation,
-    /// Instances up to this cost are made before the later stages have had a turn.
-    pub first_ceiling: Generation,
-    /// Once a rule has this many matches in a branch, its next ones cost one more with each doubling.
-    pub crowd: u32,
+    pub costs: Costs,
     /// Whether quantifiers with written triggers get inferred ones in reserve.
     pub overrules_triggers: bool,
     /// The terms of the input start at a generation up to this, by their distance from the goal.
-    pub focus: Generation,
+    pub sine_depth: Generation,
 }
 
-/// A tactic's part in a portfolio.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Turn {
-    pub tactic: Tactic,
-    pub shares: u64,
-    /// The ticks that a share has been granted before this tactic starts.
-    pub delay: u64,
+/// How far an attempt follows its matches before it tries anything else.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Costs {
+    /// Instances up to this cost are made before any decision.
+    pub eager: Generation,
+    /// Instances up to this cost are made before the later stages have had a turn.
+    pub first_ceiling: Generation,
+    /// Once a rule has this many matches in a branch, its next ones cost one more with each doubling.
+    pub match_quota: u32,
 }
 
-impl Tactic {
-    /// Written triggers are meant to be followed a long way, and the least model grows slowly. Inferred triggers may loop.
-    fn new(stages: Vec<Vec<Instantiator>>, traits: &Traits) -> Tactic {
-        let tactic = Tactic {
-            stages,
-            is_strict: false,
-            eager_cost: 3,
-            first_ceiling: 6,
-            crowd: 512,
-            overrules_triggers: false,
-            focus: 0,
-        };
-        if !tactic.leads_with(Matching) {
-            Tactic { first_ceiling: 12, crowd: 64, ..tactic }
-        } else if traits.is_triggered() {
-            Tactic { eager_cost: 6, first_ceiling: 18, ..tactic }
-        } else {
-            tactic
+// The reasons below say why a number is large or small; its exact value is tuning.
+
+/// Inferred triggers may loop, so they are followed only a short way at first.
+const INFERRED_TRIGGER_COSTS: Costs = Costs { eager: 3, first_ceiling: 6, match_quota: 512 };
+/// Written triggers are meant to be followed a long way.
+const WRITTEN_TRIGGER_COSTS: Costs = Costs { eager: 6, first_ceiling: 18, match_quota: 512 };
+/// Where matching does not lead. The least model grows slowly, so it is followed far, but one join can have very many
+/// matches.
+const LEAST_MODEL_COSTS: Costs = Costs { eager: 3, first_ceiling: 12, match_quota: 64 };
+/// A small quota keeps one prolific axiom from burying the terms of the goal.
+const FOCUSED_COSTS: Costs = Costs { match_quota: 32, ..INFERRED_TRIGGER_COSTS };
+/// Hardly any depth, so that every quantifier and every kind of trigger soon has a turn.
+const BROAD_COSTS: Costs = Costs { eager: 1, first_ceiling: 2, match_quota: 32 };
+/// A formula this far from the goal has no instance before the first decision, but has some under the first ceiling.
+const SINE_DEPTH: Generation = FOCUSED_COSTS.eager;
+
+/// The kinds of attempt. They differ as much as they can: most problems are quick for one of them, and few that are
+/// slow for one are solved by giving it longer.
+#[derive(Clone, Copy)]
+enum Style {
+    /// `e;u`.
+    Deep,
+    /// `e;u`, outwards from the goal.
+    Focused,
+    /// `m;u`.
+    Models,
+    /// `c;e+u`.
+    Mixed,
+    /// `c;e+u` that stays shallow, and infers triggers even where some are written.
+    Broad,
+}
+
+// Each attempt encodes the problem anew, so all but the first are delayed: the less likely, the longer.
+
+/// Relations over free sorts alone, as in protocols. The least model suits these best, after a short try at matching.
+const PURELY_RELATIONAL: &[(Style, Share)] = &[
+    (Style::Deep, Share::of(2)),
+    (Style::Models, Share::of(5).after(20_000)),
+    (Style::Broad, Share::of(1).after(600_000)),
+];
+/// Relations beside theories, as in heaps. The least model does not see through theories, so matching is its equal.
+const RELATIONAL_WITH_THEORIES: &[(Style, Share)] = &[
+    (Style::Deep, Share::of(3)),
+    (Style::Focused, Share::of(3).after(20_000)),
+    (Style::Models, Share::of(3).after(30_000)),
+    (Style::Broad, Share::of(1).after(300_000)),
+    (Style::Mixed, Share::of(1).after(400_000)),
+];
+/// Somebody has chosen the triggers so that matching finds the proof. The others are for when that fails.
+const WRITTEN_TRIGGERS: &[(Style, Share)] = &[
+    (Style::Deep, Share::of(8)),
+    (Style::Focused, Share::of(3).after(100_000)),
+    (Style::Broad, Share::of(2).after(500_000)),
+    (Style::Models, Share::of(1).after(1_000_000)),
+];
+/// Inferred triggers match much that the proof does not need, so the attempt that starts from the goal leads.
+const INFERRED_TRIGGERS: &[(Style, Share)] = &[
+    (Style::Focused, Share::of(4)),
+    (Style::Deep, Share::of(3).after(30_000)),
+    (Style::Mixed, Share::of(1).after(200_000)),
+    (Style::Broad, Share::of(1).after(300_000)),
+    (Style::Models, Share::of(1).after(600_000)),
+];
+
+impl Style {
+    fn config(self, features: &Features) -> Config {
+        let deep = || Config::new(vec![vec![Matching], vec![Enumeration]], features);
+        let mixed = || Config::new(vec![vec![Conflicts], vec![Matching, Enumeration]], features);
+        match self {
+            Style::Deep => deep(),
+            Style::Focused => Config { costs: FOCUSED_COSTS, sine_depth: SINE_DEPTH, ..deep() },
+            Style::Models => Config::new(vec![vec![ModelBased], vec![Enumeration]], features),
+            Style::Mixed => mixed(),
+            Style::Broad => Config { costs: BROAD_COSTS, overrules_triggers: true, ..mixed() },
         }
+    }
+}
+
+impl Config {
+    fn new(stages: Vec<Vec<Instantiator>>, features: &Features) -> Config {
+        let costs = if features.is_triggered() { WRITTEN_TRIGGER_COSTS } else { INFERRED_TRIGGER_COSTS };
+        let config = Config { stages, is_strict: false, costs, overrules_triggers: false, sine_depth: 0 };
+        if config.leads_with(Matching) { config } else { Config { costs: LEAST_MODEL_COSTS, ..config } }
     }
 
     pub fn uses(&self, instantiator: Instantiator) -> bool {
@@ -65,27 +127,17 @@ impl Tactic {
     }
 }
 
-/// A chosen strategy runs alone, and to the letter. Otherwise the tactics differ as much as they can: most problems are
-/// quick for one of them, and few that are slow for one are solved by giving it longer.
-pub fn portfolio(strategy: Option<&Strategy>, traits: &Traits) -> Vec<Turn> {
-    let turn = |tactic, shares, delay| Turn { tactic, shares, delay };
+/// The attempts with their shares. A chosen strategy runs alone, and to the letter.
+pub fn portfolio(strategy: Option<&Strategy>, features: &Features) -> Vec<(Config, Share)> {
     if let Some(Strategy(stages)) = strategy {
-        return vec![turn(Tactic { is_strict: true, ..Tactic::new(stages.clone(), traits) }, 1, 0)];
+        return vec![(Config { is_strict: true, ..Config::new(stages.clone(), features) }, Share::of(1))];
     }
-    let deep = Tactic::new(vec![vec![Matching], vec![Enumeration]], traits);
-    let models = Tactic::new(vec![vec![ModelBased], vec![Enumeration]], traits);
-    let focused = Tactic { eager_cost: 3, first_ceiling: 6, crowd: 32, focus: 3, ..deep.clone() };
-    let mixed = Tactic::new(vec![vec![Conflicts], vec![Matching, Enumeration]], traits);
-    let broad = Tactic { eager_cost: 1, first_ceiling: 2, crowd: 32, overrules_triggers: true, ..mixed.clone() };
-    if traits.is_relational() && !traits.has_theories {
-        vec![turn(deep, 2, 0), turn(models, 5, 20_000), turn(broad, 1, 600_000)]
-    } else if traits.is_relational() {
-        let late = [turn(broad, 1, 300_000), turn(mixed, 1, 400_000)];
-        [turn(deep, 3, 0), turn(focused, 3, 20_000), turn(models, 3, 30_000)].into_iter().chain(late).collect()
-    } else if traits.is_triggered() {
-        vec![turn(deep, 8, 0), turn(focused, 3, 100_000), turn(broad, 2, 500_000), turn(models, 1, 1_000_000)]
+    let styles = if features.is_relational() {
+        if features.has_theories { RELATIONAL_WITH_THEORIES } else { PURELY_RELATIONAL }
+    } else if features.is_triggered() {
+        WRITTEN_TRIGGERS
     } else {
-        let late = [turn(mixed, 1, 200_000), turn(broad, 1, 300_000), turn(models, 1, 600_000)];
-        [turn(focused, 4, 0), turn(deep, 3, 30_000)].into_iter().chain(late).collect()
-    }
+        INFERRED_TRIGGERS
+    };
+    styles.iter().map(|&(style, share)| (style.config(features), share)).collect()
 }

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::rules::Rules;
-use super::unfold::{Unfolding, unfold};
-use super::{Normaliser, Subsorts};
+use super::ematch::rules::Rules;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Label, Size, Sort, Term, TermTable, Terms};
 use crate::solver::Stats;
+use crate::solver::quantifiers::normal::{Normaliser, Subsorts};
+use crate::solver::quantifiers::normal::{Unfolding, unfold};
 
-/// What the choice of tactics goes by.
+/// What the choice of configurations goes by.
 #[derive(Default)]
-pub struct Traits {
+pub struct Features {
     /// Whether any term is neither a formula nor of a free sort.
     pub has_theories: bool,
     variables: usize,
@@ -22,10 +22,11 @@ pub struct Traits {
     seen: TermTable<bool>,
 }
 
-impl Traits {
+impl Features {
     /// Returns the ticks it took.
     fn add(&mut self, terms: &Terms, formula: Term) -> u64 {
-        let (mut stack, mut ticks) = (vec![formula], 0);
+        let mut stack = vec![formula];
+        let mut ticks = 0;
         while let Some(term) = stack.pop() {
             ticks += 1;
             if std::mem::replace(&mut self.seen[term], true) {
@@ -71,7 +72,7 @@ pub struct Problem {
     sorted: usize,
     unfoldings: FxHashMap<Term, Unfolding>,
     pub stats: Stats,
-    pub traits: Traits,
+    pub features: Features,
     ticks: u64,
 }
 
@@ -87,7 +88,7 @@ impl Problem {
     pub fn normalise(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(&formula) = self.given.get(self.normalised) {
             self.normalised += 1;
-            self.ticks += self.traits.add(terms, formula);
+            self.ticks += self.features.add(terms, formula);
             let start = self.formulas.len();
             self.formulas.extend(self.normaliser.normalise(terms, formula));
             self.goal = start..self.formulas.len();

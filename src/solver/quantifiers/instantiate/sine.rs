@@ -1,4 +1,4 @@
-//! How far each formula is from the goal, by the symbols that they share (Hoder and Voronkov, 2011).
+//! SInE (Hoder and Voronkov, 2011): how far each formula is from the goal, by the symbols that they share.
 //!
 //! A condition comes with whole libraries of axioms and every fact on its path, and its proof needs few of them.
 
@@ -6,14 +6,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::relevance::Generation;
+use super::search::relevance::Generation;
 use crate::logic::{Func, Op, Term, Terms};
 
 /// A symbol leads to a formula if it occurs in at most this many times as many formulas as the rarest symbol there.
 const TOLERANCE: usize = 4;
 
 /// For each formula, the steps that lead to it from those in `goal`, but at most `farthest`.
-pub fn remoteness(
+pub fn sine_distances(
     terms: &Terms,
     formulas: &[Term],
     goal: Range<usize>,
@@ -24,7 +24,9 @@ pub fn remoteness(
         let mut symbols = Vec::new();
         terms.walk(&[formula], |term| {
             *ticks += 2;
-            symbols.extend(if let Op::Call(func) = terms.op(term) { Some(func) } else { None });
+            if let Op::Call(func) = terms.op(term) {
+                symbols.push(func);
+            }
             true
         });
         symbols.sort_unstable_by_key(|func| func.index());
@@ -46,14 +48,14 @@ pub fn remoteness(
         }
     }
     let mut steps = vec![farthest; formulas.len()];
-    let mut rim: Vec<usize> = goal.collect();
+    let mut frontier: Vec<usize> = goal.collect();
     for step in 0..farthest {
-        rim.retain(|&position| {
+        frontier.retain(|&position| {
             let is_new = steps[position] == farthest;
             steps[position] = steps[position].min(step);
             is_new
         });
-        rim = rim
+        frontier = frontier
             .iter()
             .flat_map(|&position| &symbols[position])
             .filter_map(|func| leads_to.remove(func))

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Rounds;
-use super::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range};
+use super::candidate::projection::Point;
+use super::candidate::scan::{Findings, Scan};
 use super::candidate::{Candidate, value_of};
-use super::projection::Point;
-use super::scan::{Findings, Scan};
+use super::compile::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Definition, Evaluator, Model, Size, Term, Terms};
 use crate::solver::Outcome;
@@ -15,6 +15,10 @@ use crate::solver::engine::Check;
 /// The instances that a quantifier may add in its first round. One that keeps failing, or is costly to test, is
 /// allowed more.
 const FIRST_BATCH: u64 = 16;
+/// One more for this many of its instances so far, so that the rounds are few however many it needs.
+const INSTANCES_PER_EXTRA: u64 = 2;
+/// One more for this many tuples of its last test, so that a long test is not repeated for a few instances.
+const TUPLES_PER_EXTRA: u64 = 64;
 /// A quantifier with up to this many tuples is instantiated at all of them, relevant or not.
 const SMALL_QUANTIFIER: u64 = 256;
 /// With this many new formulas it is cheaper to encode them at level 0.
@@ -52,7 +56,9 @@ impl Findings for Collector<'_> {
     fn falsified(&mut self, terms: &mut Terms, tuple: &[Term]) -> bool {
         let instance = terms.substitute(self.axiom.steps[self.axiom.body].term, &self.axiom.variables, tuple);
         let is_new = self.known.insert((self.formula, instance));
-        self.lemmas.instances.extend(is_new.then_some((self.formula, instance)));
+        if is_new {
+            self.lemmas.instances.push((self.formula, instance));
+        }
         is_new
     }
 
@@ -102,7 +108,7 @@ impl Rounds {
         }
         for equation in lemmas.unwanted {
             let holds = self.engine.literal(terms, equation);
-            self.apartness.enforce(self.engine.sat_mut(), &[!holds]);
+            self.unwritten_defaults.enforce(self.engine.sat_mut(), &[!holds]);
         }
         for (formula, is_short) in lemmas.short_ranges {
             let clause = [!self.engine.literal(terms, formula), self.engine.literal(terms, is_short)];
@@ -133,16 +139,17 @@ impl Rounds {
         self.engine.mark_relevant(terms, assumptions);
         let holding = self.engine.relevant_quantifiers().iter().filter(|quantifier| quantifier.1);
         let formulas: Vec<Term> = holding.map(|quantifier| quantifier.0).collect();
-        let mut candidate = Candidate::new(&mut self.engine, terms, &self.shape, &self.intake.families, preferred);
-        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
+        let mut candidate =
+            Candidate::new(&mut self.engine, terms, &self.shape, &self.preprocessor.families, preferred);
+        for (&func, definition) in self.preprocessor.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
             candidate.model.functions.entry(func).or_default().otherwise = Some(definition.clone());
         }
         budget.overspend(
             (self.engine.graph().node_count() * if self.shape.places.is_empty() { 2 } else { 8 }
                 + 4 * self.axioms.len()) as u64,
         )?;
-        if !candidate.written_strangers.is_empty() && !self.apartness.is_relaxed() {
-            lemmas.unwanted = candidate.written_strangers;
+        if !candidate.default_index_writes.is_empty() && !self.unwritten_defaults.is_relaxed() {
+            lemmas.unwanted = candidate.default_index_writes;
             return Ok(None);
         }
         let mut projected = None;
@@ -157,7 +164,10 @@ impl Rounds {
         if has_bodies && projected.is_none() {
             projected = Some(candidate.projected(terms));
         }
-        let mut evaluator = Evaluator::new(projected.as_ref().filter(|_| has_bodies).unwrap_or(&candidate.model));
+        let mut evaluator = Evaluator::new(match &projected {
+            Some(model) if has_bodies => model,
+            _ => &candidate.model,
+        });
         let mut unsettled = Vec::new();
         for formula in formulas {
             if !self.test(terms, formula, &candidate, &mut evaluator, lemmas, budget)? {
@@ -184,7 +194,7 @@ impl Rounds {
             return Ok(None);
         }
         // Whoever reads the model knows nothing of the auxiliary functions that these may call.
-        for (&func, definition) in self.intake.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
+        for (&func, definition) in self.preprocessor.macros.bodies.0.iter().chain(&self.pseudo_macros.bodies.0) {
             if !terms.has_binder(definition.body) {
                 let body = model.evaluate(terms, definition.body, budget)?;
                 model.functions.entry(func).or_default().otherwise = Some(Definition { body, ..definition.clone() });
@@ -272,18 +282,20 @@ impl Rounds {
             _ => None,
         });
         let closed = closed.collect();
-        let (range_limit, before) = (self.ranges.limit(), lemmas.instances.len());
+        let range_limit = self.ranges.limit();
+        let before = lemmas.instances.len();
         let mut scan = Scan::new(terms, axiom, candidate, evaluator, points, closed);
         let mut collector = Collector { formula, axiom, range_limit, known: &mut self.instances, lemmas };
-        let outcome =
-            scan.run(terms, range_limit, FIRST_BATCH + axiom.instances / 2 + axiom.effort / 64, &mut collector, budget);
+        let batch = FIRST_BATCH + axiom.instances / INSTANCES_PER_EXTRA + axiom.effort / TUPLES_PER_EXTRA;
+        let outcome = scan.run(terms, range_limit, batch, &mut collector, budget);
         let made = (lemmas.instances.len() - before) as u64;
         let effort = scan.tuples;
         self.stats.count("tuples tested", effort);
         self.stats.count_instances(axiom.label, "model checking", made);
         budget.overspend(8 * made * axiom.steps.len() as u64)?;
         let axiom = &mut self.axioms[&formula];
-        (axiom.instances, axiom.effort) = (axiom.instances + made, effort);
+        axiom.instances += made;
+        axiom.effort = effort;
         outcome.map(|()| is_exact)
     }
 }

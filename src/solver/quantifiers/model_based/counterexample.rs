@@ -3,7 +3,7 @@
 
 use super::Rounds;
 use super::candidate::Candidate;
-use super::sources::{Source, Usage};
+use super::compile::sources::{Source, Usage};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Quantifier, Sort, Term, Terms};
 use crate::solver::{Answer, Options, Reason, Solver, Unknown};
@@ -24,7 +24,7 @@ impl Rounds {
         if residue == Term::TRUE {
             return Ok(None);
         }
-        let mut solver = Solver::new(Options { method: self.probing_method, ..Options::default() });
+        let mut solver = Solver::new(Options { method: self.counterexample_method, ..Options::default() });
         let mut witnesses = Args::new();
         for &variable in &quantifier.variables {
             let sort = terms.sort(variable);
@@ -55,8 +55,10 @@ impl Rounds {
             let least = engine.graph().nodes().find(|&node| {
                 terms.sort(engine.graph().term(node)) == terms.sort(value) && engine.value(terms, node) == value
             });
-            let least = least.filter(|_| !terms.is_free_sort(terms.sort(value)));
-            *witness = least.map_or_else(|| candidate.spell(terms, value), |node| engine.graph().term(node));
+            *witness = match least {
+                Some(node) if !terms.is_free_sort(terms.sort(value)) => engine.graph().term(node),
+                _ => candidate.spell(terms, value),
+            };
         }
         for position in 0..witnesses.len() {
             if let Some(threshold) = threshold(terms, model, &quantifier, &witnesses, position, budget)? {

@@ -4,11 +4,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rounds;
-use super::allowance::Allowance;
 use super::candidate::value_of;
+use super::limit::AssumedLimit;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Op, Term, Terms};
-use crate::solver::quantifiers::unfold;
+use crate::solver::quantifiers::normal::unfold;
 
 /// Unfoldings in one round that follow each other without a case distinction.
 const COMPUTATION_LIMIT: usize = 512;
@@ -24,14 +24,14 @@ struct Origin {
 }
 
 pub struct Definitions {
-    pub fuel: Allowance,
+    pub fuel: AssumedLimit,
     origins: FxHashMap<Term, Origin>,
     pub unfolded: FxHashSet<Term>,
 }
 
 impl Default for Definitions {
     fn default() -> Self {
-        Definitions { fuel: Allowance::new(2), origins: FxHashMap::default(), unfolded: FxHashSet::default() }
+        Definitions { fuel: AssumedLimit::new(2), origins: FxHashMap::default(), unfolded: FxHashSet::default() }
     }
 }
 
@@ -80,7 +80,7 @@ impl Rounds {
                 continue;
             }
             let unfolding = unfold(terms, call).expect("a call of a defined function");
-            for (position, formula) in self.intake.normalise(terms, unfolding.equation).into_iter().enumerate() {
+            for (position, formula) in self.preprocessor.normalise(terms, unfolding.equation).into_iter().enumerate() {
                 self.engine.assert_for(if position == 0 { call } else { Term::TRUE }, formula);
             }
             for (inner, condition) in guarded_calls(terms, unfolding.equation, call) {
@@ -88,7 +88,9 @@ impl Rounds {
                 self.engine.literal(terms, is_reached);
                 let depth = origin.depth + u64::from(condition != Term::TRUE);
                 self.definitions.origins.entry(inner).or_insert(Origin { depth, is_reached });
-                certain.extend((condition == Term::TRUE && unfolding.is_computation).then_some(inner));
+                if condition == Term::TRUE && unfolding.is_computation {
+                    certain.push(inner);
+                }
             }
         }
     }
@@ -96,13 +98,16 @@ impl Rounds {
 
 /// The closed calls in `formula` other than `outer`, each with a condition under which it is evaluated.
 fn guarded_calls(terms: &mut Terms, formula: Term, outer: Term) -> Vec<(Term, Term)> {
-    let (mut calls, mut seen) = (Vec::new(), FxHashSet::from_iter([outer]));
+    let mut calls = Vec::new();
+    let mut seen = FxHashSet::from_iter([outer]);
     let mut stack = vec![(formula, Term::TRUE)];
     while let Some((term, condition)) = stack.pop() {
         if !terms.may_call_defined(term) || !terms.bound_variables(term).is_empty() || !seen.insert(term) {
             continue;
         }
-        calls.extend(is_defined_call(terms, term).then_some((term, condition)));
+        if is_defined_call(terms, term) {
+            calls.push((term, condition));
+        }
         let args = terms.owned_args(term);
         match terms.op(term) {
             Op::Ite if !terms.has_binder(args[0]) => {

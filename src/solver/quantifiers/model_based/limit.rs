@@ -2,16 +2,16 @@
 
 use crate::solver::sat::{Lit, Sat};
 
-pub struct Allowance {
+pub struct AssumedLimit {
     first: u64,
     /// One for each limit so far. A lemma that enforces a limit is guarded by its literal.
     lits: Vec<Lit>,
     doublings: usize,
 }
 
-impl Allowance {
+impl AssumedLimit {
     pub fn new(first: u64) -> Self {
-        Allowance { first, lits: Vec::new(), doublings: 0 }
+        AssumedLimit { first, lits: Vec::new(), doublings: 0 }
     }
 
     pub fn limit(&self) -> u64 {

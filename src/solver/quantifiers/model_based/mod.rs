@@ -1,58 +1,59 @@
-//! Rounds of model checking, which the finite model finder and complete instantiation share.
+//! Model-based instantiation: rounds of model checking, which finite model finding and complete instantiation share.
 //!
 //! The ground engine proposes a candidate. It is made total, every relevant quantifier is tested against it, and only
 //! instances that it falsifies are added. Every instance is a consequence of the assertions, so a refutation is true
 //! unless it uses one of the [`Rounds::limits`].
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `finite`, `complete` | The two methods, which drive the rounds |
+//! | `preprocess` | From assertions to the engine's formulas, with macros |
+//! | `compile` | Each quantifier, ready to be tested |
+//! | `candidate` | The engine's model made total, and the search for tuples that it falsifies |
+//! | `check`, `counterexample`, `definitions` | One round |
+//! | `limit` | The limits that are assumed, and doubled when a refutation uses them |
 
-mod allowance;
-mod axiom;
 mod candidate;
 mod check;
+mod compile;
+pub mod complete;
+mod counterexample;
 mod definitions;
-mod families;
-mod guards;
-mod intake;
-mod macros;
-mod offsets;
-mod partners;
-mod probe;
-mod project;
-mod projection;
-mod pseudo_macros;
-mod scan;
-mod sources;
+pub mod finite;
+mod limit;
+mod preprocess;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub use self::axiom::{Enumerate, urgency, usage_if_projected};
-pub use self::families::Families;
-pub use self::guards::{Guards, Side};
-pub use self::offsets::{is_zero, minus, numeral, plus};
-pub use self::project::clamp;
-pub use self::sources::{Partner, Place, Source, Usage};
+pub use self::compile::axiom::{Enumerate, binding_priority, usage_if_projected};
+pub use self::compile::families::Families;
 
-use self::allowance::Allowance;
-use self::axiom::{Axiom, ENUMERATION_LIMIT, SHORT_RANGE};
+pub use self::candidate::export::clamp;
+pub use self::compile::offsets::{is_zero, minus, numeral, plus};
+pub use self::compile::sources::{Partner, Place, Source, Usage};
+
 use self::candidate::Shape;
+use self::compile::axiom::{Axiom, ENUMERATION_LIMIT, SHORT_RANGE};
 use self::definitions::Definitions;
-use self::intake::Intake;
-use self::pseudo_macros::PseudoMacros;
-use super::engine::{Engine, Mode};
-use super::sat::Lit;
-use super::{Method, Stats};
+use self::limit::AssumedLimit;
+use self::preprocess::Preprocessor;
+use self::preprocess::pseudo_macros::PseudoMacros;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Definition, Func, Sort, SortKind, Term, Terms};
+use crate::solver::engine::{Engine, Mode, Search};
+use crate::solver::sat::Lit;
+use crate::solver::{Method, Outcome, Stats};
 
 /// The length that a range between symbolic bounds may have at first.
 const FIRST_RANGE: u64 = 2;
 
 pub struct Rounds {
     pub engine: Engine,
-    intake: Intake,
+    preprocessor: Preprocessor,
     pseudo_macros: PseudoMacros,
     /// For the solver that looks for counterexamples to a candidate.
-    pub probing_method: Method,
+    pub counterexample_method: Method,
     /// For the first of the engine's quantifiers.
     axioms: IndexMap<Term, Axiom, FxBuildHasher>,
     /// What is enumerated while ranges are short.
@@ -63,9 +64,9 @@ pub struct Rounds {
     ranged_sorts: IndexSet<Sort, FxBuildHasher>,
     /// Each with its quantifier.
     instances: FxHashSet<(Term, Term)>,
-    ranges: Allowance,
-    /// Until it is first relaxed, no array is written at a stranger.
-    apartness: Allowance,
+    ranges: AssumedLimit,
+    /// Until it is first relaxed, no array is written at a default index.
+    unwritten_defaults: AssumedLimit,
     definitions: Definitions,
     count: u64,
     stats: Stats,
@@ -75,17 +76,17 @@ impl Rounds {
     pub fn new(terms: &Terms, enumerate: Enumerate) -> Self {
         Rounds {
             engine: Engine::new(terms, Mode::Quantified),
-            intake: Intake::default(),
+            preprocessor: Preprocessor::default(),
             pseudo_macros: PseudoMacros::default(),
-            probing_method: Method::Auto,
+            counterexample_method: Method::Auto,
             axioms: IndexMap::default(),
             preference: enumerate,
             enumerate,
             shape: Shape::default(),
             ranged_sorts: IndexSet::default(),
             instances: FxHashSet::default(),
-            ranges: Allowance::new(FIRST_RANGE),
-            apartness: Allowance::new(1),
+            ranges: AssumedLimit::new(FIRST_RANGE),
+            unwritten_defaults: AssumedLimit::new(1),
             definitions: Definitions::default(),
             count: 0,
             stats: Stats::default(),
@@ -93,13 +94,13 @@ impl Rounds {
     }
 
     pub fn assert(&mut self, formula: Term) {
-        self.intake.asserted.push(formula);
+        self.preprocessor.asserted.push(formula);
     }
 
     /// Makes `func` a macro, before any assertion is taken, unless it would depend on itself. The caller has thereby
     /// chosen the shape of the model, so there will be no pseudo-macros.
     pub fn define(&mut self, terms: &Terms, func: Func, definition: Definition) {
-        self.intake.macros.bodies.adopt(terms, func, definition);
+        self.preprocessor.macros.bodies.adopt(terms, func, definition);
         self.pseudo_macros.are_forbidden = true;
     }
 
@@ -109,13 +110,15 @@ impl Rounds {
     }
 
     pub fn families(&self) -> &Families {
-        &self.intake.families
+        &self.preprocessor.families
     }
 
     /// Hands the next assertion to the engine, and returns the formulas that it became.
     pub fn take_assertion(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Option<Vec<Term>>, Stop> {
-        let formulas = self.intake.next(terms, budget)?;
-        formulas.iter().flatten().for_each(|&formula| self.engine.assert(formula));
+        let formulas = self.preprocessor.next(terms, budget)?;
+        for &formula in formulas.iter().flatten() {
+            self.engine.assert(formula);
+        }
         Ok(formulas)
     }
 
@@ -145,13 +148,13 @@ impl Rounds {
 
     fn add_place(&mut self, terms: &mut Terms, place: Place) {
         let sort = place.sort(terms);
-        if self.shape.places.insert(place) && !sort.is_arithmetic() && !self.shape.strangers.contains_key(&sort) {
-            let stranger = match terms.width(sort) {
+        if self.shape.places.insert(place) && !sort.is_arithmetic() && !self.shape.default_indexes.contains_key(&sort) {
+            let default_index = match terms.width(sort) {
                 Some(width) => terms.bv_zero(width),
                 None => terms.auxiliary_constant("other", sort),
             };
-            self.encode(terms, stranger);
-            self.shape.strangers.insert(sort, stranger);
+            self.encode(terms, default_index);
+            self.shape.default_indexes.insert(sort, default_index);
         }
     }
 
@@ -179,15 +182,18 @@ impl Rounds {
         self.ranged_sorts.iter().copied().filter(|&sort| terms.is_free_sort(sort)).collect()
     }
 
-    /// Literals to assume, which keep ranges short, recursion shallow and strangers apart.
+    /// Literals to assume, which keep ranges short, recursion shallow and default indexes unwritten.
     pub fn limits(&self) -> impl Iterator<Item = Lit> + use<> {
-        [&self.ranges, &self.definitions.fuel, &self.apartness].map(Allowance::assumption).into_iter().flatten()
+        [&self.ranges, &self.definitions.fuel, &self.unwritten_defaults]
+            .map(AssumedLimit::assumption)
+            .into_iter()
+            .flatten()
     }
 
     /// Loosens the limits in `core`. False if it has none.
     pub fn relax(&mut self, core: &[Lit]) -> bool {
         let relaxed =
-            self.ranges.relax(self.engine.sat_mut(), core) | self.apartness.relax(self.engine.sat_mut(), core);
+            self.ranges.relax(self.engine.sat_mut(), core) | self.unwritten_defaults.relax(self.engine.sat_mut(), core);
         self.follow_range_limit();
         self.definitions.fuel.relax(self.engine.sat_mut(), core) || relaxed
     }
@@ -195,7 +201,7 @@ impl Rounds {
     /// For a new query, which may do with less.
     pub fn reset_limits(&mut self) {
         self.ranges.reset();
-        self.apartness.reset();
+        self.unwritten_defaults.reset();
         self.definitions.fuel.reset();
         self.follow_range_limit();
     }
@@ -211,6 +217,31 @@ impl Rounds {
             self.shape.places.clear();
             self.pseudo_macros.forget_axioms();
         }
+    }
+
+    /// Rounds without any bound on the sorts. Nothing if their count reaches `last` first.
+    pub fn run_until(
+        &mut self,
+        terms: &mut Terms,
+        assumed: &[Term],
+        last: u64,
+        budget: &mut Budget,
+    ) -> Result<Option<Outcome>, Stop> {
+        while self.take_assertion(terms, budget)?.is_some() {}
+        while self.count < last {
+            let mut assumptions = self.engine.literals(terms, assumed);
+            assumptions.extend(self.limits());
+            if let Search::Unsat(core) = self.engine.search(terms, &assumptions, &mut (), budget)? {
+                if !self.relax(&core) {
+                    return Ok(Some(Outcome::Unsat(self.engine.core_terms(terms, assumed, core))));
+                }
+            } else if !self.compile(terms, budget)?
+                && let Some(outcome) = self.check(terms, assumed, &[], budget)?
+            {
+                return Ok(Some(outcome));
+            }
+        }
+        Ok(None)
     }
 
     /// How many rounds have added lemmas.

@@ -80,11 +80,12 @@ impl Normaliser {
             }
             Op::Forall(..) if !self.has_both_signs || self.doublings < DOUBLING_LIMIT => {
                 let quantifier = terms.as_quantifier(formula).expect("a quantifier");
-                let outer = (std::mem::take(&mut self.has_both_signs), self.doublings);
-                self.doublings += u32::from(outer.0);
+                let is_doubled = std::mem::take(&mut self.has_both_signs);
+                self.doublings += u32::from(is_doubled);
                 let result =
                     if positive { self.universal(terms, quantifier) } else { self.witness(terms, formula, quantifier) };
-                (self.has_both_signs, self.doublings) = outer;
+                self.doublings -= u32::from(is_doubled);
+                self.has_both_signs = is_doubled;
                 result
             }
             _ => {

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::point::mentions;
-use super::words::solve_exactly;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, BvOp, Label, Number, Op, Quantifier, Sort, Term, Terms, deeper};
+use crate::solver::quantifiers::cegqi::point::mentions;
+use crate::solver::quantifiers::cegqi::words::solve_exactly;
 
 /// A quantifier is distributed over at most this many conjuncts. More are likely to share most of their terms.
 const DISTRIBUTION_LIMIT: usize = 8;

@@ -138,7 +138,8 @@ impl Tainter {
     /// An existential variable becomes a constant, even below universal ones: a witness that does not depend on them
     /// keeps its uses independent, as a Skolem function would not.
     fn quantifier(&mut self, terms: &mut Terms, formula: Term, truth: bool, budget: &mut Budget) -> Result<Term, Stop> {
-        let (mut opened, mut kept) = (Args::from_slice(terms.bound_variables(formula)), Args::new());
+        let mut opened = Args::from_slice(terms.bound_variables(formula));
+        let mut kept = Args::new();
         self.is_weakest &= truth || terms.is_closed(formula);
         for variable in &mut opened {
             let sort = terms.sort(*variable);
@@ -261,7 +262,8 @@ fn choice(terms: &mut Terms, test: Independence, then: Independence, otherwise: 
 
 /// Widens `whole`, which needs every operand, by the cases in which some operands decide.
 fn absorbed(terms: &mut Terms, op: Op, operands: &[Independence], whole: Independence) -> Independence {
-    let (mut conditions, mut results) = (vec![whole.condition], Vec::new());
+    let mut conditions = vec![whole.condition];
+    let mut results = Vec::new();
     let joint = joint_operand(terms, op, operands);
     let operands = if joint.is_some() { joint.as_slice() } else { operands };
     for (position, operand) in operands.iter().enumerate().filter(|entry| entry.1.condition != Term::FALSE) {

@@ -15,11 +15,11 @@ mod tests;
 pub use conditions::Tainter;
 pub use reads::expand_reads;
 
-use super::cegqi::simplify;
-use super::schedule::Profile;
-use super::{Answer, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
+use crate::solver::quantifiers::normal::simplify;
+use crate::solver::schedule::Profile;
+use crate::solver::{Answer, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
 
 const NO_INDEPENDENT_MODEL: &str = "no model is independent of the quantified variables";
 
@@ -79,8 +79,15 @@ impl Default for Taint {
     fn default() -> Self {
         let [whole, thorough, partial] =
             [Tainter::for_variables(&[]), Tainter::thorough(), Tainter::for_arrays()].map(Attempt::new);
-        let (formulas, profile) = Default::default();
-        Taint { formulas, simplified: 0, whole, thorough, partial, profile, runs_alone: false }
+        Taint {
+            formulas: Vec::new(),
+            simplified: 0,
+            whole,
+            thorough,
+            partial,
+            profile: Profile::default(),
+            runs_alone: false,
+        }
     }
 }
 

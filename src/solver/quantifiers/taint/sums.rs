@@ -25,7 +25,8 @@ impl Tainter {
         };
         let mut multiples = IndexMap::<Args, Vec<(Args, Number)>, FxBuildHasher>::default();
         for (atom, coefficient) in std::mem::take(&mut rest.monomials) {
-            let (mut dependent, mut others) = (Args::new(), Args::new());
+            let mut dependent = Args::new();
+            let mut others = Args::new();
             for factor in terms.factors(atom) {
                 let is_dependent = self.independence(terms, factor, budget)?.condition == Term::FALSE;
                 if is_dependent { &mut dependent } else { &mut others }.push(factor);

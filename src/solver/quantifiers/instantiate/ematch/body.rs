@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::index::Index;
-use super::relevance::{Generation, Relevance};
 use super::symbols::{Symbol, Symbols, is_application};
 use crate::logic::{Args, Op, Sort, Term, Terms, deeper};
 use crate::solver::engine::Engine;
+use crate::solver::quantifiers::instantiate::search::relevance::{Generation, Relevance};
 use crate::solver::theory::equality::Node;
 
 /// What can be read of the present branch.

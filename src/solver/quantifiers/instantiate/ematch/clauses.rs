@@ -1,6 +1,6 @@
 //! A body as clauses, and the joins that find where a clause is false.
 
-use super::program::{Sketch, Sought};
+use super::program::{MultiPattern, PatternTerm};
 use super::symbols::is_application;
 use super::triggers::{Candidate, candidates, complete, determined};
 use crate::logic::{Args, Op, Sort, Term, Terms};
@@ -11,7 +11,8 @@ const VISIT_LIMIT: usize = 2000;
 
 /// Disjunctions whose conjunction is `body`. A subformula that would make too many stays whole.
 pub fn clauses(terms: &mut Terms, body: Term) -> Vec<Term> {
-    let clauses = expand(terms, body, DEPTH_LIMIT, &mut { VISIT_LIMIT });
+    let mut visits_left = VISIT_LIMIT;
+    let clauses = expand(terms, body, DEPTH_LIMIT, &mut visits_left);
     clauses.iter().map(|literals| terms.or(literals)).filter(|&clause| clause != Term::TRUE).collect()
 }
 
@@ -87,17 +88,17 @@ pub enum Falsity {
 }
 
 /// The join that lists the places where `clause` may be false.
-pub fn falsifying_join(terms: &mut Terms, variables: &[Term], clause: Term, falsity: Falsity) -> Option<Sketch> {
+pub fn falsifying_join(terms: &mut Terms, variables: &[Term], clause: Term, falsity: Falsity) -> Option<MultiPattern> {
     let literals = terms.disjuncts(clause);
     let all = candidates(terms, variables, clause);
-    let mut sketch = Sketch { ignores_atoms: true, ..Sketch::default() };
+    let mut multi_pattern = MultiPattern { ignores_atoms: true, ..MultiPattern::default() };
     let mut parts: Vec<&Candidate> = Vec::new();
     for literal in literals.into_iter().filter(|&literal| !terms.is_closed(literal)) {
         let (atom, positive) = terms.strip_not(literal);
         let generates = is_application(terms, atom) && (!positive || falsity == Falsity::Entailed);
         if let Some(candidate) = all.iter().find(|candidate| generates && candidate.term == atom) {
             parts.push(candidate);
-            sketch.parts.push(Sought { term: atom, truth: Some(!positive) });
+            multi_pattern.parts.push(PatternTerm { term: atom, truth: Some(!positive) });
         }
     }
     let is_enumerable = |variable: Term| {
@@ -108,10 +109,13 @@ pub fn falsifying_join(terms: &mut Terms, variables: &[Term], clause: Term, fals
             || !terms.free_variables(candidate.term).iter().all(|&variable| is_enumerable(variable))
     };
     complete(terms, variables.len(), &all.iter().filter(is_useful).collect::<Vec<_>>(), &mut parts);
-    sketch.parts.extend(parts[sketch.parts.len()..].iter().map(|part| Sought::from(part.term)));
+    multi_pattern.parts.extend(parts[multi_pattern.parts.len()..].iter().map(|part| PatternTerm::from(part.term)));
     let known = determined(terms, &parts);
     for &variable in variables.iter().filter(|variable| !known.contains(variable)) {
-        sketch.parts.push(is_enumerable(variable).then_some(Sought::from(variable))?);
+        if !is_enumerable(variable) {
+            return None;
+        }
+        multi_pattern.parts.push(PatternTerm::from(variable));
     }
-    Some(sketch)
+    Some(multi_pattern)
 }

@@ -111,7 +111,8 @@ impl Index {
     /// The symbol of an indexed application.
     #[inline]
     pub fn head(&self, node: Node) -> Option<Symbol> {
-        self.heads.get(node.index()).copied().flatten().filter(|_| self.flags[node.index()] & INDEXED != 0)
+        let head = (*self.heads.get(node.index())?)?;
+        (self.flags[node.index()] & INDEXED != 0).then_some(head)
     }
 
     #[inline]

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::body::{Inspector, Value, View};
 use super::program::{Instruction, Program, Register};
-use super::relevance::Generation;
 use super::rules::Rule;
 use super::symbols::Symbol;
 use crate::logic::{Args, Number, Sort, Substitution, Term, Terms};
+use crate::solver::quantifiers::instantiate::search::relevance::Generation;
 use crate::solver::theory::equality::Node;
 
 pub type Binding = SmallVec<[Option<Term>; 8]>;
@@ -132,7 +132,8 @@ impl Machine {
                 Instruction::Members { symbol, out } => {
                     let members = index.applications(symbol).iter().copied();
                     let is_wanted = |node| index.represents_class(graph, node);
-                    return self.try_each(terms, run, (next, out, seen), members, is_wanted);
+                    self.try_each(terms, run, (next, out, seen), members, is_wanted);
+                    return;
                 }
                 Instruction::Scan { symbol, ref known, out } => {
                     let roots: SmallVec<[(usize, Node); 4]> =
@@ -143,7 +144,8 @@ impl Machine {
                         index.head(node) == Some(symbol)
                             && roots.iter().all(|&(position, root)| graph.root(graph.args(node)[position]) == root)
                     };
-                    return self.try_each(terms, run, (next, out, seen), shortest, is_wanted);
+                    self.try_each(terms, run, (next, out, seen), shortest, is_wanted);
+                    return;
                 }
                 Instruction::Descend { class, symbol, out } => {
                     let (root, applications) = (graph.root(self.registers[class]), index.applications(symbol));

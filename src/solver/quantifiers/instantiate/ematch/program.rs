@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::relevance::Generation;
 use super::symbols::{Labels, Symbol, Symbols, is_application};
 use crate::logic::{Args, Sort, Term, Terms};
+use crate::solver::quantifiers::instantiate::search::relevance::Generation;
 
 pub type Register = usize;
 
@@ -70,14 +70,14 @@ pub struct Program {
 
 /// One term of a trigger: an application, or a variable that ranges over the classes of its sort.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Sought {
+pub struct PatternTerm {
     pub term: Term,
     pub truth: Option<bool>,
 }
 
-impl From<Term> for Sought {
+impl From<Term> for PatternTerm {
     fn from(term: Term) -> Self {
-        Sought { term, truth: None }
+        PatternTerm { term, truth: None }
     }
 }
 
@@ -92,8 +92,8 @@ pub struct Test {
 
 /// What a trigger is made from.
 #[derive(Clone, Default)]
-pub struct Sketch {
-    pub parts: SmallVec<[Sought; 2]>,
+pub struct MultiPattern {
+    pub parts: SmallVec<[PatternTerm; 2]>,
     pub tests: Vec<Test>,
     /// Added to the cost of every match.
     pub penalty: Generation,
@@ -114,22 +114,27 @@ pub struct Trigger {
 
 impl Trigger {
     /// Nothing if the parts do not determine every variable, or are too large.
-    pub fn compile(terms: &Terms, symbols: &mut Symbols, variables: &[Term], sketch: &Sketch) -> Option<Trigger> {
-        if !(1..=PART_LIMIT).contains(&sketch.parts.len()) {
+    pub fn compile(
+        terms: &Terms,
+        symbols: &mut Symbols,
+        variables: &[Term],
+        multi_pattern: &MultiPattern,
+    ) -> Option<Trigger> {
+        if !(1..=PART_LIMIT).contains(&multi_pattern.parts.len()) {
             return None;
         }
-        let mut trigger = Trigger { penalty: sketch.penalty, ..Trigger::default() };
+        let mut trigger = Trigger { penalty: multi_pattern.penalty, ..Trigger::default() };
         let mut uses = Vec::new();
-        for part in sketch.parts.iter().filter(|part| !variables.contains(&part.term)) {
+        for part in multi_pattern.parts.iter().filter(|part| !variables.contains(&part.term)) {
             let mut room = SIZE_LIMIT;
             trigger.trace(terms, symbols, part.term, 1, &mut uses, &mut room)?;
         }
         for (position, &(variable, a)) in uses.iter().enumerate() {
             trigger.joins.extend(uses[..position].iter().filter(|other| other.0 == variable).map(|other| (a, other.1)));
         }
-        for first in 0..sketch.parts.len() {
+        for first in 0..multi_pattern.parts.len() {
             let compiler = Compiler::new(terms, symbols, variables);
-            trigger.programs.push(compiler.program(sketch, first)?);
+            trigger.programs.push(compiler.program(multi_pattern, first)?);
         }
         Some(trigger)
     }
@@ -143,7 +148,10 @@ impl Trigger {
         uses: &mut Vec<(Term, Symbol)>,
         room: &mut usize,
     ) -> Option<()> {
-        *room = room.checked_sub(1).filter(|_| is_application(terms, term))?;
+        if *room == 0 || !is_application(terms, term) {
+            return None;
+        }
+        *room -= 1;
         let parent = symbols.head(terms, term);
         for &arg in terms.args(term) {
             if terms.is_closed(arg) {
@@ -163,7 +171,10 @@ impl Trigger {
 /// The variable that `pattern` can be solved for once those that are `known` have values.
 pub fn solvable_variable(terms: &Terms, pattern: Term, is_known: impl Fn(Term) -> bool) -> Option<Term> {
     let mut unknown = terms.free_variables(pattern).iter().copied().filter(|&variable| !is_known(variable));
-    let variable = unknown.next().filter(|_| unknown.next().is_none() && terms.sort(pattern).is_arithmetic())?;
+    let variable = unknown.next()?;
+    if unknown.next().is_some() || !terms.sort(pattern).is_arithmetic() {
+        return None;
+    }
     let mut sum = terms.polynomial(pattern);
     sum.remove(variable)?;
     sum.monomials.iter().all(|monomial| !terms.free_variables(monomial.0).contains(&variable)).then_some(variable)
@@ -182,14 +193,21 @@ struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     fn new(terms: &'a Terms, symbols: &'a mut Symbols, variables: &'a [Term]) -> Self {
-        let (instructions, registers, computed) = Default::default();
-        Compiler { terms, symbols, variables, instructions, registers, register_count: 0, computed }
+        Compiler {
+            terms,
+            symbols,
+            variables,
+            instructions: Vec::new(),
+            registers: FxHashMap::default(),
+            register_count: 0,
+            computed: Vec::new(),
+        }
     }
 
-    fn program(mut self, sketch: &Sketch, first: usize) -> Option<Program> {
+    fn program(mut self, multi_pattern: &MultiPattern, first: usize) -> Option<Program> {
         let terms = self.terms;
-        let mut parts = sketch.parts.clone();
-        let mut tests = sketch.tests.clone();
+        let mut parts = multi_pattern.parts.clone();
+        let mut tests = multi_pattern.tests.clone();
         let start = parts.remove(first);
         let (head, out) = (self.symbol(start.term), self.allocate(start.term));
         self.take_apart(start, out);
@@ -214,7 +232,7 @@ impl<'a> Compiler<'a> {
             register_count: self.register_count,
             outputs,
             computed,
-            ignores_atoms: sketch.ignores_atoms,
+            ignores_atoms: multi_pattern.ignores_atoms,
         })
     }
 
@@ -258,7 +276,7 @@ impl<'a> Compiler<'a> {
         });
     }
 
-    fn join(&mut self, part: Sought) {
+    fn join(&mut self, part: PatternTerm) {
         if self.is_determined(part.term) {
             let register = self.look_up(part.term);
             return self.instructions.extend(part.truth.map(|truth| Instruction::Holds(register, truth)));
@@ -296,7 +314,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// `out` holds an application of the part's head. Comparisons come before the choices below them.
-    fn take_apart(&mut self, part: Sought, out: Register) {
+    fn take_apart(&mut self, part: PatternTerm, out: Register) {
         self.instructions.extend(part.truth.map(|truth| Instruction::Holds(out, truth)));
         self.registers.insert(part.term, out);
         let arguments = |term, out: Register| self.terms.args(term).iter().copied().zip(out + 1..);

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::body::Body;
 use super::clauses::{Falsity, clauses, falsifying_join, unnamed_terms};
-use super::program::{Sketch, Sought, Test, Trigger};
+use super::program::{MultiPattern, PatternTerm, Test, Trigger};
 use super::symbols::Symbols;
-use super::{scope, triggers};
+use super::triggers;
 use crate::logic::{Args, Func, Label, Sort, Term, Terms};
+use crate::solver::quantifiers::normal::resolve_equations;
 
 pub type RuleId = usize;
 pub type TriggerId = usize;
@@ -96,7 +97,7 @@ impl Rules {
         let first = self.rules.len();
         for mut clause in clauses(terms, body) {
             let mut variables = self.rules[whole].variables.clone();
-            scope::resolve_equations(terms, &mut variables, &mut clause);
+            resolve_equations(terms, &mut variables, &mut clause);
             let mut bodies = vec![clause];
             for (term, unless) in unnamed_terms(terms, clause) {
                 let sort = terms.sort(term);
@@ -125,14 +126,15 @@ impl Rules {
         if let Some(triggers) = self.families.get(&(quantifier, family)) {
             return triggers.clone();
         }
-        let (whole, first) = (self.whole(terms, quantifier), self.triggers.len());
+        let whole = self.whole(terms, quantifier);
+        let first = self.triggers.len();
         let patterns = terms.as_quantifier(quantifier).expect("a quantifier").patterns;
         match family {
             Family::Preferred => {
                 for pattern in patterns {
                     let open = terms.args(pattern).iter().filter(|&&part| !terms.is_closed(part));
-                    let parts = open.map(|&part| Sought::from(part)).collect();
-                    self.add_trigger(terms, whole, Sketch { parts, ..Sketch::default() });
+                    let parts = open.map(|&part| PatternTerm::from(part)).collect();
+                    self.add_trigger(terms, whole, MultiPattern { parts, ..MultiPattern::default() });
                 }
                 if self.triggers.len() == first {
                     self.add_inferred(terms, whole, 0);
@@ -150,10 +152,10 @@ impl Rules {
 
     fn add_inferred(&mut self, terms: &mut Terms, rule: RuleId, tier: usize) {
         self.ticks += 40 * self.rules[rule].compiled.size() as u64;
-        for sketch in
+        for multi_pattern in
             std::mem::take(&mut triggers::infer(terms, &self.rules[rule].variables, self.rules[rule].body)[tier])
         {
-            self.add_trigger(terms, rule, sketch);
+            self.add_trigger(terms, rule, multi_pattern);
         }
     }
 
@@ -163,17 +165,17 @@ impl Rules {
             self.ticks += 40 * rule.compiled.size() as u64;
             if rule.variables.is_empty() {
                 self.triggers.push((number, Trigger::default()));
-            } else if let Some(sketch) = falsifying_join(terms, &rule.variables, rule.body, falsity) {
-                self.add_trigger(terms, number, sketch);
+            } else if let Some(multi_pattern) = falsifying_join(terms, &rule.variables, rule.body, falsity) {
+                self.add_trigger(terms, number, multi_pattern);
             }
         }
     }
 
-    fn add_trigger(&mut self, terms: &mut Terms, number: RuleId, mut sketch: Sketch) {
+    fn add_trigger(&mut self, terms: &mut Terms, number: RuleId, mut multi_pattern: MultiPattern) {
         let rule = &self.rules[number];
-        self.ticks += 80 * (sketch.parts.len() * sketch.parts.len()) as u64;
-        if sketch.parts.len() > 1 {
-            let is_settled = |atom| sketch.parts.iter().any(|part| part.term == atom && part.truth.is_some());
+        self.ticks += 80 * (multi_pattern.parts.len() * multi_pattern.parts.len()) as u64;
+        if multi_pattern.parts.len() > 1 {
+            let is_settled = |atom| multi_pattern.parts.iter().any(|part| part.term == atom && part.truth.is_some());
             let mut disjuncts = terms.disjuncts(rule.body);
             disjuncts.retain(|&disjunct| !terms.is_closed(disjunct) && !is_settled(terms.strip_not(disjunct).0));
             let test = |disjunct| {
@@ -183,9 +185,9 @@ impl Rules {
                     positive: terms.strip_not(disjunct).1,
                 })
             };
-            sketch.tests = disjuncts.into_iter().filter_map(test).collect();
+            multi_pattern.tests = disjuncts.into_iter().filter_map(test).collect();
         }
-        let trigger = Trigger::compile(terms, &mut self.symbols, &rule.variables, &sketch);
+        let trigger = Trigger::compile(terms, &mut self.symbols, &rule.variables, &multi_pattern);
         self.triggers.extend(trigger.map(|trigger| (number, trigger)));
     }
 }

@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{PART_LIMIT, Sketch, Sought, solvable_variable};
-use super::relevance::Generation;
+use super::program::{MultiPattern, PART_LIMIT, PatternTerm, solvable_variable};
 use super::symbols::is_application;
 use crate::logic::{Args, Op, Term, Terms, deeper};
+use crate::solver::quantifiers::instantiate::search::relevance::Generation;
 
 const CANDIDATE_LIMIT: usize = 96;
 const SIZE_LIMIT: usize = 40;
@@ -69,8 +69,14 @@ fn is_skolem(terms: &Terms, term: Term) -> bool {
 }
 
 fn describe(terms: &Terms, term: Term) -> Option<Candidate> {
-    let (plain, computed, inner) = Default::default();
-    let mut candidate = Candidate { term, plain, computed, inner, is_private: false, is_looping: false };
+    let mut candidate = Candidate {
+        term,
+        plain: Args::new(),
+        computed: Args::new(),
+        inner: Args::new(),
+        is_private: false,
+        is_looping: false,
+    };
     let mut stack = vec![term];
     while let Some(part) = stack.pop() {
         if terms.is_closed(part) {
@@ -136,14 +142,14 @@ impl Candidate {
     }
 }
 
-fn sketch(parts: &[&Candidate], penalty: Generation) -> Sketch {
+fn multi_pattern(parts: &[&Candidate], penalty: Generation) -> MultiPattern {
     let loops = if parts.iter().any(|part| part.is_looping) { LOOP_PENALTY } else { 0 };
-    let parts = parts.iter().map(|part| Sought::from(part.term)).collect();
-    Sketch { parts, penalty: penalty + loops, ..Sketch::default() }
+    let parts = parts.iter().map(|part| PatternTerm::from(part.term)).collect();
+    MultiPattern { parts, penalty: penalty + loops, ..MultiPattern::default() }
 }
 
 /// The triggers of first choice, and those in reserve.
-pub fn infer(terms: &Terms, variables: &[Term], body: Term) -> [Vec<Sketch>; 2] {
+pub fn infer(terms: &Terms, variables: &[Term], body: Term) -> [Vec<MultiPattern>; 2] {
     let mut all = candidates(terms, variables, body);
     all.retain(|candidate| !is_skolem(terms, candidate.term));
     all.sort_by_key(|candidate| candidate.rank(terms));
@@ -158,12 +164,12 @@ pub fn infer(terms: &Terms, variables: &[Term], body: Term) -> [Vec<Sketch>; 2] 
         let is_first_choice =
             rank <= 1 || rank == singles[0].rank(terms) || candidate.is_private && !candidate.is_looping;
         let penalty = if is_first_choice { 0 } else { RESERVE_PENALTY };
-        tiers[usize::from(!is_first_choice)].push(sketch(&[candidate], penalty));
+        tiers[usize::from(!is_first_choice)].push(multi_pattern(&[candidate], penalty));
     }
     let mut is_served = singles.first().is_some_and(|single| single.rank(terms) <= 2);
     let partial: Vec<&Candidate> = all.iter().filter(|c| determined(terms, &[c]).len() < variables.len()).collect();
     for parts in combinations(terms, variables, body, partial) {
-        tiers[usize::from(is_served)].push(sketch(&parts, if is_served { RESERVE_PENALTY } else { 0 }));
+        tiers[usize::from(is_served)].push(multi_pattern(&parts, if is_served { RESERVE_PENALTY } else { 0 }));
         is_served = true;
     }
     tiers

@@ -2,51 +2,51 @@
 
 use super::branch::Branch;
 use super::context::{Context, Memory};
-use super::guide::Guide;
-use super::problem::Problem;
+use super::control::Controller;
 use super::relevance::Generation;
-use super::remoteness::remoteness;
-use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::Terms;
 use crate::solver::engine::{Check, Engine, Mode, Plugin, Search, Step};
+use crate::solver::quantifiers::instantiate::portfolio::Config;
+use crate::solver::quantifiers::instantiate::problem::Problem;
+use crate::solver::quantifiers::instantiate::sine::sine_distances;
 use crate::solver::{Outcome, Query, Stats};
 
 pub struct Attempt {
     engine: Engine,
-    follower: Follower,
+    state: State,
     is_begun: bool,
 }
 
-/// All but the engine, which calls back into this.
-struct Follower {
-    guide: Guide,
+/// All of an attempt but its engine, which calls back into this.
+struct State {
+    controller: Controller,
     branch: Branch,
     memory: Memory,
     /// How many of the problem's formulas and opposites the engine has.
     formulas: usize,
     opposites: usize,
-    focus: Generation,
+    sine_depth: Generation,
 }
 
-struct Hook<'a>(&'a mut Follower, &'a mut Problem);
+struct Callbacks<'a>(&'a mut State, &'a mut Problem);
 
-impl Follower {
+impl State {
     fn split<'a>(
         &'a mut self,
         terms: &'a mut Terms,
         engine: &'a mut Engine,
         problem: &'a mut Problem,
-    ) -> (&'a mut Guide, Context<'a>) {
-        (&mut self.guide, Context { terms, engine, problem, branch: &mut self.branch, memory: &mut self.memory })
+    ) -> (&'a mut Controller, Context<'a>) {
+        (&mut self.controller, Context { terms, engine, problem, branch: &mut self.branch, memory: &mut self.memory })
     }
 
     /// Gives the engine what is new in the problem. True if there was anything.
     fn catch_up(&mut self, terms: &mut Terms, engine: &mut Engine, problem: &Problem) -> bool {
         let start = std::mem::replace(&mut self.formulas, problem.formulas.len());
         let formulas = &problem.formulas[start..];
-        let steps = (start == 0 && self.focus > 0)
-            .then(|| remoteness(terms, formulas, problem.goal.clone(), self.focus, &mut self.memory.ticks));
+        let steps = (start == 0 && self.sine_depth > 0)
+            .then(|| sine_distances(terms, formulas, problem.goal.clone(), self.sine_depth, &mut self.memory.ticks));
         for (position, &formula) in formulas.iter().enumerate() {
             self.branch.relevance.note_input(terms, formula, steps.as_ref().map_or(0, |steps| steps[position]));
             engine.assert(formula);
@@ -60,33 +60,38 @@ impl Follower {
     }
 }
 
-impl Plugin for Hook<'_> {
+impl Plugin for Callbacks<'_> {
     fn step(&mut self, engine: &mut Engine, terms: &mut Terms, budget: &mut Budget) -> Result<Step, Stop> {
         if self.0.catch_up(terms, engine, self.1) {
             return Ok(Step::Changed);
         }
-        let (guide, mut context) = self.0.split(terms, engine, self.1);
-        guide.step(&mut context, budget)
+        let (controller, mut context) = self.0.split(terms, engine, self.1);
+        controller.step(&mut context, budget)
     }
 
     fn backtrack(&mut self, level: u32) {
         self.0.branch.backtrack(level);
-        self.0.guide.backtrack(level);
+        self.0.controller.backtrack(level);
     }
 }
 
 impl Attempt {
-    pub fn new(terms: &Terms, tactic: Tactic) -> Self {
+    pub fn new(terms: &Terms, config: Config) -> Self {
         let mut engine = Engine::new(terms, Mode::Quantified);
         engine.graph_mut().record_events();
-        let (branch, memory) = Default::default();
-        let follower =
-            Follower { focus: tactic.focus, guide: Guide::new(tactic), branch, memory, formulas: 0, opposites: 0 };
-        Attempt { engine, follower, is_begun: false }
+        let state = State {
+            sine_depth: config.sine_depth,
+            controller: Controller::new(config),
+            branch: Branch::default(),
+            memory: Memory::default(),
+            formulas: 0,
+            opposites: 0,
+        };
+        Attempt { engine, state, is_begun: false }
     }
 
     pub fn instance_count(&self) -> usize {
-        self.follower.memory.instance_count()
+        self.state.memory.instance_count()
     }
 
     /// The next run is for another query, or for more formulas.
@@ -107,15 +112,15 @@ impl Attempt {
     ) -> Result<Outcome, Stop> {
         if !std::mem::replace(&mut self.is_begun, true) {
             self.engine.backtrack(0);
-            self.follower.branch.clear();
-            self.follower.branch.relevance.assume(&query.assumptions);
-            let (guide, mut context) = self.follower.split(terms, &mut self.engine, problem);
-            guide.begin_query(&mut context);
+            self.state.branch.clear();
+            self.state.branch.relevance.assume(&query.assumptions);
+            let (controller, mut context) = self.state.split(terms, &mut self.engine, problem);
+            controller.begin_query(&mut context);
         }
-        self.follower.catch_up(terms, &mut self.engine, problem);
-        self.follower.guide.resume(budget);
+        self.state.catch_up(terms, &mut self.engine, problem);
+        self.state.controller.resume(budget);
         let outcome = self.search(terms, problem, query, budget);
-        self.follower.guide.settle_accounts(budget);
+        self.state.controller.count_work(budget);
         outcome
     }
 
@@ -126,24 +131,24 @@ impl Attempt {
         query: &Query,
         budget: &mut Budget,
     ) -> Result<Outcome, Stop> {
-        let Attempt { engine, follower, .. } = self;
+        let Attempt { engine, state, .. } = self;
         let assumptions = engine.literals(terms, &query.assumptions);
         loop {
-            if let Search::Unsat(core) = engine.search(terms, &assumptions, &mut Hook(follower, problem), budget)? {
+            if let Search::Unsat(core) = engine.search(terms, &assumptions, &mut Callbacks(state, problem), budget)? {
                 return Ok(Outcome::Unsat(engine.core_terms(terms, &query.assumptions, core)));
             }
-            engine.set_products_aside(|product| follower.branch.relevance.contains(product));
-            let excuse = match engine.final_check(terms, budget)? {
+            engine.set_products_aside(|product| state.branch.relevance.contains(product));
+            let incomplete = match engine.final_check(terms, budget)? {
                 Check::Refined => {
-                    let (guide, context) = follower.split(terms, engine, problem);
-                    guide.refined(&context, budget);
+                    let (controller, context) = state.split(terms, engine, problem);
+                    controller.refined(&context, budget);
                     continue;
                 }
                 Check::Consistent => None,
                 Check::GaveUp(why) => Some(why),
             };
-            let (guide, mut context) = follower.split(terms, engine, problem);
-            if let Some(outcome) = guide.at_candidate(&mut context, query, excuse, budget)? {
+            let (controller, mut context) = state.split(terms, engine, problem);
+            if let Some(outcome) = controller.at_candidate(&mut context, query, incomplete, budget)? {
                 return Ok(outcome);
             }
         }

@@ -5,18 +5,18 @@ use std::hash::BuildHasher;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::index::{self, Index};
-use super::matcher::{self, Matcher, Watcher};
 use super::queue::{self, Queue};
 use super::relevance::{self, Generation, Relevance};
-use super::rules::{Family, RuleId};
-use super::symbols::slot;
 use crate::logic::{Args, Term};
+use crate::solver::quantifiers::instantiate::ematch::index::{self, Index};
+use crate::solver::quantifiers::instantiate::ematch::matcher::{self, Matcher, Watcher};
+use crate::solver::quantifiers::instantiate::ematch::rules::{Family, RuleId};
+use crate::solver::quantifiers::instantiate::ematch::symbols::slot;
 use crate::solver::theory::equality::Node;
 
 /// The families of triggers that are matched incrementally.
 pub const WATCHED: [Family; 4] = [Family::Preferred, Family::Reserve, Family::Overruling, Family::Violations];
-pub const LINES: [Line; 3] = [Line::Unfoldings, Line::Violations, Line::Matches];
+pub const QUEUE_KINDS: [QueueKind; 3] = [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches];
 
 /// An instance or unfolding that has been found and not yet made.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ pub enum Waiting {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Line {
+pub enum QueueKind {
     Unfoldings,
     Matches,
     Violations,
@@ -81,8 +81,8 @@ pub fn fingerprint(kind: Kind, terms: impl Iterator<Item = Term>) -> u64 {
 }
 
 impl Branch {
-    pub fn queue(&mut self, line: Line) -> &mut Queue<Waiting> {
-        &mut self.queues[line as usize]
+    pub fn queue(&mut self, kind: QueueKind) -> &mut Queue<Waiting> {
+        &mut self.queues[kind as usize]
     }
 
     /// False if the branch has it already.

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::body::{Value, View};
-use super::branch::{Branch, Kind, Line, WATCHED, Waiting, fingerprint};
-use super::machine::{Binding, Machine};
-use super::problem::Problem;
+use super::branch::{Branch, Kind, QueueKind, WATCHED, Waiting, fingerprint};
 use super::relevance::Generation;
-use super::rules::{Family, RuleId};
-use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Term, Terms};
 use crate::solver::engine::Engine;
+use crate::solver::quantifiers::instantiate::ematch::body::{Value, View};
+use crate::solver::quantifiers::instantiate::ematch::machine::{Binding, Machine};
+use crate::solver::quantifiers::instantiate::ematch::rules::{Family, RuleId};
+use crate::solver::quantifiers::instantiate::portfolio::Config;
+use crate::solver::quantifiers::instantiate::problem::Problem;
 
 /// Costs stop growing here, and such instances take their turns in order of arrival.
 pub const COST_LIMIT: Generation = 2000;
@@ -33,7 +33,7 @@ pub struct Memory {
     pub has_writes: bool,
     /// The cost up to which joins are carried out at once.
     pub horizon: Generation,
-    pub crowd: u32,
+    pub match_quota: u32,
     pub is_focused: bool,
     pub is_alone: bool,
     /// How many instances and unfoldings have come from the queues.
@@ -46,10 +46,15 @@ impl Memory {
         self.asserted.len()
     }
 
-    pub fn begin_query(&mut self, tactic: &Tactic) {
-        (self.horizon, self.crowd, self.is_focused) = (tactic.eager_cost, tactic.crowd, tactic.focus > 0);
-        self.is_alone = tactic.is_strict;
-        (self.watches, self.run_doublings, self.has_lost_matches, self.free_unfoldings) = Default::default();
+    pub fn begin_query(&mut self, config: &Config) {
+        self.horizon = config.costs.eager;
+        self.match_quota = config.costs.match_quota;
+        self.is_focused = config.sine_depth > 0;
+        self.is_alone = config.is_strict;
+        self.watches = [false; WATCHED.len()];
+        self.run_doublings = 0;
+        self.has_lost_matches = false;
+        self.free_unfoldings = 0;
     }
 
     /// Has the triggers of `family` matched from now on. False if they were already.
@@ -98,15 +103,15 @@ impl Context<'_> {
             + self.problem.take_ticks()
     }
 
-    /// Makes a batch of the cheapest entries of `line` that are needed, unless they cost more than `ceiling`.
-    pub fn serve(&mut self, line: Line, ceiling: Generation, budget: &mut Budget) -> Result<usize, Stop> {
-        let strategy = if line == Line::Violations { "m" } else { "e" };
+    /// Makes a batch of the cheapest entries of `kind` that are needed, unless they cost more than `ceiling`.
+    pub fn serve(&mut self, kind: QueueKind, ceiling: Generation, budget: &mut Budget) -> Result<usize, Stop> {
+        let strategy = if kind == QueueKind::Violations { "m" } else { "e" };
         let mut made = 0;
         while made == 0
-            && let Some(cost) = self.branch.queue(line).least_cost().filter(|&cost| cost <= ceiling)
+            && let Some(cost) = self.branch.queue(kind).least_cost().filter(|&cost| cost <= ceiling)
         {
             while made < BATCH_LIMIT
-                && let Some(waiting) = self.branch.queue(line).take(cost)
+                && let Some(waiting) = self.branch.queue(kind).take(cost)
             {
                 made += usize::from(match waiting {
                     Waiting::Instance(rule, values, generation) => {

@@ -4,31 +4,35 @@
 //! cheapest first, up to a ceiling. The ceiling rises only after the later stages of the strategy have had a turn, so
 //! neither a matching loop nor a recursion can keep anything else from being tried.
 
-use super::branch::{LINES, Line};
+use super::branch::{QUEUE_KINDS, QueueKind};
 use super::context::{COST_LIMIT, Context};
 use super::relevance::Generation;
-use super::rules::Family;
-use super::strategies::{Source, Standing, Yield, source};
-use super::tactic::Tactic;
 use crate::budget::{Budget, Stop};
 use crate::logic::Model;
 use crate::solver::engine::Step;
+use crate::solver::quantifiers::instantiate::ematch::rules::Family;
+use crate::solver::quantifiers::instantiate::portfolio::Config;
+use crate::solver::quantifiers::instantiate::strategies::{BranchStatus, RoundResult, Source, source};
 use crate::solver::{Instantiator, Outcome, Query, Wanted, satisfies};
 
+/// Unfoldings up to this cost come before any decision at first: one level, since a recursion need not end.
 const FIRST_FUEL: Generation = 2;
-/// Final checks look at every term, needed or not, so they get one part in this many of the work. Without theories they
-/// serve only to find models.
+/// Final checks look at every term, needed or not, so they get one part in this many of the work.
 const CHECKING_SHARE: u64 = 3;
+/// Without theories they serve only to find models, which other methods do better.
 const THEORY_FREE_CHECKING_SHARE: u64 = 30;
+/// Evaluating candidates gets one part in this many, since most of them falsify a quantifier.
 const EVALUATION_SHARE: u64 = 12;
 /// The ticks that the evaluation of a model gets at least.
-const EVALUATION_ALLOWANCE: u64 = 20_000;
+const EVALUATION_TICKS: u64 = 20_000;
 /// The ticks for which final checks may refine a branch before the search widens without their verdict.
-const PATIENCE: u64 = 200_000;
+const REFINEMENT_TICKS: u64 = 200_000;
+/// They also get one part in this many of the work before the last widening, since a larger branch needs longer.
+const REFINEMENT_SHARE: u64 = 2;
 
 /// Where the ticks of the present query have gone.
 #[derive(Default)]
-struct Accounts {
+struct WorkDone {
     total: u64,
     /// On total assignments and the theories' final checks.
     checking: u64,
@@ -40,50 +44,52 @@ struct Accounts {
     last_reading: u64,
 }
 
-pub struct Guide {
-    tactic: Tactic,
+pub struct Controller {
+    config: Config,
     stages: Vec<Vec<Box<dyn Source>>>,
     ceiling: Generation,
     /// Unfoldings up to this cost are made before any decision.
     fuel: Generation,
     /// While the engine completes the assignment for a final check: the level at which every need was met.
     completing_from: Option<u32>,
-    accounts: Accounts,
+    work: WorkDone,
 }
 
-impl Guide {
-    pub fn new(tactic: Tactic) -> Self {
-        let stages = tactic.stages.iter().map(|stage| stage.iter().copied().map(source).collect()).collect();
-        Guide { stages, tactic, ceiling: 0, fuel: FIRST_FUEL, completing_from: None, accounts: Accounts::default() }
+impl Controller {
+    pub fn new(config: Config) -> Self {
+        let stages = config.stages.iter().map(|stage| stage.iter().copied().map(source).collect()).collect();
+        Controller { stages, config, ceiling: 0, fuel: FIRST_FUEL, completing_from: None, work: WorkDone::default() }
     }
 
     pub fn begin_query(&mut self, context: &mut Context) {
-        context.memory.begin_query(&self.tactic);
+        context.memory.begin_query(&self.config);
         self.fuel = FIRST_FUEL;
         for (instantiator, family) in
             [(Instantiator::Matching, Family::Preferred), (Instantiator::ModelBased, Family::Violations)]
         {
-            if self.tactic.uses(instantiator) {
+            if self.config.uses(instantiator) {
                 context.memory.watch(family);
             }
         }
         self.stages.iter_mut().flatten().for_each(|source| source.begin_query());
-        (self.ceiling, self.completing_from, self.accounts) = (self.tactic.first_ceiling, None, Accounts::default());
+        self.ceiling = self.config.costs.first_ceiling;
+        self.completing_from = None;
+        self.work = WorkDone::default();
     }
 
     pub fn resume(&mut self, budget: &Budget) {
-        self.accounts.last_reading = budget.spent();
+        self.work.last_reading = budget.spent();
     }
 
-    pub fn settle_accounts(&mut self, budget: &Budget) {
-        let ticks = budget.spent() - std::mem::replace(&mut self.accounts.last_reading, budget.spent());
-        self.accounts.total += ticks;
-        self.accounts.checking += if self.completing_from.is_some() { ticks } else { 0 };
+    pub fn count_work(&mut self, budget: &Budget) {
+        let ticks = budget.spent() - std::mem::replace(&mut self.work.last_reading, budget.spent());
+        self.work.total += ticks;
+        self.work.checking += if self.completing_from.is_some() { ticks } else { 0 };
     }
 
     fn may_check(&self, context: &Context) -> bool {
-        let share = if context.problem.traits.has_theories { CHECKING_SHARE } else { THEORY_FREE_CHECKING_SHARE };
-        self.accounts.checking * share <= self.accounts.total
+        let share = if context.problem.features.has_theories { CHECKING_SHARE } else { THEORY_FREE_CHECKING_SHARE };
+        self.work.checking * share <= self.work.total
     }
 
     pub fn backtrack(&mut self, level: u32) {
@@ -92,14 +98,14 @@ impl Guide {
 
     /// After a final check that added lemmas. Those may never end, so the instances get their turns in between.
     pub fn refined(&mut self, context: &Context, budget: &Budget) {
-        self.settle_accounts(budget);
+        self.count_work(budget);
         if !self.may_check(context) {
             self.completing_from = None;
         }
     }
 
     pub fn step(&mut self, context: &mut Context, budget: &mut Budget) -> Result<Step, Stop> {
-        self.settle_accounts(budget);
+        self.count_work(budget);
         if self.completing_from.is_some() {
             return Ok(Step::Pass);
         }
@@ -107,13 +113,17 @@ impl Guide {
         if !matches!(step, Step::Pass) {
             return Ok(step);
         }
-        let is_overdue = self.accounts.total > PATIENCE + self.accounts.widened_at * 3 / 2;
-        let standing =
-            if is_overdue || !context.problem.traits.has_theories { Standing::Unproven } else { Standing::Unchecked };
-        if !self.may_check(context) && self.round(context, standing, budget)?.made > 0 {
+        let since_widening = self.work.total - self.work.widened_at;
+        let is_overdue = since_widening > REFINEMENT_TICKS + self.work.widened_at / REFINEMENT_SHARE;
+        let status = if is_overdue || !context.problem.features.has_theories {
+            BranchStatus::Unproven
+        } else {
+            BranchStatus::Unchecked
+        };
+        if !self.may_check(context) && self.round(context, status, budget)?.made > 0 {
             return Ok(Step::Changed);
         }
-        self.settle_accounts(budget);
+        self.count_work(budget);
         self.completing_from = Some(context.engine.sat().level());
         context.branch.relevance.release_skipped(context.engine);
         Ok(Step::Pass)
@@ -136,46 +146,47 @@ impl Guide {
     }
 
     fn serve_eagerly(&mut self, context: &mut Context, budget: &mut Budget) -> Result<bool, Stop> {
-        let (mut made, ceiling) = (context.serve(Line::Unfoldings, self.fuel, budget)?, self.tactic.eager_cost);
-        let mut awaits_conflicts = self.tactic.is_strict && self.tactic.stages[0] == [Instantiator::Conflicts];
-        for (line, instantiator) in
-            [(Line::Violations, Instantiator::ModelBased), (Line::Matches, Instantiator::Matching)]
+        let mut made = context.serve(QueueKind::Unfoldings, self.fuel, budget)?;
+        let ceiling = self.config.costs.eager;
+        let mut awaits_conflicts = self.config.is_strict && self.config.stages[0] == [Instantiator::Conflicts];
+        for (kind, instantiator) in
+            [(QueueKind::Violations, Instantiator::ModelBased), (QueueKind::Matches, Instantiator::Matching)]
         {
-            let is_cheap = context.branch.queue(line).least_cost().is_some_and(|cost| cost <= ceiling);
-            if !is_cheap || !self.tactic.leads_with(instantiator) {
+            let is_cheap = context.branch.queue(kind).least_cost().is_some_and(|cost| cost <= ceiling);
+            if !is_cheap || !self.config.leads_with(instantiator) {
                 continue;
             }
             if std::mem::take(&mut awaits_conflicts)
-                && self.stages[0][0].propose(context, Standing::Unchecked, ceiling, budget)?.made > 0
+                && self.stages[0][0].propose(context, BranchStatus::Unchecked, ceiling, budget)?.made > 0
             {
                 return Ok(true);
             }
-            made += context.serve(line, ceiling, budget)?;
+            made += context.serve(kind, ceiling, budget)?;
         }
         Ok(made > 0)
     }
 
     /// One round of the strategy. Definitions are unfolded beside it.
-    fn round(&mut self, context: &mut Context, standing: Standing, budget: &mut Budget) -> Result<Yield, Stop> {
+    fn round(&mut self, context: &mut Context, status: BranchStatus, budget: &mut Budget) -> Result<RoundResult, Stop> {
         context.problem.stats.count("rounds of instantiation", 1);
         let served = context.memory.served;
-        let mut total = Yield::of(context.serve(Line::Unfoldings, self.ceiling, budget)?);
-        let mut later = self.tactic.stages.as_slice();
+        let mut total = RoundResult::of(context.serve(QueueKind::Unfoldings, self.ceiling, budget)?);
+        let mut later = self.config.stages.as_slice();
         for stage in &mut self.stages {
             later = &later[1..];
             for source in stage {
-                let found = source.propose(context, standing, self.ceiling, budget)?;
+                let found = source.propose(context, status, self.ceiling, budget)?;
                 total.made += found.made;
                 total.is_partial |= found.is_partial;
                 total.awaits_check |= found.awaits_check;
             }
-            if total.made > 0 || self.tactic.is_strict && total.awaits_check {
+            if total.made > 0 || self.config.is_strict && total.awaits_check {
                 break;
             }
         }
         let is_passed_over = later.iter().flatten().any(|&waiting| waiting == Instantiator::Enumeration);
-        let is_exhausted = standing != Standing::Unchecked && context.memory.served == served;
-        if is_exhausted && !(self.tactic.is_strict && (is_passed_over || total.made > 0 && self.owes_enumeration())) {
+        let is_exhausted = status != BranchStatus::Unchecked && context.memory.served == served;
+        if is_exhausted && !(self.config.is_strict && (is_passed_over || total.made > 0 && self.owes_enumeration())) {
             total.made += self.widen(context, budget)?;
         }
         Ok(total)
@@ -184,20 +195,21 @@ impl Guide {
     /// Enumeration makes few instances in a round, and each rise of the ceiling may double the matches. So before the
     /// next rise it gets as much work as the last one took.
     fn owes_enumeration(&mut self) -> bool {
-        let Accounts { total, widened_at, exhausted_at, .. } = &mut self.accounts;
+        let WorkDone { total, widened_at, exhausted_at, .. } = &mut self.work;
         let exhausted_at = *exhausted_at.get_or_insert(*total);
-        self.tactic.uses(Instantiator::Enumeration) && *total - exhausted_at < exhausted_at - *widened_at
+        self.config.uses(Instantiator::Enumeration) && *total - exhausted_at < exhausted_at - *widened_at
     }
 
     /// Nothing under the ceiling is left to make. Returns how much it has added.
     fn widen(&mut self, context: &mut Context, budget: &mut Budget) -> Result<usize, Stop> {
-        (self.accounts.widened_at, self.accounts.exhausted_at) = (self.accounts.total, None);
+        self.work.widened_at = self.work.total;
+        self.work.exhausted_at = None;
         let mut made = 0;
-        if self.tactic.uses(Instantiator::Matching) {
+        if self.config.uses(Instantiator::Matching) {
             made += usize::from(context.memory.watch(Family::Reserve));
-            made += usize::from(self.tactic.overrules_triggers && context.memory.watch(Family::Overruling));
+            made += usize::from(self.config.overrules_triggers && context.memory.watch(Family::Overruling));
         }
-        let waiting = LINES.into_iter().filter_map(|line| context.branch.queue(line).least_cost()).min();
+        let waiting = QUEUE_KINDS.into_iter().filter_map(|kind| context.branch.queue(kind).least_cost()).min();
         if let Some(cost) = waiting.filter(|&cost| cost > self.ceiling) {
             self.ceiling = cost;
             made += 1;
@@ -208,8 +220,9 @@ impl Guide {
                 context.engine.backtrack(0);
                 return Ok(made);
             }
-            for line in LINES.into_iter().filter(|&line| line == Line::Unfoldings || !self.tactic.is_strict) {
-                made += context.serve(line, cost, budget)?;
+            for kind in QUEUE_KINDS.into_iter().filter(|&kind| kind == QueueKind::Unfoldings || !self.config.is_strict)
+            {
+                made += context.serve(kind, cost, budget)?;
             }
         }
         Ok(made)
@@ -220,47 +233,51 @@ impl Guide {
         &mut self,
         context: &mut Context,
         query: &Query,
-        excuse: Option<&'static str>,
+        incomplete: Option<&'static str>,
         budget: &mut Budget,
     ) -> Result<Option<Outcome>, Stop> {
-        self.settle_accounts(budget);
+        self.count_work(budget);
         self.completing_from = None;
         if !matches!(self.advance(context, budget)?, Step::Pass) {
             return Ok(None);
         }
-        let is_unfolded = context.branch.queue(Line::Unfoldings).least_cost().is_none();
+        let is_unfolded = context.branch.queue(QueueKind::Unfoldings).least_cost().is_none();
         if context.branch.quantifiers.is_empty() && is_unfolded {
-            return Ok(Some(excuse.map_or_else(|| Outcome::Sat(context.engine.model(context.terms)), Outcome::GaveUp)));
+            return Ok(Some(
+                incomplete.map_or_else(|| Outcome::Sat(context.engine.model(context.terms)), Outcome::GaveUp),
+            ));
         }
-        let seeks_model = excuse.is_none() && query.wanted != Wanted::Refutation;
+        let seeks_model = incomplete.is_none() && query.wanted != Wanted::Refutation;
         if seeks_model && let Some(model) = self.try_model(context, query, budget)? {
             return Ok(Some(Outcome::Sat(model)));
         }
-        let found =
-            self.round(context, if excuse.is_none() { Standing::Accepted } else { Standing::Unproven }, budget)?;
+        let found = self.round(
+            context,
+            if incomplete.is_none() { BranchStatus::Accepted } else { BranchStatus::Unproven },
+            budget,
+        )?;
         if found.made > 0 || found.is_partial || last_resort(context, seeks_model, budget)? {
             return Ok(None);
         }
         let model = if seeks_model { confirmed_model(context, query, budget)? } else { None };
-        Ok(Some(
-            model.map_or(
-                Outcome::GaveUp(excuse.unwrap_or("the quantifiers have no more instances to try")),
-                Outcome::Sat,
-            ),
-        ))
+        Ok(Some(model.map_or(
+            Outcome::GaveUp(incomplete.unwrap_or("the quantifiers have no more instances to try")),
+            Outcome::Sat,
+        )))
     }
 
     /// Evaluates the candidate's model now and then, when no match is waiting to refute it.
     fn try_model(&mut self, context: &mut Context, query: &Query, budget: &mut Budget) -> Result<Option<Model>, Stop> {
-        let is_waiting = |line| context.branch.queue(line).least_cost().is_some_and(|cost| cost <= self.ceiling);
-        if self.accounts.evaluating * EVALUATION_SHARE > self.accounts.total
-            || [Line::Matches, Line::Violations].into_iter().any(is_waiting)
+        let is_waiting = |kind| context.branch.queue(kind).least_cost().is_some_and(|cost| cost <= self.ceiling);
+        if self.work.evaluating * EVALUATION_SHARE > self.work.total
+            || [QueueKind::Matches, QueueKind::Violations].into_iter().any(is_waiting)
         {
             return Ok(None);
         }
-        let (before, allowance) = (budget.spent(), EVALUATION_ALLOWANCE + self.accounts.total / EVALUATION_SHARE);
-        let model = budget.slice(allowance, |budget| confirmed_model(context, query, budget));
-        self.accounts.evaluating += budget.spent() - before;
+        let ticks = EVALUATION_TICKS + self.work.total / EVALUATION_SHARE;
+        let before = budget.spent();
+        let model = budget.slice(ticks, |budget| confirmed_model(context, query, budget));
+        self.work.evaluating += budget.spent() - before;
         if matches!(model, Err(Stop::Work)) { Ok(None) } else { model }
     }
 }
@@ -282,8 +299,8 @@ fn confirmed_model(context: &mut Context, query: &Query, budget: &mut Budget) ->
 fn last_resort(context: &mut Context, seeks_model: bool, budget: &mut Budget) -> Result<bool, Stop> {
     context.match_again(budget)?;
     let mut made = 0;
-    for line in LINES {
-        made += context.serve(line, COST_LIMIT, budget)?;
+    for kind in QUEUE_KINDS {
+        made += context.serve(kind, COST_LIMIT, budget)?;
     }
     if made > 0 || !seeks_model {
         return Ok(made > 0);

@@ -1,19 +1,21 @@
 //! From what the assignment has changed to the instances and unfoldings that wait in the queues, each at its cost.
 
-use super::branch::{Branch, Kind, Line, WATCHED, Waiting, fingerprint};
+use super::branch::{Branch, Kind, QueueKind, WATCHED, Waiting, fingerprint};
 use super::context::{COST_LIMIT, Context};
-use super::machine::Limits;
-use super::matcher::Watcher;
 use super::relevance::Generation;
-use super::rules::{Family, TriggerId};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Term};
+use crate::solver::quantifiers::instantiate::ematch::machine::Limits;
+use crate::solver::quantifiers::instantiate::ematch::matcher::Watcher;
+use crate::solver::quantifiers::instantiate::ematch::rules::{Family, TriggerId};
 use crate::solver::theory::equality::Node;
 
+/// An unfolding costs more than a match, since each may bring further calls without end.
 const UNFOLDING_COST: Generation = 2;
+/// The cost of a violation whose instance makes new terms, which keep the least model from being finite.
 const CREATION_COST: Generation = 2;
 /// The ticks that one program gets on one node, until a search has run dry and asks for more.
-const FIRST_RUN_ALLOWANCE: u64 = 30_000;
+const FIRST_RUN_TICKS: u64 = 30_000;
 /// Unfoldings that merely compute are free, this many in a query: a computation need not end.
 const FREE_UNFOLDINGS: usize = 4000;
 
@@ -84,11 +86,11 @@ impl Context<'_> {
         self.memory.ticks += 8;
         match heads.min_by_key(|head| head.1.len()) {
             Some((program, nodes)) => matcher.start(Watcher { trigger, program, family }, nodes),
-            None => self.branch.queue(Line::Violations).push(0, Waiting::Instance(rule, Args::new(), 0)),
+            None => self.branch.queue(QueueKind::Violations).push(0, Waiting::Instance(rule, Args::new(), 0)),
         }
     }
 
-    /// Matches everything afresh, with a larger allowance.
+    /// Matches everything afresh, with more ticks for each program.
     pub fn match_again(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         self.memory.run_doublings += u32::from(std::mem::take(&mut self.memory.has_lost_matches));
         for (position, family) in WATCHED.into_iter().enumerate() {
@@ -122,21 +124,21 @@ impl Context<'_> {
         let (number, trigger) = self.problem.rules.trigger(watcher.trigger);
         let rule = self.problem.rules.rule(number);
         // The atoms over finitely many terms are finitely many, so for the least model only new terms count.
-        let (line, step) = match watcher.family {
-            Family::Violations => (Line::Violations, if rule.is_creative { CREATION_COST } else { 0 }),
-            _ => (Line::Matches, 1 + trigger.penalty),
+        let (kind, step) = match watcher.family {
+            Family::Violations => (QueueKind::Violations, if rule.is_creative { CREATION_COST } else { 0 }),
+            _ => (QueueKind::Matches, 1 + trigger.penalty),
         };
-        let crowd = self.memory.crowd;
-        let crowding = |branch: &Branch| (branch.match_count(number) / crowd + 1).ilog2() as Generation;
-        let overhead = step + crowding(self.branch);
+        let match_quota = self.memory.match_quota;
+        let surcharge = |branch: &Branch| (branch.match_count(number) / match_quota + 1).ilog2() as Generation;
+        let overhead = step + surcharge(self.branch);
         let is_bounded = trigger.programs.len() > 1 && horizon < COST_LIMIT;
         let generation = if is_bounded { (horizon + 1).saturating_sub(overhead) } else { Generation::MAX };
-        let limits = Limits { ticks: FIRST_RUN_ALLOWANCE << self.memory.run_doublings.min(7), generation };
+        let limits = Limits { ticks: FIRST_RUN_TICKS << self.memory.run_doublings.min(7), generation };
         let (machine, program) = (&mut self.memory.machine, &trigger.programs[watcher.program]);
         self.memory.has_lost_matches |=
             !machine.run(self.terms, self.branch.view(self.engine), rule, program, node, limits);
         if let Some(generation) = machine.beyond {
-            self.branch.queue(line).push((generation + overhead).min(COST_LIMIT), Waiting::Join(watcher, node));
+            self.branch.queue(kind).push((generation + overhead).min(COST_LIMIT), Waiting::Join(watcher, node));
         }
         self.memory.ticks += 6 + 12 * machine.matches.len() as u64;
         for (values, seen) in machine.matches.drain(..) {
@@ -145,8 +147,8 @@ impl Context<'_> {
             let classes = values.iter().map(|&value| view.representative(value));
             if self.branch.record(fingerprint(Kind::Match(number, generation), classes)) {
                 self.branch.count_match(number);
-                let cost = (generation + crowding(self.branch)).min(COST_LIMIT);
-                self.branch.queue(line).push(cost, Waiting::Instance(number, values, generation));
+                let cost = (generation + surcharge(self.branch)).min(COST_LIMIT);
+                self.branch.queue(kind).push(cost, Waiting::Instance(number, values, generation));
             }
         }
     }
@@ -166,7 +168,7 @@ impl Context<'_> {
             self.memory.free_unfoldings += usize::from(is_free && !is_known);
             if is_free || this == call {
                 let cost = if is_free { generation } else { (generation + UNFOLDING_COST).min(COST_LIMIT) };
-                self.branch.queue(Line::Unfoldings).push(cost, Waiting::Call(this));
+                self.branch.queue(QueueKind::Unfoldings).push(cost, Waiting::Call(this));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Instances that wait their turn, cheapest first, in a form that a backtrack can restore.
 
 use super::relevance::Generation;
-use super::symbols::slot;
+use crate::solver::quantifiers::instantiate::ematch::symbols::slot;
 
 #[derive(Clone, Copy, Default)]
 pub struct Mark(usize);

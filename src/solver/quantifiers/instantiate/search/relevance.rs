@@ -7,9 +7,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::symbols::{is_application, slot};
 use crate::logic::{Op, Sort, Term, TermTable, Terms, deeper};
 use crate::solver::engine::Engine;
+use crate::solver::quantifiers::instantiate::ematch::symbols::{is_application, slot};
 use crate::solver::sat::{Lit, Var};
 use crate::solver::theory::equality::Node;
 
@@ -174,7 +174,9 @@ impl Relevance {
         for (_, lit) in self.options.drain(mark.options..) {
             self.watchers[lit.index()].pop();
         }
-        (self.heard, self.dependencies, self.pins_read) = (mark.heard, mark.dependencies, mark.pins);
+        self.heard = mark.heard;
+        self.dependencies = mark.dependencies;
+        self.pins_read = mark.pins;
         self.stack.clear();
     }
 
@@ -252,7 +254,8 @@ impl Relevance {
         self.ticks += 1;
         let lit = engine.known_literal(terms, term);
         if lit.is_none() && terms.sort(term) == Sort::BOOL {
-            return self.require(engine, terms, term, true, generation);
+            self.require(engine, terms, term, true, generation);
+            return;
         }
         if !self.raise(term, RELEVANT) {
             return;
@@ -342,7 +345,8 @@ impl Relevance {
         let sat = engine.sat();
         let cost = |&&(term, lit): &&(Term, Lit)| (!self.contains(term), sat.level_of(lit), terms.has_binder(term));
         if let Some(&(term, _)) = options.iter().filter(|option| sat.is_true(option.1)).min_by_key(cost) {
-            return self.add(term, generation);
+            self.add(term, generation);
+            return;
         }
         options.retain(|option| !sat.is_false(option.1));
         if !options.is_empty() {

@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::Context;
-use super::rules::RuleId;
-use super::scope::solve;
-use super::subsorts::Subsort;
-use super::symbols::{Symbol, is_application};
 use crate::logic::{Model, Number, Op, Size, Sort, Term, Terms};
+use crate::solver::quantifiers::instantiate::ematch::rules::RuleId;
+use crate::solver::quantifiers::instantiate::ematch::symbols::{Symbol, is_application};
+use crate::solver::quantifiers::instantiate::search::context::Context;
+use crate::solver::quantifiers::normal::Subsort;
+use crate::solver::quantifiers::normal::solve;
 
 /// A finite sort up to this size is tried in full.
 const FINITE_SORT_LIMIT: u64 = 256;

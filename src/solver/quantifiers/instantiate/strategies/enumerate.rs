@@ -3,14 +3,14 @@
 
 use std::ops::ControlFlow;
 
-use super::body::Value;
-use super::context::{COST_LIMIT, Context, Origin};
+use super::RoundResult;
 use super::domains::{Domains, Width};
-use super::machine::Binding;
-use super::rules::RuleId;
-use super::strategies::Yield;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Term, deeper};
+use crate::solver::quantifiers::instantiate::ematch::body::Value;
+use crate::solver::quantifiers::instantiate::ematch::machine::Binding;
+use crate::solver::quantifiers::instantiate::ematch::rules::RuleId;
+use crate::solver::quantifiers::instantiate::search::context::{COST_LIMIT, Context, Origin};
 
 /// With the least effort, a variable is offered this many terms and a quantifier this many tuples.
 const FIRST_TERM_LIMIT: usize = 24;
@@ -18,10 +18,14 @@ const FIRST_TUPLE_LIMIT: usize = 400;
 /// Effort grows, and wider domains get a turn, once in this many rounds. Some of those rounds take the oldest terms
 /// first, wherever they stand, and all do where no other attempt runs. So every tuple is reached in the end.
 const FAIRNESS_PERIOD: usize = 6;
+/// All terms of a sort are the poorest guesses, so they come first more rarely than those of a subsort.
+const WHOLE_SORT_PERIOD: usize = 3 * FAIRNESS_PERIOD;
+/// Beside other attempts the oldest terms come first only this rarely: it serves completeness, not speed.
+const OLDEST_FIRST_PERIOD: usize = 9 * FAIRNESS_PERIOD;
 /// Enumerated instances are guesses, so what they bring counts as this much further from the input.
 const GUESS_COST: u16 = 2;
 /// The ticks in which a model has to show that an instance holds.
-const EVALUATION_ALLOWANCE: u64 = 20_000;
+const EVALUATION_TICKS: u64 = 20_000;
 
 #[derive(Default)]
 pub struct Enumerator {
@@ -42,20 +46,26 @@ struct Walk<'a, 'm> {
 
 impl Enumerator {
     pub fn begin_query(&mut self) {
-        (self.rounds, self.doublings) = (0, 0);
+        self.rounds = 0;
+        self.doublings = 0;
     }
 
     /// With a `model`, only instances that it falsifies are made.
-    pub fn round(&mut self, context: &mut Context, model: Option<&Model>, budget: &mut Budget) -> Result<Yield, Stop> {
+    pub fn round(
+        &mut self,
+        context: &mut Context,
+        model: Option<&Model>,
+        budget: &mut Budget,
+    ) -> Result<RoundResult, Stop> {
         self.rounds += 1;
-        let age_period = if context.memory.is_alone { FAIRNESS_PERIOD } else { 9 * FAIRNESS_PERIOD };
+        let age_period = if context.memory.is_alone { FAIRNESS_PERIOD } else { OLDEST_FIRST_PERIOD };
         self.domains.begin_round(self.rounds.is_multiple_of(age_period));
         let widths = [Width::Places, Width::Subsort, Width::Sort];
         let narrowest =
-            [FAIRNESS_PERIOD, 3 * FAIRNESS_PERIOD].iter().filter(|&&period| self.rounds.is_multiple_of(period)).count();
+            [FAIRNESS_PERIOD, WHOLE_SORT_PERIOD].iter().filter(|&&period| self.rounds.is_multiple_of(period)).count();
         let effort = (1 + self.rounds / FAIRNESS_PERIOD) << self.doublings.min(20);
         let mut evaluator = model.map(Evaluator::new);
-        let mut result = Yield::default();
+        let mut result = RoundResult::default();
         for width in widths.into_iter().skip(narrowest) {
             for position in 0..context.branch.quantifiers.len() {
                 let quantifier = context.branch.quantifiers[position];
@@ -132,7 +142,7 @@ impl Walk<'_, '_> {
         let values: Args = self.binding.iter().flatten().copied().collect();
         if let Some(evaluator) = &mut self.evaluator {
             let (rule, terms) = (context.problem.rules.rule(self.rule), &mut *context.terms);
-            let truth = budget.slice(EVALUATION_ALLOWANCE, |budget| {
+            let truth = budget.slice(EVALUATION_TICKS, |budget| {
                 let points: Args =
                     values.iter().map(|&value| evaluator.evaluate(terms, value, budget)).collect::<Result<_, _>>()?;
                 evaluator.with_bindings(&rule.variables, &points, |inner| inner.evaluate(terms, rule.body, budget))

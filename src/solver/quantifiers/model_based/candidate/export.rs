@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::candidate::{Candidate, has_body};
-use super::families::{Lineage, Origin};
-use super::offsets::is_ordered;
 use super::projection::{Projection, Start};
-use super::sources::Place;
+use super::{Candidate, has_body};
 use crate::logic::{Args, BvOp, Func, Model, Number, Op, Sort, Term, Terms, deeper};
+use crate::solver::quantifiers::model_based::compile::families::{Lineage, Origin};
+use crate::solver::quantifiers::model_based::compile::offsets::is_ordered;
+use crate::solver::quantifiers::model_based::compile::sources::Place;
 
 /// An array that differs from a constant at this many indices is still written with stores.
 const STORE_LIMIT: i64 = 64;

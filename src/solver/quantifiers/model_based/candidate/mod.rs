@@ -1,12 +1,16 @@
 //! The model of the ground part, made total: by projection at the places of variables, and by a default elsewhere.
 
+pub mod export;
+pub mod projection;
+pub mod scan;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::families::{Families, Lineage};
-use super::offsets::{is_ordered, minus};
-use super::projection::{Point, Projection};
-use super::sources::{Place, Source};
+use self::projection::{Point, Projection};
+use super::compile::families::{Families, Lineage};
+use super::compile::offsets::{is_ordered, minus};
+use super::compile::sources::{Place, Source};
 use crate::logic::{Definition, Interpretation, Model, Op, Sort, Term, Terms};
 use crate::solver::engine::Engine;
 
@@ -17,7 +21,7 @@ pub struct Shape {
     pub places: IndexSet<Place, FxBuildHasher>,
     /// By sort of a place: the first point of all such places, which values without a point behave as. Numbers need
     /// none.
-    pub strangers: FxHashMap<Sort, Term>,
+    pub default_indexes: FxHashMap<Sort, Term>,
     /// The strict lower bounds of real arguments.
     pub openings: IndexSet<Term, FxBuildHasher>,
 }
@@ -28,8 +32,8 @@ pub struct Candidate {
     /// By leading place.
     pub projections: FxHashMap<Place, Projection>,
     families: Families,
-    /// Equations that hold between the index of a write and the stranger of its sort.
-    pub written_strangers: Vec<Term>,
+    /// Equations that hold between the index of a write and the default index of its sort.
+    pub default_index_writes: Vec<Term>,
     /// Ascending.
     openings: Vec<Point>,
     /// The least term of each element, in the order of the terms.
@@ -39,8 +43,14 @@ pub struct Candidate {
 impl Candidate {
     pub fn unprojected(mut model: Model) -> Self {
         model.functions.values_mut().for_each(choose_default);
-        let (projections, families, written_strangers, openings, elements) = Default::default();
-        Candidate { model, projections, families, written_strangers, openings, elements }
+        Candidate {
+            model,
+            projections: FxHashMap::default(),
+            families: Families::default(),
+            default_index_writes: Vec::new(),
+            openings: Vec::new(),
+            elements: IndexMap::default(),
+        }
     }
 
     /// After a consistent final check. `preferred` terms stand for their elements before any others.
@@ -59,8 +69,8 @@ impl Candidate {
         }
         for &place in &shape.places {
             let projection = candidate.projections.entry(place.leader(families)).or_default();
-            if let Some(&stranger) = shape.strangers.get(&place.sort(terms)) {
-                projection.add(point(engine, terms, stranger));
+            if let Some(&default_index) = shape.default_indexes.get(&place.sort(terms)) {
+                projection.add(point(engine, terms, default_index));
             }
         }
         if !shape.places.is_empty() {
@@ -76,7 +86,8 @@ impl Candidate {
     }
 
     fn collect_points(&mut self, engine: &mut Engine, terms: &mut Terms) {
-        let (mut writes, mut indexes) = (Vec::new(), FxHashMap::default());
+        let mut writes = Vec::new();
+        let mut indexes = FxHashMap::default();
         for node in engine.graph().nodes() {
             let term = engine.graph().term(node);
             for position in 0..engine.graph().args(node).len() {
@@ -97,7 +108,9 @@ impl Candidate {
                 projection.add(point);
                 if terms.op(term) == Op::Store {
                     writes.extend(place.map(|place| (place, point)));
-                    self.openings.extend((terms.sort(value) == Sort::REAL).then_some(point));
+                    if terms.sort(value) == Sort::REAL {
+                        self.openings.push(point);
+                    }
                 }
             }
         }
@@ -107,10 +120,10 @@ impl Candidate {
             let sort = terms.sort(index.value);
             let around = if is_ordered(terms, sort) {
                 vec![self.below(terms, index), index.moved(terms, 1)]
-            } else if let Some((_, &stranger)) =
+            } else if let Some((_, &default_index)) =
                 self.projections[&place].points.first().filter(|first| *first.0 == index.value)
             {
-                self.written_strangers.push(terms.eq(stranger, index.term));
+                self.default_index_writes.push(terms.eq(default_index, index.term));
                 self.all_points(terms, sort, 0).unwrap_or_default()
             } else {
                 continue;
@@ -130,9 +143,9 @@ impl Candidate {
     /// A point below `bound`. For a real it lies above every opening that does.
     fn below(&self, terms: &mut Terms, bound: Point) -> Point {
         let is_lower = |opening: &&Point| terms.as_numeral(opening.value) < terms.as_numeral(bound.value);
-        match self.openings.iter().rfind(is_lower).filter(|_| terms.sort(bound.value) == Sort::REAL) {
-            Some(opening) => opening.halfway_to(terms, bound),
-            None => bound.moved(terms, -1),
+        match self.openings.iter().rfind(is_lower) {
+            Some(opening) if terms.sort(bound.value) == Sort::REAL => opening.halfway_to(terms, bound),
+            _ => bound.moved(terms, -1),
         }
     }
 
@@ -169,7 +182,8 @@ impl Candidate {
     /// Equations between arguments of one function that are different arrays, but agree at all points. The engine must
     /// either accept one, or name an index where it fails.
     pub fn confused_arrays(&self, engine: &mut Engine, terms: &mut Terms) -> Vec<Term> {
-        let (mut equations, mut firsts) = (Vec::new(), FxHashMap::default());
+        let mut equations = Vec::new();
+        let mut firsts = FxHashMap::default();
         for node in engine.graph().nodes() {
             let term = engine.graph().term(node);
             let Op::Call(func) = terms.op(term) else { continue };
@@ -181,7 +195,9 @@ impl Candidate {
                 let value = value_of(engine, terms, array);
                 let cells: Vec<Term> = projection.points.keys().map(|&point| terms.select(value, point)).collect();
                 let first = *firsts.entry((func, position, cells)).or_insert(Point { value, term: array });
-                equations.extend((first.value != value).then(|| terms.eq(first.term, array)));
+                if first.value != value {
+                    equations.push(terms.eq(first.term, array));
+                }
             }
         }
         equations.retain(|&equation| engine.known_literal(terms, equation).is_none());
@@ -202,7 +218,9 @@ impl Candidate {
     pub fn spell(&self, terms: &mut Terms, value: Term) -> Term {
         let mut elements = Vec::new();
         terms.walk(&[value], |term| {
-            elements.extend(matches!(terms.op(term), Op::Element(_)).then_some(term));
+            if matches!(terms.op(term), Op::Element(_)) {
+                elements.push(term);
+            }
             true
         });
         let spelling = |&element: &Term| {

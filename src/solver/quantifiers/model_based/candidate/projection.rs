@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::offsets::step;
 use crate::logic::{Number, Term, Terms};
+use crate::solver::quantifiers::model_based::compile::offsets::step;
 
 /// A value, and a ground term that has it.
 #[derive(Clone, Copy, Debug)]

@@ -5,12 +5,12 @@
 
 use smallvec::SmallVec;
 
-use super::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range};
-use super::candidate::{Candidate, has_body};
 use super::projection::{Point, Projection};
-use super::sources::Place;
+use super::{Candidate, has_body};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Interpretation, Number, Op, Term, Terms, deeper};
+use crate::solver::quantifiers::model_based::compile::axiom::{Axiom, ENUMERATION_LIMIT, Kind, Range, Step};
+use crate::solver::quantifiers::model_based::compile::sources::Place;
 
 /// A bit for each variable. Those that have none share the last, and nothing is skipped on their account.
 type Variables = u64;
@@ -73,7 +73,7 @@ impl<'a, 'm> Scan<'a, 'm> {
         points: Vec<Vec<Point>>,
         closed: Vec<Option<Term>>,
     ) -> Self {
-        let callee = |step: &super::axiom::Step| {
+        let callee = |step: &Step| {
             let projection = |position| candidate.projection(Place::of(terms, step.term, position)?);
             match step.kind {
                 Kind::Compound(Op::Call(func)) => {
@@ -112,7 +112,8 @@ impl<'a, 'm> Scan<'a, 'm> {
         findings: &mut dyn Findings,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        (self.range_limit, self.wanted) = (range_limit, wanted);
+        self.range_limit = range_limit;
+        self.wanted = wanted;
         self.search(terms, findings, budget).map(drop)
     }
 
@@ -235,7 +236,9 @@ impl<'a, 'm> Scan<'a, 'm> {
         let args = &self.axiom.steps[step].args;
         self.ticks += 2;
         let absorbing = matches!(op, Op::And | Op::Or).then_some(Term::from_bool(op == Op::Or));
-        let (mut values, mut depends_on, mut is_known) = (Args::new(), 0, true);
+        let mut values = Args::new();
+        let mut depends_on = 0;
+        let mut is_known = true;
         for &arg in args {
             let evaluation = self.evaluate(terms, arg as usize, budget)?;
             self.ticks += 1;

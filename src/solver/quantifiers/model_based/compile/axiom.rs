@@ -4,11 +4,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::guards::{Guards, Side};
 use super::offsets::plus;
 use super::partners::share_sources;
 use super::sources::{Source, Usage};
 use crate::logic::{Args, Label, Number, Op, Size, Sort, Term, Terms, deeper};
+use crate::solver::quantifiers::normal::{Guards, Side};
 
 /// The most values that are enumerated for one variable.
 pub const ENUMERATION_LIMIT: u64 = 1024;
@@ -81,29 +81,29 @@ pub struct Axiom {
 impl Axiom {
     pub fn new(terms: &mut Terms, formula: Term, enumerate: Enumerate) -> Self {
         let quantifier = terms.as_quantifier(formula).expect("a quantifier");
-        let (variables, ranges, steps, switches, numbers) = Default::default();
         let label = quantifier.label;
         let mut axiom = Axiom {
             label,
-            variables,
-            ranges,
-            steps,
-            switches,
+            variables: Vec::new(),
+            ranges: Vec::new(),
+            steps: Vec::new(),
+            switches: Vec::new(),
             body: 0,
             is_exact: true,
             has_interpreted_variable: false,
             instances: 0,
             effort: 0,
             exhausted: 0,
-            numbers,
+            numbers: FxHashMap::default(),
         };
         let body = quantifier.body;
-        let (disjuncts, guards) = (terms.disjuncts(body), Guards::new(terms, body));
+        let disjuncts = terms.disjuncts(body);
+        let guards = Guards::new(terms, body);
         let usages = usages(terms, body, &quantifier.variables, enumerate);
         let mut open = quantifier.variables.to_vec();
         while !open.is_empty() {
             open.sort_by_cached_key(|&variable| {
-                std::cmp::Reverse(urgency(terms, &disjuncts, &axiom.variables, variable))
+                std::cmp::Reverse(binding_priority(terms, &disjuncts, &axiom.variables, variable))
             });
             let enumerated = (0..open.len()).find_map(|position| {
                 let Some(usage) = usages.get(&open[position]) else { return Some((position, Range::Sort)) };
@@ -156,14 +156,17 @@ impl Axiom {
         }
         let mut step = Step { term, kind: Kind::Closed, args: SmallVec::new(), depth: 0 };
         if let Some(position) = self.variables.iter().position(|&variable| variable == term) {
-            (step.kind, step.depth) = (Kind::Variable(position), position + 1);
+            step.kind = Kind::Variable(position);
+            step.depth = position + 1;
         } else if let Some((position, cases)) = self.cases(terms, term) {
             let cases = cases.into_iter().map(|(value, case)| (value, self.step(terms, case))).collect();
-            (step.kind, step.depth) = (Kind::Switch(position, self.switches.len()), position + 1);
+            step.kind = Kind::Switch(position, self.switches.len());
+            step.depth = position + 1;
             self.switches.push(cases);
         } else if !terms.is_closed(term) {
             let op = terms.op(term);
-            (step.kind, step.depth) = (Kind::Compound(op), self.variables.len());
+            step.kind = Kind::Compound(op);
+            step.depth = self.variables.len();
             if terms.bound_variables(term).is_empty() {
                 step.args =
                     terms.owned_args(term).into_iter().map(|arg| deeper(|| self.step(terms, arg)) as u32).collect();
@@ -258,7 +261,7 @@ fn usages(terms: &mut Terms, body: Term, variables: &[Term], enumerate: Enumerat
 }
 
 /// Favours the variable that lets most disjuncts be evaluated soon, since a true one skips all tuples below.
-pub fn urgency(terms: &Terms, disjuncts: &[Term], bound: &[Term], variable: Term) -> u64 {
+pub fn binding_priority(terms: &Terms, disjuncts: &[Term], bound: &[Term], variable: Term) -> u64 {
     let weight = |&disjunct: &Term| {
         let free = terms.free_variables(disjunct);
         let missing = free.iter().filter(|other| !bound.contains(other)).count().min(10);

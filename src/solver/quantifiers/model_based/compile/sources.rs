@@ -177,7 +177,8 @@ impl Usage {
 
     fn stands_in(&mut self, terms: &mut Terms, place: Place, arg: Term, variable: Term) {
         if arg == variable {
-            return self.add(Source::Place(place));
+            self.add(Source::Place(place));
+            return;
         }
         match split(terms, arg, variable).filter(|&(offset, _)| terms.is_closed(offset)) {
             Some((offset, is_mirrored)) => {
@@ -197,10 +198,14 @@ impl Usage {
                 other if terms.is_closed(other) => self.add(Source::Term(other)),
                 _ => {}
             }
-            return self.is_interpreted = true;
+            self.is_interpreted = true;
+            return;
         }
         let difference = minus(terms, sides[0], sides[1]);
-        let Some((rest, is_mirrored)) = split(terms, difference, variable) else { return self.is_interpreted = true };
+        let Some((rest, is_mirrored)) = split(terms, difference, variable) else {
+            self.is_interpreted = true;
+            return;
+        };
         let zero = numeral(terms, 0, terms.sort(variable));
         let other = if is_mirrored { rest } else { minus(terms, zero, rest) };
         let relation = match op {
@@ -215,9 +220,14 @@ impl Usage {
     fn is_ordered_as_word(&mut self, terms: &mut Terms, op: BvOp, sides: [Term; 2], is_guard: bool, variable: Term) {
         let is_left = terms.free_variables(sides[0]).contains(&variable);
         let (own, other) = (sides[usize::from(!is_left)], sides[usize::from(is_left)]);
-        let offset = split(terms, own, variable).filter(|&(offset, mirrored)| !mirrored && terms.is_closed(offset));
-        let Some((offset, _)) = offset.filter(|_| !terms.free_variables(other).contains(&variable)) else {
-            return self.is_interpreted = true;
+        let offset = match split(terms, own, variable) {
+            Some((offset, false)) if terms.is_closed(offset) && !terms.free_variables(other).contains(&variable) => {
+                offset
+            }
+            _ => {
+                self.is_interpreted = true;
+                return;
+            }
         };
         let width = terms.bv_width(variable);
         let least = if op == BvOp::Slt { terms.bv_least(width) } else { terms.bv_zero(width) };
@@ -262,7 +272,9 @@ impl Usage {
 /// The subterms of `body` that have `variable`, each with whether it is a *guard*: a formula whose truth may make the
 /// body false. One that may do so either way stands twice.
 fn holders(terms: &Terms, body: Term, variable: Term) -> Vec<(Term, bool)> {
-    let (mut holders, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![(body, false)]);
+    let mut holders = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut stack = vec![(body, false)];
     while let Some((term, is_guard)) = stack.pop() {
         if !terms.free_variables(term).contains(&variable) || !seen.insert((term, is_guard)) {
             continue;

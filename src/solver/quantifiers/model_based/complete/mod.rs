@@ -6,20 +6,20 @@
 mod slopes;
 mod strata;
 
-use self::slopes::{Steep, find_steep};
+use self::slopes::{SlopedFunctions, find_sloped};
 use self::strata::{Fragment, classify};
-use super::engine::Search;
-use super::rounds::{Enumerate, Rounds};
-use super::{Method, Options, Outcome, Procedure, Query, Stats, Wanted};
+use super::{Enumerate, Rounds};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
+use crate::solver::{Method, Options, Outcome, Procedure, Query, Stats, Wanted};
 
-/// The rounds of a query before slopes are tried.
+/// The rounds of a query before slopes are tried. Those need an engine of their own, which an easy query is spared.
 const FLAT_ROUNDS: u64 = 8;
+/// The rounds for each slope. It is only a guess, so it is dropped unless it soon gives an answer.
 const SLOPED_ROUNDS: u64 = 16;
 /// The ticks that slopes get before the rounds go on without them. They get the rest later.
 const SLOPED_TICKS: u64 = 2_000_000;
-/// Beside other methods, formulas that are not stratified get this many rounds a query.
+/// Beside other methods, formulas that are not stratified get this many rounds a query, since theirs need not end.
 const HOPEFUL_ROUNDS: u64 = 100;
 
 /// How far the query in progress has come.
@@ -40,7 +40,7 @@ struct Progress {
 pub struct Complete {
     formulas: Vec<Term>,
     rounds: Rounds,
-    steep: Steep,
+    sloped_functions: SlopedFunctions,
     /// How many of the engine's quantifiers that knows.
     analysed: usize,
     /// The one that the user chose.
@@ -50,13 +50,19 @@ pub struct Complete {
 
 impl Complete {
     pub fn new(terms: &Terms, options: &Options) -> Self {
-        let (formulas, steep, method) = (Vec::new(), Steep::default(), options.method);
-        Complete { formulas, rounds: new_rounds(terms, method), steep, analysed: 0, method, progress: None }
+        Complete {
+            formulas: Vec::new(),
+            rounds: new_rounds(terms, options.method),
+            sloped_functions: SlopedFunctions::default(),
+            analysed: 0,
+            method: options.method,
+            progress: None,
+        }
     }
 
     fn advance(&mut self, terms: &mut Terms, progress: &mut Progress, budget: &mut Budget) -> Result<Outcome, Stop> {
         let start = progress.start;
-        if let Some(outcome) = play(&mut self.rounds, terms, &progress.query, start + FLAT_ROUNDS, budget)? {
+        if let Some(outcome) = self.rounds.run_until(terms, &progress.query.assumptions, start + FLAT_ROUNDS, budget)? {
             return Ok(outcome);
         }
         self.analyse(terms, budget)?;
@@ -75,7 +81,9 @@ impl Complete {
                 return Ok(outcome);
             }
         }
-        if let Some(outcome) = play(&mut self.rounds, terms, &progress.query, start + HOPEFUL_ROUNDS, budget)? {
+        if let Some(outcome) =
+            self.rounds.run_until(terms, &progress.query.assumptions, start + HOPEFUL_ROUNDS, budget)?
+        {
             return Ok(outcome);
         }
         self.analyse(terms, budget)?;
@@ -85,10 +93,11 @@ impl Complete {
         let goes_on = self.method != Method::Auto
             || match self.classify(terms) {
                 Fragment::Stratified => true,
-                Fragment::Strict => self.steep.is_empty(),
+                Fragment::Strict => self.sloped_functions.is_empty(),
                 Fragment::Outside => false,
             };
-        let outcome = if goes_on { play(&mut self.rounds, terms, &progress.query, u64::MAX, budget)? } else { None };
+        let outcome =
+            if goes_on { self.rounds.run_until(terms, &progress.query.assumptions, u64::MAX, budget)? } else { None };
         Ok(outcome.unwrap_or(Outcome::GaveUp("the quantifiers may need infinitely many instances")))
     }
 
@@ -99,18 +108,24 @@ impl Complete {
         budget: &mut Budget,
     ) -> Result<Option<Outcome>, Stop> {
         let Progress { query, slopes, sloped, .. } = progress;
-        while let Some(&rises) = slopes.last().filter(|_| !self.steep.is_empty()) {
+        if self.sloped_functions.is_empty() {
+            return Ok(None);
+        }
+        while let Some(&rises) = slopes.last() {
             let rounds = sloped.get_or_insert_with(|| {
                 let mut rounds = new_rounds(terms, self.method);
-                for (&func, slope) in &self.steep {
+                for (&func, slope) in &self.sloped_functions {
                     let definition = slope.rewrite(terms, func, rises);
                     rounds.define(terms, func, definition);
                 }
                 self.formulas.iter().for_each(|&formula| rounds.assert(formula));
                 rounds
             });
-            match play(rounds, terms, query, SLOPED_ROUNDS, budget)? {
-                Some(Outcome::GaveUp(_)) | None => (_, *sloped) = (slopes.pop(), None),
+            match rounds.run_until(terms, &query.assumptions, SLOPED_ROUNDS, budget)? {
+                Some(Outcome::GaveUp(_)) | None => {
+                    slopes.pop();
+                    *sloped = None;
+                }
                 outcome => return Ok(outcome),
             }
         }
@@ -124,7 +139,7 @@ impl Complete {
     fn analyse(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(&(formula, _)) = self.rounds.engine.quantifiers().get(self.analysed) {
             budget.spend(500)?;
-            find_steep(terms, formula, &mut self.steep);
+            find_sloped(terms, formula, &mut self.sloped_functions);
             self.analysed += 1;
         }
         Ok(())
@@ -133,33 +148,8 @@ impl Complete {
 
 fn new_rounds(terms: &Terms, method: Method) -> Rounds {
     let mut rounds = Rounds::new(terms, Enumerate::None);
-    rounds.probing_method = method;
+    rounds.counterexample_method = method;
     rounds
-}
-
-/// Nothing if the count of rounds reaches `last` first.
-fn play(
-    rounds: &mut Rounds,
-    terms: &mut Terms,
-    query: &Query,
-    last: u64,
-    budget: &mut Budget,
-) -> Result<Option<Outcome>, Stop> {
-    while rounds.take_assertion(terms, budget)?.is_some() {}
-    while rounds.count() < last {
-        let mut assumptions = rounds.engine.literals(terms, &query.assumptions);
-        assumptions.extend(rounds.limits());
-        if let Search::Unsat(core) = rounds.engine.search(terms, &assumptions, &mut (), budget)? {
-            if !rounds.relax(&core) {
-                return Ok(Some(Outcome::Unsat(rounds.engine.core_terms(terms, &query.assumptions, core))));
-            }
-        } else if !rounds.compile(terms, budget)?
-            && let Some(outcome) = rounds.check(terms, &query.assumptions, &[], budget)?
-        {
-            return Ok(Some(outcome));
-        }
-    }
-    Ok(None)
 }
 
 impl Procedure for Complete {

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::logic::{Args, Definition, Func, Op, Sort, Term, Terms};
-use crate::solver::rounds::{Guards, Side};
+use crate::solver::quantifiers::normal::{Guards, Side};
 
 /// A guarded range is widened by this much, for arguments such as `i + 1`.
 const MARGIN: i64 = 2;
@@ -21,10 +21,10 @@ pub struct Slope {
 }
 
 /// Integer functions that a quantifier seems to need sloped.
-pub type Steep = IndexMap<Func, Slope, FxBuildHasher>;
+pub type SlopedFunctions = IndexMap<Func, Slope, FxBuildHasher>;
 
 /// Finds the functions of a literal that is false if they are constant, or that equates them with a variable.
-pub fn find_steep(terms: &mut Terms, formula: Term, steep: &mut Steep) {
+pub fn find_sloped(terms: &mut Terms, formula: Term, sloped_functions: &mut SlopedFunctions) {
     let body = terms.as_quantifier(formula).expect("a quantifier").body;
     let literals: Vec<Term> = terms.disjuncts(body).into_iter().flat_map(|part| terms.conjuncts(part)).collect();
     for literal in literals {
@@ -39,7 +39,8 @@ pub fn find_steep(terms: &mut Terms, formula: Term, steep: &mut Steep) {
             [(a, _), (b, _)] if positive && [a, b].iter().any(|&side| matches!(terms.op(side), Op::Var(_))) => [a, b],
             _ => continue,
         };
-        let (guards, variables) = (Guards::new(terms, body), Args::from_slice(terms.free_variables(body)));
+        let guards = Guards::new(terms, body);
+        let variables = Args::from_slice(terms.free_variables(body));
         let subject = terms.free_variables(atom).first().copied().filter(|&variable| terms.sort(variable) == Sort::INT);
         let [low, high] = [(Side::Low, -MARGIN), (Side::High, MARGIN)].map(|(side, margin)| {
             let bound = guards.bounds(terms, subject?, side, &variables).pop()?;
@@ -52,7 +53,8 @@ pub fn find_steep(terms: &mut Terms, formula: Term, steep: &mut Steep) {
                 && terms.definition(func).is_none()
             {
                 let moves = |&arg: &Term| terms.sort(arg) == Sort::INT && !terms.is_closed(arg);
-                steep.extend(terms.args(term).iter().rposition(moves).map(|position| (func, Slope { position, ends })));
+                sloped_functions
+                    .extend(terms.args(term).iter().rposition(moves).map(|position| (func, Slope { position, ends })));
             }
             !terms.is_closed(term)
         });

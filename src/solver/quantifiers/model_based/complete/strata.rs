@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::logic::{Op, Sort, Term, Terms};
-use crate::solver::rounds::{
+use crate::solver::quantifiers::model_based::{
     Enumerate, Families, Partner, Place, Source, Usage, is_zero, minus, numeral, plus, usage_if_projected,
 };
 
@@ -43,8 +43,14 @@ pub enum Fragment {
 }
 
 pub fn classify(terms: &mut Terms, families: &Families, quantifiers: impl Iterator<Item = Term>) -> Fragment {
-    let (sets, links, feeds, partners) = Default::default();
-    let mut strata = Strata { families, sets, links, feeds, partners, is_outside: false };
+    let mut strata = Strata {
+        families,
+        sets: IndexSet::default(),
+        links: Vec::new(),
+        feeds: Vec::new(),
+        partners: Vec::new(),
+        is_outside: false,
+    };
     for quantifier in quantifiers {
         strata.add(terms, quantifier);
         if strata.is_outside {
@@ -94,7 +100,9 @@ impl Strata<'_> {
             for (position, &arg) in terms.args(term).iter().enumerate() {
                 let Some(place) = Place::of(terms, term, position) else { continue };
                 terms.walk(&[arg], |part| {
-                    fed.extend(is_compound(part).then_some((part, Set::Place(place))));
+                    if is_compound(part) {
+                        fed.push((part, Set::Place(place)));
+                    }
                     !is_compound(part)
                 });
             }
@@ -110,7 +118,8 @@ impl Strata<'_> {
 
     fn is_acyclic(&self, terms: &mut Terms) -> bool {
         let leaders: Vec<usize> = (0..self.sets.len()).map(|set| self.leader(terms, set).0).collect();
-        let (mut targets, mut sources) = (vec![Vec::new(); leaders.len()], vec![0; leaders.len()]);
+        let mut targets = vec![Vec::new(); leaders.len()];
+        let mut sources = vec![0; leaders.len()];
         for &(from, to) in &self.feeds {
             targets[leaders[from]].push(leaders[to]);
             sources[leaders[to]] += 1;
@@ -119,7 +128,9 @@ impl Strata<'_> {
         while let Some(set) = ready.pop() {
             for &target in &targets[set] {
                 sources[target] -= 1;
-                ready.extend((sources[target] == 0).then_some(target));
+                if sources[target] == 0 {
+                    ready.push(target);
+                }
             }
         }
         sources.iter().all(|&count| count == 0)
@@ -143,8 +154,8 @@ impl Strata<'_> {
     /// The terms of `other` are those of `set` plus `offset`. False if that contradicts the offsets so far.
     fn unite(&mut self, terms: &mut Terms, set: usize, other: Set, offset: Option<Term>) -> bool {
         let other = self.number(other);
-        let ((leader, lead), (other_leader, other_lead)) = (self.leader(terms, set), self.leader(terms, other));
-        let (back, onward) = (lead.map(|lead| negative(terms, lead)), total_of(terms, offset, other_lead));
+        let ((leader, slack), (other_leader, other_lead)) = (self.leader(terms, set), self.leader(terms, other));
+        let (back, onward) = (slack.map(|slack| negative(terms, slack)), total_of(terms, offset, other_lead));
         let gap = total_of(terms, back, onward);
         if leader != other_leader {
             self.links[leader] = Some((other_leader, gap));

@@ -27,7 +27,7 @@ struct Link {
 }
 
 #[derive(Default)]
-pub struct Palette {
+pub struct Colouring {
     /// How many colours there are.
     count: usize,
     constants: Vec<Node>,
@@ -39,7 +39,7 @@ pub struct Palette {
     finished: usize,
 }
 
-impl Palette {
+impl Colouring {
     pub fn constants(&self) -> &[Node] {
         &self.constants
     }

@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::palette::Palette;
+use super::colouring::Colouring;
 use super::sizes::Sizes;
 use super::survey::Survey;
 use super::symmetry::Symmetry;
@@ -19,19 +19,23 @@ use crate::solver::theory::equality::Node;
 
 pub struct Colours {
     has_constants: bool,
-    palettes: IndexMap<Sort, Palette, FxBuildHasher>,
+    colourings: IndexMap<Sort, Colouring, FxBuildHasher>,
     symmetries: IndexMap<Sort, Symmetry, FxBuildHasher>,
     linked: FxHashSet<Lit>,
 }
 
 impl Colours {
     pub fn new(has_constants: bool) -> Self {
-        let (palettes, symmetries, linked) = Default::default();
-        Colours { has_constants, palettes, symmetries, linked }
+        Colours {
+            has_constants,
+            colourings: IndexMap::default(),
+            symmetries: IndexMap::default(),
+            linked: FxHashSet::default(),
+        }
     }
 
     pub fn constants(&self, engine: &Engine) -> Vec<Term> {
-        self.palettes.values().flat_map(Palette::constants).map(|&node| engine.graph().term(node)).collect()
+        self.colourings.values().flat_map(Colouring::constants).map(|&node| engine.graph().term(node)).collect()
     }
 
     pub fn assumptions(&self) -> impl Iterator<Item = Lit> {
@@ -42,8 +46,8 @@ impl Colours {
     pub fn follow(&mut self, engine: &mut Engine, terms: &mut Terms, survey: &mut Survey, sort: Sort, clique: &[Term]) {
         let symmetry = self.symmetries.entry(sort).or_default();
         symmetry.extend(engine, terms, survey, sort, clique);
-        if !self.palettes.contains_key(&sort) && symmetry.starts_with(clique) {
-            self.palettes.entry(sort).or_default().named = clique.to_vec();
+        if !self.colourings.contains_key(&sort) && symmetry.starts_with(clique) {
+            self.colourings.entry(sort).or_default().named = clique.to_vec();
         }
     }
 
@@ -56,9 +60,9 @@ impl Colours {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         for (&sort, size) in &sizes.sorts {
-            let palette = self.palettes.entry(sort).or_default();
-            palette.grow(engine, terms, (sort, size), self.has_constants, budget)?;
-            self.symmetries.entry(sort).or_default().enforce(engine, terms, palette, size, budget)?;
+            let colouring = self.colourings.entry(sort).or_default();
+            colouring.grow(engine, terms, (sort, size), self.has_constants, budget)?;
+            self.symmetries.entry(sort).or_default().enforce(engine, terms, colouring, size, budget)?;
         }
         Ok(())
     }
@@ -88,13 +92,14 @@ impl Colours {
     ) -> Result<bool, Stop> {
         let graph = engine.graph();
         let mut constants = vec![None; graph.node_count()];
-        for &constant in self.palettes.values().flat_map(|palette| palette.constants().iter().rev()) {
+        for &constant in self.colourings.values().flat_map(|colouring| colouring.constants().iter().rev()) {
             constants[graph.root(constant).index()] = Some(graph.term(constant));
         }
         let is_bounded = |terms: &Terms, term: Term| {
             terms.is_free_sort(terms.sort(term)) && sizes.sorts.contains_key(&terms.sort(term))
         };
-        let (mut cells, mut served) = (Vec::new(), FxHashSet::default());
+        let mut cells = Vec::new();
+        let mut served = FxHashSet::default();
         for node in graph.nodes().filter(|&node| constants[graph.root(node).index()].is_none()) {
             let term = graph.term(node);
             if !is_bounded(terms, term) || terms.op(term) == Op::Ite {
@@ -118,7 +123,7 @@ impl Colours {
         }
         for &cell in &cells {
             let (node, sort) = (engine.node(terms, cell), terms.sort(cell));
-            self.palettes[&sort].colour(engine, terms, &sizes.sorts[&sort], node, budget)?;
+            self.colourings[&sort].colour(engine, terms, &sizes.sorts[&sort], node, budget)?;
         }
         Ok(!cells.is_empty())
     }
@@ -134,37 +139,40 @@ impl Colours {
         let mut is_refined = false;
         for node in engine.graph().nodes() {
             let sort = terms.sort(engine.graph().term(node));
-            if let Some(palette) =
-                self.palettes.get_mut(&sort).filter(|palette| !palette.coloured().contains_key(&node))
+            if let Some(colouring) =
+                self.colourings.get_mut(&sort).filter(|colouring| !colouring.coloured().contains_key(&node))
             {
-                palette.colour(engine, terms, &sizes.sorts[&sort], node, budget)?;
+                colouring.colour(engine, terms, &sizes.sorts[&sort], node, budget)?;
                 is_refined = true;
-            } else if let Some(lit) = engine.graph().lit(node).filter(|_| engine.graph().is_equation(node))
+            } else if let Some(lit) = engine.graph().lit(node)
+                && engine.graph().is_equation(node)
                 && !self.linked.contains(&lit)
             {
                 pairs.push((engine.graph().args(node)[0], engine.graph().args(node)[1]));
             }
         }
         for (lit, members) in engine.graph().distincts().filter(|distinct| engine.sat().is_true(distinct.0)) {
-            if self.palettes.contains_key(&terms.sort(engine.graph().term(members[0]))) && self.linked.insert(lit) {
+            if self.colourings.contains_key(&terms.sort(engine.graph().term(members[0]))) && self.linked.insert(lit) {
                 pairs.extend((0..members.len()).flat_map(|b| (0..b).map(move |a| (members[a], members[b]))));
             }
         }
         if !is_refined {
-            for palette in self.palettes.values() {
+            for colouring in self.colourings.values() {
                 let mut firsts = FxHashMap::default();
-                for (&node, colours) in palette.coloured() {
+                for (&node, colours) in colouring.coloured() {
                     let first =
                         *firsts.entry(colours.iter().position(|&lit| engine.sat().is_true(lit))).or_insert(node);
-                    pairs.extend((engine.graph().root(first) != engine.graph().root(node)).then_some((first, node)));
+                    if engine.graph().root(first) != engine.graph().root(node) {
+                        pairs.push((first, node));
+                    }
                 }
             }
         }
         for (a, b) in pairs {
-            let Some(palette) = self.palettes.get_mut(&terms.sort(engine.graph().term(a))) else { continue };
+            let Some(colouring) = self.colourings.get_mut(&terms.sort(engine.graph().term(a))) else { continue };
             let equal = engine.equation(terms, a, b);
             if self.linked.insert(equal) {
-                palette.link(engine, equal, [a, b], budget)?;
+                colouring.link(engine, equal, [a, b], budget)?;
                 is_refined = true;
             }
         }

@@ -98,7 +98,8 @@ impl Graph {
             self.neighbours[a].grow_and_insert(b);
             self.neighbours[b].grow_and_insert(a);
             self.log.push(Change::Edge(a, b));
-            [a, b].into_iter().for_each(|end| self.touch(self.homes[end]));
+            self.touch(self.homes[a]);
+            self.touch(self.homes[b]);
         }
     }
 
@@ -134,7 +135,10 @@ impl Graph {
         for position in (mark..self.log.len()).rev() {
             match self.log[position] {
                 Change::Added(vertex) => self.leave(vertex),
-                Change::Edge(a, b) => [(a, b), (b, a)].into_iter().for_each(|(a, b)| self.neighbours[a].remove(b)),
+                Change::Edge(a, b) => {
+                    self.neighbours[a].remove(b);
+                    self.neighbours[b].remove(a);
+                }
                 Change::Absorbed(vertex) => {
                     self.leaders[vertex] = vertex;
                     self.enter(vertex);

@@ -4,10 +4,10 @@
 //! instances that its candidates falsify. A refutation that uses a cap raises it; one that uses none is the answer.
 //! For the smallest model, each model found bounds the sum of the sizes for the next search.
 
+mod colouring;
 mod colours;
 mod graph;
-mod pace;
-mod palette;
+mod lookahead;
 mod regions;
 mod sizes;
 mod survey;
@@ -15,16 +15,16 @@ mod symmetry;
 mod uncapped;
 
 use self::colours::Colours;
-use self::pace::Pace;
+use self::lookahead::Lookahead;
 use self::regions::{Bounded, Regions};
 use self::sizes::Sizes;
 use self::survey::Survey;
 use self::uncapped::Uncapped;
-use super::engine::{Plugin, Search};
-use super::rounds::{Enumerate, Rounds};
-use super::{Cardinality, Method, Options, Outcome, Procedure, Query, Stats, Wanted};
+use super::{Enumerate, Rounds};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Sort, Term, Terms};
+use crate::solver::engine::{Plugin, Search};
+use crate::solver::{Cardinality, Method, Options, Outcome, Procedure, Query, Stats, Wanted};
 
 /// Every term has a literal for every colour, so sorts known to be larger than this are better off with regions.
 const COLOUR_LIMIT: usize = 48;
@@ -53,7 +53,7 @@ pub struct Finder {
     bounds: Bounds,
     /// The query in progress, with the smallest model so far.
     current: Option<(Query, Option<Model>)>,
-    pace: Pace,
+    lookahead: Lookahead,
     /// Only where no prover runs beside it.
     uncapped: Option<Uncapped>,
     /// Whether the kind of bounds is still to be chosen, by the first assertions.
@@ -76,7 +76,7 @@ impl Finder {
             sizes: Sizes::default(),
             bounds,
             current: None,
-            pace: Pace::default(),
+            lookahead: Lookahead::default(),
             uncapped: (options.method == Method::Finite).then(Uncapped::default),
             chooses_bounds: options.cardinality.is_none(),
             refutations: 0,
@@ -130,9 +130,11 @@ impl Finder {
             let before = budget.spent();
             let step = self.step(terms, target, budget);
             // A bound on the sum ends the search by itself.
-            let mut uncapped =
-                self.uncapped.as_mut().filter(|_| target.total.is_none() && !self.sizes.sorts.is_empty());
-            uncapped.iter_mut().for_each(|uncapped| uncapped.earn(budget.spent() - before));
+            let is_unbounded = target.total.is_none() && !self.sizes.sorts.is_empty();
+            let mut uncapped = if is_unbounded { self.uncapped.as_mut() } else { None };
+            if let Some(uncapped) = &mut uncapped {
+                uncapped.earn(budget.spent() - before);
+            }
             if let Some(outcome) = step? {
                 return Ok(outcome);
             } else if let Some(uncapped) = uncapped
@@ -146,8 +148,8 @@ impl Finder {
     /// Searches to the next candidate or refutation, and deals with it.
     fn step(&mut self, terms: &mut Terms, target: &Target, budget: &mut Budget) -> Result<Option<Outcome>, Stop> {
         // Under a bound on the sum, larger caps are no way out.
-        let scouts = target.total.is_none() && !self.sizes.sorts.is_empty();
-        self.sizes.set_lead(self.rounds.engine.sat_mut(), if scouts { self.pace.lead() } else { 0 });
+        let looks_ahead = target.total.is_none() && !self.sizes.sorts.is_empty();
+        self.sizes.set_slack(self.rounds.engine.sat_mut(), if looks_ahead { self.lookahead.slack() } else { 0 });
         self.bound_sorts(terms, target.counted, budget)?;
         let engine = &mut self.rounds.engine;
         let mut assumptions = engine.literals(terms, target.assumed);
@@ -160,15 +162,16 @@ impl Finder {
             Bounds::Colours(_) => &mut (),
             Bounds::Regions(regions) => &mut Bounded(regions, &self.sizes),
         };
-        let (ticks, before) = (if scouts { self.pace.remaining() } else { u64::MAX }, budget.spent());
+        let ticks = if looks_ahead { self.lookahead.remaining() } else { u64::MAX };
+        let before = budget.spent();
         let search = budget.slice(ticks, |budget| self.rounds.engine.search(terms, &assumptions, plugin, budget));
-        self.pace.spend(budget.spent() - before);
+        self.lookahead.spend(budget.spent() - before);
         if matches!(search, Err(Stop::Work)) && budget.remaining() > 0 {
             return Ok(None);
         }
         if let Search::Unsat(core) = search? {
             self.refutations += 1;
-            self.pace = Pace::default();
+            self.lookahead = Lookahead::default();
             let is_relaxed = self.rounds.relax(&core);
             return Ok(match self.sizes.relax(self.rounds.engine.sat_mut(), &core) {
                 Some(SIZE_LIMIT..) => Some(Outcome::GaveUp("no small finite model was found")),
@@ -194,7 +197,9 @@ impl Finder {
 impl Procedure for Finder {
     fn assert(&mut self, formula: Term) {
         self.rounds.assert(formula);
-        self.uncapped.iter_mut().for_each(|uncapped| uncapped.assert(formula));
+        if let Some(uncapped) = &mut self.uncapped {
+            uncapped.assert(formula);
+        }
         self.current = None;
     }
 
@@ -207,8 +212,10 @@ impl Procedure for Finder {
             self.current = Some((query.clone(), None));
             self.sizes.reset_caps(self.rounds.engine.sat_mut());
             self.rounds.reset_limits();
-            self.uncapped.iter_mut().for_each(Uncapped::begin_query);
-            self.pace = Pace::default();
+            if let Some(uncapped) = &mut self.uncapped {
+                uncapped.begin_query();
+            }
+            self.lookahead = Lookahead::default();
         }
         let Wanted::SmallestModel { sorts, at_most } = &query.wanted else {
             return self.find(terms, &Target { assumed: &query.assumptions, counted: &[], total: None }, budget);
@@ -233,7 +240,9 @@ impl Procedure for Finder {
 
     fn report(&self, stats: &mut Stats) {
         self.rounds.report(stats);
-        self.uncapped.iter().for_each(|uncapped| uncapped.report(stats));
+        if let Some(uncapped) = &self.uncapped {
+            uncapped.report(stats);
+        }
         stats.count("bounds refuted", self.refutations);
         if let Bounds::Regions(regions) = &self.bounds {
             stats.count("cliques", regions.cliques);

@@ -13,7 +13,7 @@ pub struct Size {
     exceeds: Vec<Lit>,
     pub cap: usize,
     /// How much of the cap is only on trial.
-    lead: usize,
+    slack: usize,
 }
 
 impl Size {
@@ -32,7 +32,8 @@ impl Size {
             sat.add_clause(&[!next, self.exceeds[self.room()]]);
             self.exceeds.push(next);
         }
-        (self.cap, self.lead) = (cap, 0);
+        self.cap = cap;
+        self.slack = 0;
     }
 
     /// The fewest elements that any model has, as far as is known.
@@ -51,7 +52,7 @@ pub struct Sizes {
 impl Sizes {
     pub fn add(&mut self, sat: &mut Sat, sort: Sort) {
         self.sorts.entry(sort).or_insert_with(|| {
-            let mut size = Size { exceeds: vec![Lit::TRUE], cap: 0, lead: 0 };
+            let mut size = Size { exceeds: vec![Lit::TRUE], cap: 0, slack: 0 };
             size.set_cap(sat, 1);
             size
         });
@@ -60,7 +61,7 @@ impl Sizes {
     /// Every model has `count` elements of `sort`.
     pub fn require(&mut self, sat: &mut Sat, sort: Sort, count: usize) {
         let size = &mut self.sorts[&sort];
-        size.set_cap(sat, (size.cap - size.lead).max(count));
+        size.set_cap(sat, (size.cap - size.slack).max(count));
         sat.add_clause(&[size.exceeds(count.max(1) - 1)]);
     }
 
@@ -68,12 +69,12 @@ impl Sizes {
         self.sorts.values_mut().for_each(|size| size.set_cap(sat, size.least(sat)));
     }
 
-    /// Loosens every cap by `lead` until further notice.
-    pub fn set_lead(&mut self, sat: &mut Sat, lead: usize) {
+    /// Loosens every cap by `slack` until further notice.
+    pub fn set_slack(&mut self, sat: &mut Sat, slack: usize) {
         for size in self.sorts.values_mut() {
-            let cap = size.cap - size.lead + lead;
+            let cap = size.cap - size.slack + slack;
             size.set_cap(sat, cap);
-            size.lead = lead;
+            size.slack = slack;
         }
     }
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::logic::{Func, Op, Size, Sort, Term, Terms};
-use crate::solver::quantifiers::Subsorts;
+use crate::solver::quantifiers::normal::Subsorts;
 
 /// The most terms of a sort among which a clique is looked for.
 const CLIQUE_CANDIDATES: usize = 128;
@@ -68,7 +68,9 @@ impl Survey {
         let mut stack = vec![formula];
         while let Some(term) = stack.pop() {
             let is_new = self.seen.insert(term);
-            stack.extend(terms.args(term).iter().rev().filter(|_| is_new));
+            if is_new {
+                stack.extend(terms.args(term).iter().rev());
+            }
             let sort = terms.sort(term);
             self.has_variables |= matches!(terms.op(term), Op::Var(_)) && terms.size(sort) == Size::OfFreeSorts;
             if is_new && terms.args(term).iter().any(|&arg| terms.is_free_sort(terms.sort(arg))) {
@@ -100,8 +102,13 @@ impl Survey {
             if members.len() > survey.distinct.len() {
                 survey.distinct = members.to_vec();
             }
-            for &member in members.iter().filter(|_| members.len() <= CLIQUE_CANDIDATES) {
-                survey.vertices.extend((!self.neighbours.contains_key(&member)).then_some(member));
+            if members.len() > CLIQUE_CANDIDATES {
+                continue;
+            }
+            for &member in members {
+                if !self.neighbours.contains_key(&member) {
+                    survey.vertices.push(member);
+                }
                 self.neighbours.entry(member).or_default().extend(members.iter().filter(|&&other| other != member));
             }
         }
@@ -137,8 +144,11 @@ impl Survey {
     /// Extends `order` to `length` terms of `part`. Next comes the term that differs from most of those before it, and
     /// among such the one that is used most.
     pub fn extend_order(&self, part: &Part, order: &mut Vec<Term>, length: usize) {
+        if order.len() >= length {
+            return;
+        }
         let mut rest: Vec<(usize, u32, Term)> = part.terms.iter().map(|&(term, uses)| (0, uses, term)).collect();
-        for position in 0..if order.len() < length { length } else { 0 } {
+        for position in 0..length {
             if position == order.len() {
                 let best = rest.iter().max_by_key(|entry| (entry.0, entry.1, std::cmp::Reverse(entry.2)));
                 let Some(&(_, _, term)) = best else { return };

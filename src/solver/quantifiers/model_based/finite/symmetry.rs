@@ -4,7 +4,7 @@
 //! Each inferred subsort can be renumbered by itself, so each has a sequence (Claessen and Sörensson, 2003). Later
 //! assertions may unite subsorts, so all sequences but the first of a sort hold only under an assumption.
 
-use super::palette::Palette;
+use super::colouring::Colouring;
 use super::sizes::Size;
 use super::survey::{Part, Survey};
 use crate::budget::{Budget, Stop};
@@ -67,7 +67,9 @@ impl Symmetry {
         let mut parts = survey.parts(terms, sort);
         let mut places: Vec<_> = self.sequences.iter().map(|old| survey.part_of(terms, &parts, old.sample)).collect();
         if (1..places.len()).any(|position| places[..position].contains(&places[position])) {
-            self.guard.take().into_iter().for_each(|guard| engine.sat_mut().add_clause(&[!guard]));
+            if let Some(guard) = self.guard.take() {
+                engine.sat_mut().add_clause(&[!guard]);
+            }
             self.sequences.truncate(1);
             places.truncate(1);
         }
@@ -77,13 +79,12 @@ impl Symmetry {
                 let is_first = self.sequences.is_empty();
                 let guard =
                     if is_first { Lit::TRUE } else { *self.guard.get_or_insert_with(|| engine.sat_mut().new_lit()) };
-                let (members, order, operations) = Default::default();
                 self.sequences.push(Sequence {
                     sample: part.sample,
                     guard,
-                    members,
-                    order,
-                    operations,
+                    members: Vec::new(),
+                    order: Vec::new(),
+                    operations: Vec::new(),
                     pinned: 0,
                     mentioned: 0,
                 });
@@ -102,7 +103,7 @@ impl Symmetry {
         &mut self,
         engine: &mut Engine,
         terms: &mut Terms,
-        palette: &mut Palette,
+        colouring: &mut Colouring,
         size: &Size,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
@@ -110,13 +111,13 @@ impl Symmetry {
             return Ok(());
         }
         for sequence in &mut self.sequences {
-            while !sequence.operations.is_empty() && sequence.mentioned + 2 < palette.constants().len() {
-                sequence.append_cells(engine, terms, palette.constants());
+            while !sequence.operations.is_empty() && sequence.mentioned + 2 < colouring.constants().len() {
+                sequence.append_cells(engine, terms, colouring.constants());
             }
             for position in 0..sequence.members.len() {
-                palette.colour(engine, terms, size, sequence.members[position].node, budget)?;
+                colouring.colour(engine, terms, size, sequence.members[position].node, budget)?;
                 let ticks = (size.room() - sequence.members[position].covered) * position / 2;
-                sequence.enforce(engine, palette, size, position);
+                sequence.enforce(engine, colouring, size, position);
                 budget.spend(ticks as u64)?;
             }
         }
@@ -165,10 +166,10 @@ impl Sequence {
     }
 
     /// A member has a colour only if an earlier one has the colour before.
-    fn enforce(&mut self, engine: &mut Engine, palette: &Palette, size: &Size, position: usize) {
+    fn enforce(&mut self, engine: &mut Engine, colouring: &Colouring, size: &Size, position: usize) {
         let Member { node, mentioned, among, covered } = self.members[position];
         self.members[position].covered = size.room();
-        let colours = palette.colours(node);
+        let colours = colouring.colours(node);
         if position < self.pinned {
             if (covered..size.room()).contains(&position) {
                 engine.sat_mut().add_clause(&[colours[position], !self.guard]);
@@ -180,7 +181,7 @@ impl Sequence {
         }
         for (colour, &has_colour) in colours.iter().enumerate().skip(covered.max(mentioned + 1)) {
             let earlier = self.members[..position].iter().filter(|member| member.among >= colour);
-            let earlier = earlier.map(|member| palette.colours(member.node)[colour - 1]);
+            let earlier = earlier.map(|member| colouring.colours(member.node)[colour - 1]);
             let clause: Vec<Lit> = earlier.chain([!has_colour, !size.exceeds(colour), !self.guard]).collect();
             engine.sat_mut().add_clause(&clause);
         }

@@ -6,15 +6,18 @@
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::solver::engine::Search;
-use crate::solver::rounds::{Enumerate, Rounds};
+
+use crate::solver::quantifiers::model_based::{Enumerate, Rounds};
 use crate::solver::{Outcome, Stats};
 
 /// The ticks that the search under caps has to itself, which is enough for most small models.
 const DELAY: u64 = 100_000;
-/// After that it gets this many ticks for each one here.
+/// After that it gets this many ticks for each one here, since the method is there to find models.
 const CAPPED_SHARE: u64 = 4;
+/// A shorter turn would be spent on starting a check again.
 const LEAST_SLICE: u64 = 10_000;
+/// A check that is cut short starts again, so a turn is also at least one part in this many of all before it.
+const GROWTH_DIVISOR: u64 = 2;
 
 #[derive(Default)]
 pub struct Uncapped {
@@ -34,8 +37,12 @@ impl Uncapped {
     }
 
     pub fn begin_query(&mut self) {
-        (self.capped, self.spent, self.is_over) = (0, 0, false);
-        self.rounds.iter_mut().for_each(Rounds::reset_limits);
+        self.capped = 0;
+        self.spent = 0;
+        self.is_over = false;
+        if let Some(rounds) = &mut self.rounds {
+            rounds.reset_limits();
+        }
     }
 
     /// Notes work under caps.
@@ -51,8 +58,7 @@ impl Uncapped {
         budget: &mut Budget,
     ) -> Result<Option<Vec<Term>>, Stop> {
         let due = (self.capped.saturating_sub(DELAY) / CAPPED_SHARE).saturating_sub(self.spent);
-        // A check that is cut short starts again, so the slices have to grow.
-        if self.is_over || due < LEAST_SLICE + self.spent / 2 {
+        if self.is_over || due < LEAST_SLICE + self.spent / GROWTH_DIVISOR {
             return Ok(None);
         }
         let before = budget.spent();
@@ -70,23 +76,13 @@ impl Uncapped {
     fn search(&mut self, terms: &mut Terms, assumed: &[Term], budget: &mut Budget) -> Result<Outcome, Stop> {
         let rounds = self.rounds.get_or_insert_with(|| Rounds::new(terms, Enumerate::All));
         self.waiting.drain(..).for_each(|formula| rounds.assert(formula));
-        while rounds.take_assertion(terms, budget)?.is_some() {}
-        loop {
-            let mut assumptions = rounds.engine.literals(terms, assumed);
-            assumptions.extend(rounds.limits());
-            if let Search::Unsat(core) = rounds.engine.search(terms, &assumptions, &mut (), budget)? {
-                if !rounds.relax(&core) {
-                    return Ok(Outcome::Unsat(rounds.engine.core_terms(terms, assumed, core)));
-                }
-            } else if !rounds.compile(terms, budget)?
-                && let Some(outcome) = rounds.check(terms, assumed, &[], budget)?
-            {
-                return Ok(outcome);
-            }
-        }
+        let outcome = rounds.run_until(terms, assumed, u64::MAX, budget)?;
+        Ok(outcome.expect("the rounds have no limit"))
     }
 
     pub fn report(&self, stats: &mut Stats) {
-        self.rounds.iter().for_each(|rounds| rounds.report(stats));
+        if let Some(rounds) = &self.rounds {
+            rounds.report(stats);
+        }
     }
 }

@@ -117,7 +117,8 @@ fn solutions(terms: &mut Terms, literal: Term, exactly: bool) -> Vec<(Term, Term
 /// Formulas whose conjunction is `formula`: each conjunct under its universal quantifiers, with those merged.
 fn parts(terms: &mut Terms, formula: Term) -> Vec<Term> {
     let Some(outer) = terms.as_quantifier(formula) else { return vec![formula] };
-    let (mut open, mut bodies) = (vec![(Args::new(), formula)], Vec::new());
+    let mut open = vec![(Args::new(), formula)];
+    let mut bodies = Vec::new();
     let mut steps = 0;
     while let Some((mut variables, part)) = open.pop() {
         let Some(inner) = terms.as_quantifier(part) else {

@@ -1,17 +1,20 @@
 //! From assertions to what the engine is given: no patterns, no macros, and Skolem normal form.
 
+mod macros;
+pub mod pseudo_macros;
+
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::families::Families;
-use super::macros::Macros;
+use self::macros::Macros;
+use super::compile::families::Families;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Op, Term, Terms, deeper};
-use crate::solver::quantifiers::Normaliser;
+use crate::solver::quantifiers::normal::Normaliser;
 
 #[derive(Default)]
-pub struct Intake {
+pub struct Preprocessor {
     pub asserted: Vec<Term>,
     /// Searched for macros, but not yet expanded.
     waiting: VecDeque<Term>,
@@ -23,7 +26,7 @@ pub struct Intake {
     surveyed: FxHashSet<Term>,
 }
 
-impl Intake {
+impl Preprocessor {
     /// The normal form of the next assertion, if there is one.
     pub fn next(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Option<Vec<Term>>, Stop> {
         if !self.asserted.is_empty() {

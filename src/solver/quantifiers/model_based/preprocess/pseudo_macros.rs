@@ -6,11 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::axiom::{Axiom, Kind};
 use super::macros::{Bodies, Macros, definitions};
-use super::sources::{Place, Usage};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Definition, Func, Op, Term, Terms};
+use crate::solver::quantifiers::model_based::compile::axiom::{Axiom, Kind};
+use crate::solver::quantifiers::model_based::compile::sources::{Place, Usage};
 
 /// The rounds with counterexamples that a choice survives at first.
 const FIRST_PATIENCE: u64 = 6;
@@ -55,7 +55,9 @@ impl PseudoMacros {
 
     /// They are about to be compiled again.
     pub fn forget_axioms(&mut self) {
-        (self.clauses, self.known, self.users) = Default::default();
+        self.clauses.clear();
+        self.known = 0;
+        self.users.clear();
     }
 
     pub fn become_eager(&mut self) {
@@ -71,7 +73,8 @@ impl PseudoMacros {
         let suspects = failing.flat_map(callees).filter_map(|func| Some((func, *self.chosen.get(&func)?)));
         let before = self.dropped.len();
         self.dropped.extend(suspects);
-        (self.failures, self.is_stale) = (0, self.is_stale || !self.dropped.is_empty());
+        self.failures = 0;
+        self.is_stale |= !self.dropped.is_empty();
         if self.dropped.len() == before {
             self.dropped.clear();
             self.doublings += 1;
@@ -98,7 +101,9 @@ impl PseudoMacros {
         }
         let (clauses, users) = (std::mem::take(&mut self.clauses), std::mem::take(&mut self.users));
         let chosen = self.choose(terms, &clauses, &users, &mut work);
-        (self.clauses, self.users, self.is_stale) = (clauses, users, chosen.is_err());
+        self.clauses = clauses;
+        self.users = users;
+        self.is_stale = chosen.is_err();
         chosen.and(budget.overspend(ticks + work.spent() - budget.spent() + 20 * self.clauses.len() as u64))
     }
 
@@ -133,7 +138,8 @@ impl PseudoMacros {
         users: &FxHashMap<Func, Vec<usize>>,
         work: &mut Budget,
     ) -> Result<(), Stop> {
-        (self.bodies, self.chosen) = Default::default();
+        self.bodies = Bodies::default();
+        self.chosen.clear();
         let users = |func: Func| users.get(&func).into_iter().flatten().map(|&user| &clauses[user]);
         let mut searched = FxHashSet::default();
         let is_eager = self.is_eager;
@@ -176,9 +182,10 @@ impl PseudoMacros {
     fn patch(&mut self, terms: &mut Terms, func: Func, clause: &Clause, work: &mut Budget) -> Result<(), Stop> {
         let variables = terms.free_variables(clause.body).len();
         let is_own = |offer: &&Offer| offer.0 == func && offer.1.params.len() == variables;
-        let Some((_, offer)) = clause.offers.iter().find(is_own).filter(|_| !terms.has_binder(clause.body)) else {
+        let Some((_, offer)) = clause.offers.iter().find(is_own) else { return Ok(()) };
+        if terms.has_binder(clause.body) {
             return Ok(());
-        };
+        }
         // The offer mends the clause only at its own arguments, and each other call would copy the whole body.
         let mut calls_elsewhere = false;
         terms.walk(&[clause.body], |term| {
@@ -202,7 +209,8 @@ impl PseudoMacros {
 
 /// Formulas whose conjunction is `body`: clauses, as far as the limit allows.
 fn multiply_out(terms: &mut Terms, body: Term) -> Vec<Term> {
-    let (mut clauses, mut open) = (Vec::new(), vec![body]);
+    let mut clauses = Vec::new();
+    let mut open = vec![body];
     while let Some(formula) = open.pop() {
         let mut disjuncts = terms.disjuncts(formula);
         let room = CLAUSE_LIMIT - clauses.len() - open.len();
