@@ -197,6 +197,12 @@ impl Terms {
         self.nodes[term.index()].free == 0
     }
 
+    /// Whether `variable` is free in `term`.
+    #[inline]
+    pub fn mentions(&self, term: Term, variable: Term) -> bool {
+        self.free_variables(term).binary_search(&variable).is_ok()
+    }
+
     /// Constants, elements, and constructors over values. Different values of a sort are unequal.
     #[inline]
     pub fn is_value(&self, term: Term) -> bool {

@@ -20,6 +20,7 @@ mod validate;
 
 pub use answer::{Answer, Outcome, Procedure, Query, Reason, Unknown, Wanted};
 pub use options::{Cardinality, Instantiator, Method, Options, Strategy};
+pub use quantifiers::normal::{Polarity, PolarityWalk, Rewritten, Witnesses, skolemise};
 pub use recursion::Recursions;
 pub use stack::Solver;
 pub use stats::Stats;

@@ -4,20 +4,14 @@
 //! extends to one of its expansion, so no counterexample is lost. The converse holds only where the ranges lie within
 //! the indexes tried, which is left to the replay to confirm.
 
-use rustc_hash::FxHashMap;
-
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, BvOp, Op, Quantifier, Sort, Term, Terms, deeper};
+use crate::logic::{Args, BvOp, Op, Quantifier, Sort, Term, Terms};
+use crate::solver::{Polarity, PolarityWalk, Rewritten, Witnesses, skolemise};
 
 /// A variable with a constant upper bound above this is not an index.
 const LARGEST_INDEX_BOUND: i64 = 100;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Polarity {
-    Positive,
-    Negative,
-    Both,
-}
+/// The most indexes that are tried: they fit a signed word of eight bits.
+const INDEX_LIMIT: u32 = 127;
 
 #[derive(Default)]
 pub struct Expansion {
@@ -25,18 +19,18 @@ pub struct Expansion {
     indexes: u32,
     /// The sorts whose elements are fixed, with those elements.
     universes: Vec<(Sort, Vec<Term>)>,
-    results: FxHashMap<(Term, Polarity), Term>,
+    rewritten: Rewritten,
 }
 
 impl Expansion {
     pub fn new(terms: &mut Terms, indexes: u32, sizes: &[(Sort, u32)]) -> Expansion {
         let universe = |&(sort, size): &(Sort, u32)| (sort, (0..size).map(|at| terms.element(sort, at)).collect());
-        Expansion { indexes, universes: sizes.iter().map(universe).collect(), results: FxHashMap::default() }
+        Expansion { indexes, universes: sizes.iter().map(universe).collect(), rewritten: Rewritten::default() }
     }
 
     /// The expanded formulas, and that every term of a fixed sort is one of its elements.
     pub fn apply(mut self, terms: &mut Terms, formulas: &[Term], budget: &mut Budget) -> Result<Vec<Term>, Stop> {
-        let expand = |&formula: &Term| self.expand(terms, formula, Polarity::Positive, budget);
+        let expand = |&formula: &Term| self.rewrite(terms, formula, Polarity::Positive, budget);
         let mut expanded = formulas.iter().map(expand).collect::<Result<Vec<_>, _>>()?;
         let mut members = Vec::new();
         terms.walk(&expanded, |term| {
@@ -57,79 +51,66 @@ impl Expansion {
         self.universes.iter().find(|universe| universe.0 == sort).map(|universe| &universe.1[..])
     }
 
-    fn expand(&mut self, terms: &mut Terms, term: Term, polarity: Polarity, budget: &mut Budget) -> Result<Term, Stop> {
-        if !terms.has_binder(term) || terms.op(term) == Op::Lambda {
-            return Ok(term);
-        }
-        if let Some(&result) = self.results.get(&(term, polarity)) {
-            return Ok(result);
-        }
-        budget.spend(10)?;
-        let result = deeper(|| match terms.as_quantifier(term) {
-            Some(quantifier) => self.quantifier(terms, term, &quantifier, polarity, budget),
-            None => {
-                let mut args = terms.owned_args(term);
-                for (position, arg) in args.iter_mut().enumerate() {
-                    let inner = match (terms.op(term), polarity) {
-                        (Op::Not, Polarity::Positive) => Polarity::Negative,
-                        (Op::Not, Polarity::Negative) => Polarity::Positive,
-                        (Op::And | Op::Or, _) => polarity,
-                        (Op::Ite, _) if position > 0 => polarity,
-                        _ => Polarity::Both,
-                    };
-                    *arg = self.expand(terms, *arg, inner, budget)?;
-                }
-                Ok(terms.with_args(term, &args))
-            }
-        })?;
-        self.results.insert((term, polarity), result);
-        Ok(result)
-    }
-
-    fn quantifier(
+    /// The expansions of `quantifier` with each of `values` for one of its variables.
+    fn instances(
         &mut self,
         terms: &mut Terms,
-        term: Term,
         quantifier: &Quantifier,
+        variable: Term,
+        values: &[Term],
+        polarity: Polarity,
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Stop> {
+        let rest: Args = quantifier.variables.iter().copied().filter(|&other| other != variable).collect();
+        let mut instances = Vec::new();
+        for &value in values {
+            let before = terms.count();
+            let body = terms.substitute(quantifier.body, &[variable], &[value]);
+            budget.spend(40 + 20 * (terms.count() - before) as u64)?;
+            let instance = terms.quantify(Quantifier {
+                variables: rest.clone(),
+                body,
+                patterns: Args::new(),
+                label: quantifier.label,
+            });
+            instances.push(self.rewrite(terms, instance, polarity, budget)?);
+        }
+        Ok(instances)
+    }
+}
+
+impl PolarityWalk for Expansion {
+    type Error = Stop;
+
+    fn rewritten(&mut self) -> &mut Rewritten {
+        &mut self.rewritten
+    }
+
+    fn binder(
+        &mut self,
+        terms: &mut Terms,
+        binder: Term,
         polarity: Polarity,
         budget: &mut Budget,
     ) -> Result<Term, Stop> {
-        let Quantifier { variables, body, label, .. } = quantifier;
-        let finite = variables.iter().find_map(|&own| Some((own, self.universe(terms.sort(own))?.to_vec())));
-        let is_exact = finite.is_some();
-        let chosen = match finite {
-            Some(finite) => Some(finite),
-            None if polarity == Polarity::Negative => None,
-            None if self.indexes == 0 => return Ok(term),
-            None => match index_variable(terms, quantifier) {
-                Some(own) => {
-                    let sort = terms.sort(own);
-                    Some((
-                        own,
-                        (0..self.indexes.min(127)).map(|at| terms.numeral(i64::from(at).into(), sort)).collect(),
-                    ))
-                }
-                None => return Ok(term),
-            },
-        };
-        let mut parts = Vec::new();
-        if let Some((variable, values)) = chosen {
-            let rest: Args = variables.iter().copied().filter(|&other| other != variable).collect();
-            let inner = if is_exact { polarity } else { Polarity::Positive };
-            for value in values {
-                let before = terms.count();
-                let body = terms.substitute(*body, &[variable], &[value]);
-                budget.spend(40 + 20 * (terms.count() - before) as u64)?;
-                let instance =
-                    terms.quantify(Quantifier { variables: rest.clone(), body, patterns: Args::new(), label: *label });
-                parts.push(self.expand(terms, instance, inner, budget)?);
-            }
+        let Some(quantifier) = terms.as_quantifier(binder) else { return Ok(binder) };
+        let finite = quantifier.variables.iter().find_map(|&own| Some((own, self.universe(terms.sort(own))?.to_vec())));
+        if let Some((variable, elements)) = finite {
+            let instances = self.instances(terms, &quantifier, variable, &elements, polarity, budget)?;
+            return Ok(terms.and(&instances));
         }
-        if polarity != Polarity::Positive && !is_exact {
-            let witnesses: Args =
-                variables.iter().map(|&own| terms.declare_constant("witness", terms.sort(own))).collect();
-            let instance = terms.instantiate(term, &witnesses);
-            parts.push(self.expand(terms, instance, polarity, budget)?);
+        let mut parts = Vec::new();
+        if polarity != Polarity::Negative {
+            let index = if self.indexes > 0 { index_variable(terms, &quantifier) } else { None };
+            let Some(index) = index else { return Ok(binder) };
+            let sort = terms.sort(index);
+            let values: Vec<Term> =
+                (0..self.indexes.min(INDEX_LIMIT)).map(|at| terms.numeral(i64::from(at).into(), sort)).collect();
+            parts = self.instances(terms, &quantifier, index, &values, Polarity::Positive, budget)?;
+        }
+        if polarity != Polarity::Positive {
+            let instance = skolemise(terms, binder, Witnesses::Functions).body;
+            parts.push(self.rewrite(terms, instance, polarity, budget)?);
         }
         Ok(terms.and(&parts))
     }
@@ -152,8 +133,9 @@ fn index_variable(terms: &mut Terms, quantifier: &Quantifier) -> Option<Term> {
             match (terms.op(atom), terms.args(atom)) {
                 (Op::Le, &[sum, bound]) if is_small(bound) => {
                     if let Some(coefficient) = terms.polynomial(sum).coefficient(variable) {
-                        *(if coefficient.is_positive() == is_positive { &mut has_lower } else { &mut has_upper }) =
-                            true;
+                        let is_lower = coefficient.is_positive() == is_positive;
+                        has_lower |= is_lower;
+                        has_upper |= !is_lower;
                     }
                 }
                 (Op::Bv(BvOp::Ult | BvOp::Slt), &[left, right])

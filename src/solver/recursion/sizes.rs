@@ -20,10 +20,10 @@ impl Bounds {
     pub fn learn(&mut self, oracle: &mut Oracle, roots: &[Term]) -> Result<(), Stop> {
         let mut called = Vec::new();
         oracle.terms.walk(roots, |term| {
-            if let Op::Call(func) = oracle.terms.op(term) {
-                if is_datatype(oracle.terms, oracle.terms.range(func)) {
-                    called.push(func);
-                }
+            if let Op::Call(func) = oracle.terms.op(term)
+                && is_datatype(oracle.terms, oracle.terms.range(func))
+            {
+                called.push(func);
             }
             oracle.terms.may_call_defined(term)
         });

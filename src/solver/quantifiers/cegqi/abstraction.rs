@@ -1,14 +1,15 @@
 //! Formulas without their outermost quantifiers: an existential one is opened, and a universal one gets a proxy.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::block::Block;
 use super::implicant::Implicant;
 use super::point::{Halt, Point};
 use crate::budget::Budget;
-use crate::logic::{Args, Label, Op, Sort, Term, Terms, deeper};
+use crate::logic::{Label, Op, Sort, Term, Terms, deeper};
 use crate::solver::Stats;
+use crate::solver::quantifiers::normal::{Polarity, PolarityWalk, Rewritten, Witnesses, skolemise};
 
 /// A universal formula, which its proxy implies.
 struct Universal {
@@ -26,8 +27,7 @@ pub struct Abstraction {
     /// The proxies, and what stands for the variables of opened quantifiers.
     pub locals: Vec<Term>,
     universals: IndexMap<Term, Universal, FxBuildHasher>,
-    /// By polarity; `None` is both.
-    results: FxHashMap<(Term, Option<bool>), Term>,
+    rewritten: Rewritten,
     /// For each proxy that occurs in both polarities: that there is a counterexample if it is false.
     converses: Vec<Term>,
 }
@@ -43,81 +43,9 @@ impl Abstraction {
 
     /// A formula that is satisfiable with true universals for the true proxies, exactly if `formula` is.
     pub fn of(&mut self, terms: &mut Terms, formula: Term, budget: &mut Budget) -> Result<Term, Halt> {
-        let matrix = self.visit(terms, formula, Some(true), budget)?;
+        let matrix = self.rewrite(terms, formula, Polarity::Positive, budget)?;
         self.converses.push(matrix);
         Ok(terms.and(&std::mem::take(&mut self.converses)))
-    }
-
-    fn local(&mut self, terms: &mut Terms, name: &str, sort: Sort) -> Term {
-        self.locals.push(if self.is_outermost {
-            terms.auxiliary_constant(name, sort)
-        } else {
-            terms.variable(name, sort)
-        });
-        self.locals[self.locals.len() - 1]
-    }
-
-    fn visit(
-        &mut self,
-        terms: &mut Terms,
-        term: Term,
-        polarity: Option<bool>,
-        budget: &mut Budget,
-    ) -> Result<Term, Halt> {
-        if !terms.has_binder(term) {
-            return Ok(term);
-        } else if let Some(&result) = self.results.get(&(term, polarity)) {
-            return Ok(result);
-        }
-        budget.overspend(8)?;
-        let result = deeper(|| match terms.op(term) {
-            Op::Forall(..) => self.quantifier(terms, term, polarity, budget),
-            Op::Lambda if has_quantifier(terms, term) => Err(Halt::Stuck("a quantifier stands inside a lambda")),
-            op => {
-                let mut args = terms.owned_args(term);
-                for (position, arg) in args.iter_mut().enumerate() {
-                    let inner = match op {
-                        Op::Not => polarity.map(|positive| !positive),
-                        Op::And | Op::Or => polarity,
-                        Op::Ite if position > 0 => polarity,
-                        _ => None,
-                    };
-                    *arg = self.visit(terms, *arg, inner, budget)?;
-                }
-                Ok(terms.with_args(term, &args))
-            }
-        })?;
-        self.results.insert((term, polarity), result);
-        Ok(result)
-    }
-
-    fn quantifier(
-        &mut self,
-        terms: &mut Terms,
-        term: Term,
-        polarity: Option<bool>,
-        budget: &mut Budget,
-    ) -> Result<Term, Halt> {
-        let quantifier = terms.as_quantifier(term).expect("a quantifier");
-        match polarity {
-            Some(true) => {
-                let proxy = self.local(terms, "universal", Sort::BOOL);
-                self.universals.insert(term, Universal { proxy, block: None, instances: 0, label: quantifier.label });
-                Ok(proxy)
-            }
-            Some(false) => {
-                let witness = |&variable: &Term| self.local(terms, "witness", terms.sort(variable));
-                let witnesses: Args = quantifier.variables.iter().map(witness).collect();
-                let body = terms.instantiate(term, &witnesses);
-                self.visit(terms, body, polarity, budget)
-            }
-            None => {
-                let proxy = self.visit(terms, term, Some(true), budget)?;
-                let opened = self.visit(terms, term, Some(false), budget)?;
-                self.converses.push(terms.implies(opened, proxy));
-                Ok(proxy)
-            }
-        }
     }
 
     /// Lemmas that are false at `point`, from the universals that `implicant` needs. There are none if all are true.
@@ -187,6 +115,47 @@ impl Abstraction {
             stats.count_instances(universal.label, "counterexamples", universal.instances);
             if let Some(block) = &universal.block {
                 deeper(|| block.abstraction.report(stats));
+            }
+        }
+    }
+}
+
+impl PolarityWalk for Abstraction {
+    type Error = Halt;
+
+    fn rewritten(&mut self) -> &mut Rewritten {
+        &mut self.rewritten
+    }
+
+    fn binder(
+        &mut self,
+        terms: &mut Terms,
+        binder: Term,
+        polarity: Polarity,
+        budget: &mut Budget,
+    ) -> Result<Term, Halt> {
+        let Op::Forall(_, label) = terms.op(binder) else {
+            let is_stuck = has_quantifier(terms, binder);
+            return if is_stuck { Err(Halt::Stuck("a quantifier stands inside a lambda")) } else { Ok(binder) };
+        };
+        let kind = if self.is_outermost { Witnesses::Functions } else { Witnesses::Variables };
+        match polarity {
+            Polarity::Positive => {
+                let proxy = kind.fresh(terms, "universal", Sort::BOOL, binder);
+                self.locals.push(proxy);
+                self.universals.insert(binder, Universal { proxy, block: None, instances: 0, label });
+                Ok(proxy)
+            }
+            Polarity::Negative => {
+                let skolemised = skolemise(terms, binder, kind);
+                self.locals.extend(skolemised.witnesses);
+                self.rewrite(terms, skolemised.body, polarity, budget)
+            }
+            Polarity::Both => {
+                let proxy = self.rewrite(terms, binder, Polarity::Positive, budget)?;
+                let opened = self.rewrite(terms, binder, Polarity::Negative, budget)?;
+                self.converses.push(terms.implies(opened, proxy));
+                Ok(proxy)
             }
         }
     }

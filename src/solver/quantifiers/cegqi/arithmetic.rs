@@ -1,7 +1,7 @@
 //! Projection of reals by their tightest bounds (Loos and Weispfenning), and of integers by those and by Euclid's
 //! algorithm on equations.
 
-use super::point::{Halt, mentions};
+use super::point::Halt;
 use super::projection::Projector;
 use crate::logic::{Number, Op, Polynomial, Sort, SortKind, Term};
 
@@ -87,9 +87,9 @@ impl Projector<'_, '_> {
             let terms = &*self.view.terms;
             let hides = |variable| match &constraint {
                 Some(Constraint { sum, .. }) => {
-                    sum.monomials.iter().any(|m| m.0 != variable && mentions(terms, m.0, variable))
+                    sum.monomials.iter().any(|m| m.0 != variable && terms.mentions(m.0, variable))
                 }
-                None => mentions(terms, literal, variable),
+                None => terms.mentions(literal, variable),
             };
             if let Some(&variable) = candidates.iter().find(|&&variable| hides(variable)) {
                 return self.project_nonlinear(variable);

@@ -9,20 +9,20 @@ mod abstraction;
 mod arithmetic;
 mod block;
 mod implicant;
-pub mod point;
+mod point;
 mod projection;
 mod purify;
 
 #[cfg(test)]
 mod tests;
-pub mod words;
+mod words;
 
 use self::abstraction::Abstraction;
 use self::implicant::Implicant;
 use self::point::{Halt, Point, decide};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Term, Terms};
-use crate::solver::quantifiers::normal::simplify;
+use crate::solver::quantifiers::normal::narrow_all;
 use crate::solver::{Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 
 /// A refutation that has taken this many rounds tries counterexamples that hold in every model.
@@ -55,7 +55,7 @@ impl Default for CounterexampleGuided {
 impl CounterexampleGuided {
     fn search(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Halt> {
         while let Some(&formula) = self.waiting.last() {
-            let simplified = simplify(terms, formula, budget)?;
+            let simplified = narrow_all(terms, formula, budget)?;
             let matrix = self.abstraction.of(terms, simplified, budget)?;
             if terms.has_binder(simplified) {
                 self.matrices.push(matrix);

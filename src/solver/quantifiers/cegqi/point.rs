@@ -114,8 +114,3 @@ impl View<'_> {
         })
     }
 }
-
-#[inline]
-pub fn mentions(terms: &Terms, term: Term, variable: Term) -> bool {
-    terms.free_variables(term).binary_search(&variable).is_ok()
-}

@@ -1,6 +1,6 @@
 //! Model-based projection: removes variables from a conjunction of literals, keeping it true at one point.
 
-use super::point::{Halt, View, mentions};
+use super::point::{Halt, View};
 use crate::logic::{Op, Sort, SortKind, Substitution, Term};
 
 pub struct Projection {
@@ -80,7 +80,7 @@ impl Projector<'_, '_> {
     }
 
     pub fn literals_with(&self, variable: Term) -> Vec<Term> {
-        self.literals.iter().copied().filter(|&literal| mentions(self.view.terms, literal, variable)).collect()
+        self.literals.iter().copied().filter(|&literal| self.view.terms.mentions(literal, variable)).collect()
     }
 
     /// A further variable to project, with the value of `term`.
@@ -123,7 +123,7 @@ impl Projector<'_, '_> {
         let terms = &*self.view.terms;
         let is_bound = |literal: Term| {
             let atom = terms.strip_not(literal).0;
-            mentions(terms, atom, variable)
+            terms.mentions(atom, variable)
                 && matches!(terms.op(atom), Op::Le | Op::Ge | Op::Eq)
                 && terms.difference(terms.arg(atom, 0), terms.arg(atom, 1)).coefficient(variable).is_some()
         };
@@ -142,7 +142,7 @@ impl Projector<'_, '_> {
     pub fn try_candidates(&mut self, variable: Term, candidates: Vec<Term>) -> Result<bool, Halt> {
         let literals = self.literals_with(variable);
         for candidate in candidates {
-            if !mentions(self.view.terms, candidate, variable) && self.view.admits(&literals, variable, candidate)? {
+            if !self.view.terms.mentions(candidate, variable) && self.view.admits(&literals, variable, candidate)? {
                 return self.replace(variable, candidate).map(|()| true);
             }
         }
@@ -155,7 +155,7 @@ impl Projector<'_, '_> {
             let equations = self.literals.iter().filter(|&&literal| terms.op(literal) == Op::Eq);
             let mut sides =
                 equations.flat_map(|&eq| [(terms.arg(eq, 0), terms.arg(eq, 1)), (terms.arg(eq, 1), terms.arg(eq, 0))]);
-            match sides.find(|&(left, right)| self.variables.contains(&left) && !mentions(terms, right, left)) {
+            match sides.find(|&(left, right)| self.variables.contains(&left) && !terms.mentions(right, left)) {
                 Some((variable, definition)) => self.replace(variable, definition)?,
                 None => return Ok(()),
             }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::point::{Halt, NO_VALUE, mentions};
+use super::point::{Halt, NO_VALUE};
 use super::projection::Projector;
 use crate::logic::{Number, Op, Term, deeper};
 
@@ -52,7 +52,7 @@ impl Projector<'_, '_> {
             };
             let read = this.read_through_writes(source, index)?;
             let terms = &*this.view.terms;
-            if terms.op(read) != Op::Select || terms.arg(read, 0) != array || mentions(terms, terms.arg(read, 1), array)
+            if terms.op(read) != Op::Select || terms.arg(read, 0) != array || terms.mentions(terms.arg(read, 1), array)
             {
                 return Ok(read);
             }
@@ -82,13 +82,13 @@ impl Projector<'_, '_> {
                 continue;
             };
             let terms = &*self.view.terms;
-            let (mut below, mut solution) = if mentions(terms, left, array) { (left, right) } else { (right, left) };
+            let (mut below, mut solution) = if terms.mentions(left, array) { (left, right) } else { (right, left) };
             let mut indices = Vec::new();
             while terms.op(below) == Op::Store {
                 indices.push(terms.arg(below, 1));
                 below = terms.arg(below, 0);
             }
-            if below != array || indices.iter().chain([&solution]).any(|&part| mentions(terms, part, array)) {
+            if below != array || indices.iter().chain([&solution]).any(|&part| terms.mentions(part, array)) {
                 continue;
             }
             for index in indices {

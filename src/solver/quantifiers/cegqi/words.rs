@@ -3,74 +3,17 @@
 //! Most operators have no inverse, so a solution is only a candidate. It is taken if it keeps the literals true at the
 //! point, which is where its condition of invertibility holds.
 
-use dashu_base::BitTest;
 use dashu_int::UBig;
 
-use super::point::{Halt, mentions};
+use super::point::Halt;
 use super::projection::Projector;
-use crate::logic::{Args, BvOp, Op, SortKind, Term, Terms, WordSum};
+use crate::logic::{Args, BvOp, Op, SortKind, Term};
+use crate::solver::quantifiers::normal::inversion::{DEPTH_LIMIT, Step, divided, exact_step, isolate, split_operands};
 
-/// A variable is solved for under this many operators.
-const DEPTH_LIMIT: usize = 40;
 /// How many of its literals are solved for a variable.
 const LITERAL_LIMIT: usize = 8;
 /// Powers of two are tried for factors up to this width.
 const POWER_LIMIT: u32 = 128;
-
-/// `word = target`, restated for the part of `word` that has the variable.
-type Step = Option<(Term, Term)>;
-
-/// The term for `variable` that makes two words equal, if there is exactly one.
-pub fn solve_exactly(terms: &mut Terms, variable: Term, left: Term, right: Term) -> Option<Term> {
-    let (mut word, mut target) = if mentions(terms, left, variable) { (left, right) } else { (right, left) };
-    for _ in 0..DEPTH_LIMIT {
-        if word == variable {
-            return (!mentions(terms, target, variable)).then_some(target);
-        }
-        (word, target) = exact_step(terms, variable, word, target)?;
-    }
-    None
-}
-
-/// The first summand of `word - target` that has the variable, its coefficient, and what that multiple must equal.
-fn isolate(terms: &Terms, variable: Term, word: Term, target: Term) -> Option<(Term, UBig, WordSum)> {
-    let mut rest = terms.bv_difference(target, word);
-    let summands = rest.monomials.iter().filter(|monomial| mentions(terms, monomial.0, variable));
-    let atom = summands.min_by_key(|monomial| (monomial.0 != variable, monomial.1.trailing_zeros()))?.0;
-    let coefficient = rest.remove(atom)?;
-    Some((atom, rest.negated(&coefficient), rest))
-}
-
-/// The first operand of `word` that has the variable, and the others.
-fn split_operands(terms: &Terms, variable: Term, word: Term) -> Option<(usize, Term, Args)> {
-    let mut others = terms.owned_args(word);
-    let position = others.iter().position(|&arg| mentions(terms, arg, variable))?;
-    Some((position, others.remove(position), others))
-}
-
-fn exact_step(terms: &mut Terms, variable: Term, word: Term, target: Term) -> Step {
-    let (_, operand, mut others) = split_operands(terms, variable, word)?;
-    match terms.op(word) {
-        Op::Bv(BvOp::Not) => Some((operand, terms.bv(BvOp::Not, &[target]))),
-        Op::Bv(BvOp::Xor) => {
-            others.push(target);
-            Some((operand, terms.bv(BvOp::Xor, &others)))
-        }
-        Op::Bv(BvOp::Add | BvOp::Neg | BvOp::Mul) => {
-            let (atom, coefficient, rest) = isolate(terms, variable, word, target)?;
-            (coefficient.bit(0) && atom != word).then(|| (atom, divided(terms, &rest, &coefficient)))
-        }
-        _ => None,
-    }
-}
-
-/// A word whose multiple by `coefficient` is `sum`, if there is any.
-fn divided(terms: &mut Terms, sum: &WordSum, coefficient: &UBig) -> Term {
-    let twos = coefficient.trailing_zeros().unwrap_or(0);
-    let (multiple, by) = (terms.bv_sum(sum), terms.word(sum.width, twos.into()));
-    let factors = [terms.word(sum.width, sum.inverse(&(coefficient >> twos))), terms.bv(BvOp::Lshr, &[multiple, by])];
-    terms.bv(BvOp::Mul, &factors)
-}
 
 impl Projector<'_, '_> {
     pub fn project_words(&mut self, prefers_values: bool) -> Result<(), Halt> {
@@ -98,7 +41,7 @@ impl Projector<'_, '_> {
         let terms = &mut *self.view.terms;
         let (width, mut is_factor) = (terms.bv_width(variable), false);
         terms.walk(&literals, |term| {
-            let is_open = mentions(terms, term, variable);
+            let is_open = terms.mentions(term, variable);
             is_factor |= is_open && terms.bv_args(BvOp::Mul, term).is_some_and(|args| !terms.is_value(args[0]));
             is_open
         });
@@ -135,7 +78,7 @@ impl Projector<'_, '_> {
             for &gap in gaps {
                 let terms = &mut *self.view.terms;
                 let gap = terms.bv_value(terms.bv_width(left), gap.into());
-                let (word, target) = if mentions(terms, left, variable) {
+                let (word, target) = if terms.mentions(left, variable) {
                     (left, terms.bv_sub(right, gap))
                 } else {
                     (right, terms.bv(BvOp::Add, &[left, gap]))

@@ -17,6 +17,10 @@ const REACH: i64 = 1 << 32;
 const GRAIN: i64 = 16;
 /// The most questions that the search for gaps may ask.
 const GAP_QUESTIONS: usize = 1024;
+/// The ticks for one question about a domain, besides those for the formula's size. Beside other methods they are few,
+/// since a variable may well have no domain.
+const BRIEF_QUESTION_TICKS: u64 = 20_000;
+const THOROUGH_QUESTION_TICKS: u64 = 400_000;
 
 /// Disjoint intervals, ascending.
 pub type Domain = Vec<RangeInclusive<i64>>;
@@ -115,19 +119,19 @@ struct Oracle {
     engine: Engine,
     subject: Term,
     /// The ticks that one question may take.
-    allowance: u64,
+    question_ticks: u64,
 }
 
 impl Oracle {
     fn new(terms: &mut Terms, failure: Term, subject: Term, effort: Effort) -> Self {
-        let mut allowance = if effort == Effort::Brief { 20_000 } else { 400_000 };
+        let mut question_ticks = if effort == Effort::Brief { BRIEF_QUESTION_TICKS } else { THOROUGH_QUESTION_TICKS };
         terms.walk(&[failure], |_| {
-            allowance += 100;
+            question_ticks += 100;
             true
         });
         let mut engine = Engine::new(terms, Mode::Ground);
         engine.assert(failure);
-        Oracle { engine, subject, allowance }
+        Oracle { engine, subject, question_ticks }
     }
 
     fn domain(
@@ -202,7 +206,8 @@ impl Oracle {
 
     fn is_valid_where(&mut self, terms: &mut Terms, conditions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
         let assumptions = self.engine.literals(terms, conditions);
-        let search = budget.slice(self.allowance, |budget| self.engine.solve(terms, &assumptions, &mut (), budget));
+        let search =
+            budget.slice(self.question_ticks, |budget| self.engine.solve(terms, &assumptions, &mut (), budget));
         budget.spend(100)?;
         Ok(matches!(search, Ok(Search::Unsat(_))))
     }

@@ -3,7 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::scope;
+use super::equations::resolve_equations;
+use super::scope::{Distribution, narrow};
+use super::skolem::{Witnesses, skolemise};
+use crate::budget::Budget;
 use crate::logic::{Args, Label, Op, Quantifier, Sort, Term, Terms, deeper};
 
 /// A quantifier that is needed with both signs is copied. Once this many of them nest, the inner ones get names, for the
@@ -82,8 +85,7 @@ impl Normaliser {
                 let quantifier = terms.as_quantifier(formula).expect("a quantifier");
                 let is_doubled = std::mem::take(&mut self.has_both_signs);
                 self.doublings += u32::from(is_doubled);
-                let result =
-                    if positive { self.universal(terms, quantifier) } else { self.witness(terms, formula, quantifier) };
+                let result = if positive { self.universal(terms, quantifier) } else { self.witness(terms, quantifier) };
                 self.doublings -= u32::from(is_doubled);
                 self.has_both_signs = is_doubled;
                 result
@@ -109,20 +111,21 @@ impl Normaliser {
     fn universal(&mut self, terms: &mut Terms, mut quantifier: Quantifier) -> Term {
         quantifier.body = self.signed(terms, quantifier.body, true);
         quantifier.patterns.retain(|pattern| !terms.has_binder(*pattern));
-        if quantifier.patterns.is_empty() { scope::narrow(terms, quantifier) } else { terms.quantify(quantifier) }
+        if !quantifier.patterns.is_empty() {
+            return terms.quantify(quantifier);
+        }
+        // The normaliser counts its ticks by the terms that it makes.
+        narrow(terms, quantifier, Distribution::ByTriggers, &mut Budget::unlimited()).expect("the budget has no end")
     }
 
-    /// A Skolem function takes only the variables that are free in its own quantifier.
-    fn witness(&mut self, terms: &mut Terms, formula: Term, mut quantifier: Quantifier) -> Term {
-        scope::resolve_equations(terms, &mut quantifier.variables, &mut quantifier.body);
-        let witnesses: Args = (quantifier.variables.iter())
-            .map(|&variable| {
-                let name = terms.variable_name(variable).to_owned();
-                function_of_free_variables(terms, &name, formula, terms.sort(variable))
-            })
-            .collect();
-        let body = terms.substitute(quantifier.body, &quantifier.variables, &witnesses);
-        self.signed(terms, body, false)
+    /// The normal form of the negation of `quantifier`. A variable that an equation defines needs no Skolem function.
+    fn witness(&mut self, terms: &mut Terms, mut quantifier: Quantifier) -> Term {
+        resolve_equations(terms, &mut quantifier.variables, &mut quantifier.body);
+        let mut denied = terms.forall(&quantifier.variables, quantifier.body);
+        if denied != quantifier.body {
+            denied = skolemise(terms, denied, Witnesses::Functions).body;
+        }
+        self.signed(terms, denied, false)
     }
 
     /// Inside a term a binder has no polarity, so it gets a name and a definition.
@@ -146,7 +149,7 @@ impl Normaliser {
     }
 
     fn name(&mut self, terms: &mut Terms, binder: Term) -> Term {
-        let name = function_of_free_variables(terms, "named", binder, terms.sort(binder));
+        let name = Witnesses::Functions.fresh(terms, "named", terms.sort(binder), binder);
         let mut variables = Args::from_slice(terms.free_variables(binder));
         let (defined, meaning, label) = match (terms.op(binder), terms.args(binder)) {
             (Op::Forall(_, label), _) => {
@@ -164,12 +167,4 @@ impl Normaliser {
         self.definitions.push(terms.quantify(Quantifier { variables, body, patterns, label }));
         name
     }
-}
-
-/// A new function, applied to the free variables of `term`.
-fn function_of_free_variables(terms: &mut Terms, name: &str, term: Term, range: Sort) -> Term {
-    let variables = Args::from_slice(terms.free_variables(term));
-    let domain: Vec<Sort> = variables.iter().map(|&variable| terms.sort(variable)).collect();
-    let function = terms.declare_auxiliary(name, &domain, range);
-    terms.call(function, &variables)
 }

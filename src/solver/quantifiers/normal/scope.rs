@@ -1,102 +1,120 @@
-//! The scope of a universal quantifier: nested ones are merged, defined variables are eliminated, and what falls apart
-//! is quantified piece by piece. Every step preserves equivalence.
+//! Miniscoping. Nested universal quantifiers are merged, defined variables are eliminated, and what falls apart is
+//! quantified piece by piece. Every step preserves equivalence.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::logic::{Args, Label, Number, Op, Quantifier, Sort, Term, Terms, deeper};
+use super::equations::{excluded_value, resolve_equation};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Args, Label, Op, Quantifier, Term, Terms, deeper};
 
 /// Distributing a disjunction over conjunctions makes at most this many more quantifiers out of one.
-const DISTRIBUTION_LIMIT: usize = 48;
+const COPY_LIMIT: usize = 48;
+/// A conjunction with more parts is not short. They are likely to share most of their terms.
+const SHORT_CONJUNCTION: usize = 8;
+/// For a term that is visited or made, and for a quantifier that is merged or distributed.
+const TERM_TICKS: u64 = 16;
+const STEP_TICKS: u64 = 64;
 
-/// `quantifier` has no patterns, and its body is in normal form.
-pub fn narrow(terms: &mut Terms, quantifier: Quantifier) -> Term {
-    Narrowing { label: quantifier.label, allowance: DISTRIBUTION_LIMIT }.close(
-        terms,
-        quantifier.variables,
-        quantifier.body,
-    )
+/// Which conjunctions a quantifier is distributed over.
+#[derive(Clone, Copy)]
+pub enum Distribution {
+    /// For instantiation: all, even below a disjunction. But conjuncts over the same variables stay together, since a
+    /// trigger in one then serves them all.
+    ByTriggers,
+    /// For methods that work on each body as a whole: only a body that is a short conjunction, which copies nothing.
+    ShortBodies,
 }
 
-/// Destructive equality resolution: `forall x. x != t or P(x)` is `P(t)`.
-pub fn resolve_equations(terms: &mut Terms, variables: &mut Args, body: &mut Term) {
-    loop {
-        let disjuncts = terms.disjuncts(*body);
-        let Some((variable, value)) = disjuncts.iter().find_map(|&part| excluded_value(terms, variables, part)) else {
-            return;
-        };
-        variables.retain(|other| *other != variable);
-        *body = terms.substitute(*body, &[variable], &[value]);
-    }
+/// Narrows every quantifier in `formula`, wherever it stands. Triggers are dropped.
+pub fn narrow_all(terms: &mut Terms, formula: Term, budget: &mut Budget) -> Result<Term, Stop> {
+    narrow_within(terms, formula, &mut FxHashMap::default(), budget)
 }
 
-/// A variable with the only value at which `literal` is false.
-fn excluded_value(terms: &mut Terms, variables: &[Term], literal: Term) -> Option<(Term, Term)> {
-    let (atom, positive) = terms.strip_not(literal);
-    if variables.contains(&atom) {
-        return Some((atom, Term::from_bool(!positive)));
+fn narrow_within(
+    terms: &mut Terms,
+    term: Term,
+    results: &mut FxHashMap<Term, Term>,
+    budget: &mut Budget,
+) -> Result<Term, Stop> {
+    if !terms.has_binder(term) {
+        return Ok(term);
+    } else if let Some(&result) = results.get(&term) {
+        return Ok(result);
     }
-    if positive || terms.op(atom) != Op::Eq || terms.has_binder(atom) {
-        return None;
-    }
-    let (left, right) = (terms.arg(atom, 0), terms.arg(atom, 1));
-    let defines = |&(variable, value): &(Term, Term)| {
-        variables.contains(&variable) && !terms.free_variables(value).contains(&variable)
+    budget.overspend(TERM_TICKS)?;
+    let result = if let Some(mut quantifier) = terms.as_quantifier(term) {
+        // From the outside in, or each quantifier of a chain would be narrowed again by all around it.
+        merge_nested(terms, &mut quantifier.variables, &mut quantifier.body, budget)?;
+        quantifier.body = deeper(|| narrow_within(terms, quantifier.body, results, budget))?;
+        narrow(terms, quantifier, Distribution::ShortBodies, budget)?
+    } else {
+        let mut args = terms.owned_args(term);
+        for arg in &mut args {
+            *arg = deeper(|| narrow_within(terms, *arg, results, budget))?;
+        }
+        terms.with_args(term, &args)
     };
-    [(left, right), (right, left)].into_iter().find(defines).or_else(|| {
-        let mut candidates = variables.iter().filter(|_| terms.sort(left).is_arithmetic()).copied().collect::<Args>();
-        candidates.retain(|variable| terms.sort(*variable) == terms.sort(left));
-        candidates.into_iter().find_map(|variable| Some((variable, solve(terms, variable, left, right)?)))
-    })
+    results.insert(term, result);
+    Ok(result)
 }
 
-/// The value of `variable` that makes two numbers equal, if it is a term without that variable.
-pub fn solve(terms: &mut Terms, variable: Term, left: Term, right: Term) -> Option<Term> {
-    let sort = terms.sort(variable);
-    let mut rest = terms.difference(left, right);
-    let coefficient = rest.remove(variable)?;
-    let occurs_again = rest.monomials.iter().any(|monomial| terms.free_variables(monomial.0).contains(&variable));
-    if occurs_again || sort == Sort::INT && !coefficient.abs().is_one() {
-        return None;
-    }
-    rest.scale(&(&Number::MINUS_ONE / &coefficient));
-    Some(terms.sum(&rest, sort))
+/// Narrows one quantifier, and drops its triggers. A body in Skolem normal form gives a result in that form.
+pub(super) fn narrow(
+    terms: &mut Terms,
+    quantifier: Quantifier,
+    distribution: Distribution,
+    budget: &mut Budget,
+) -> Result<Term, Stop> {
+    let mut narrowing = Narrowing { label: quantifier.label, distribution, copies_left: COPY_LIMIT, budget };
+    narrowing.close(terms, quantifier.variables, quantifier.body)
 }
 
-struct Narrowing {
+struct Narrowing<'a> {
     label: Label,
-    allowance: usize,
+    distribution: Distribution,
+    copies_left: usize,
+    budget: &'a mut Budget,
 }
 
-impl Narrowing {
-    fn close(&mut self, terms: &mut Terms, mut variables: Args, mut body: Term) -> Term {
-        while let Some(merged) = merge_nested(terms, &mut variables, body) {
-            body = merged;
+impl Narrowing<'_> {
+    /// A formula that says that `body` holds for all `variables`.
+    fn close(&mut self, terms: &mut Terms, mut variables: Args, mut body: Term) -> Result<Term, Stop> {
+        merge_nested(terms, &mut variables, &mut body, self.budget)?;
+        let mut count = terms.count();
+        while resolve_equation(terms, &mut variables, &mut body) {
+            self.budget.overspend(STEP_TICKS + TERM_TICKS * (terms.count() - count) as u64)?;
+            count = terms.count();
         }
-        resolve_equations(terms, &mut variables, &mut body);
-        variables.retain(|variable| terms.free_variables(body).contains(variable));
+        variables.retain(|variable| terms.mentions(body, *variable));
         if variables.is_empty() {
-            return body;
+            return Ok(body);
         }
-        let groups = connected_parts(terms, &variables, body);
-        if groups.len() > 1 {
-            let parts: Args =
-                groups.into_iter().map(|part| deeper(|| self.close(terms, variables.clone(), part))).collect();
-            return terms.or(&parts);
+        let parts = connected_parts(terms, &variables, body);
+        if parts.len() > 1 {
+            let closed = self.close_each(terms, &variables, parts)?;
+            return Ok(terms.or(&closed));
         }
-        match self.distribute(terms, &variables, body) {
-            Some(pieces) => {
-                let close = |piece| deeper(|| self.close(terms, variables.clone(), piece));
-                let parts: Args = pieces.into_iter().map(close).collect();
-                terms.and(&parts)
+        let pieces = match self.distribution {
+            Distribution::ByTriggers => self.pieces_by_triggers(terms, &variables, body),
+            Distribution::ShortBodies => {
+                Some(terms.conjuncts(body)).filter(|conjuncts| (2..=SHORT_CONJUNCTION).contains(&conjuncts.len()))
             }
-            None => terms.quantify(Quantifier { variables, body, patterns: Args::new(), label: self.label }),
-        }
+        };
+        let Some(pieces) = pieces else {
+            return Ok(terms.quantify(Quantifier { variables, body, patterns: Args::new(), label: self.label }));
+        };
+        self.budget.overspend(STEP_TICKS)?;
+        let closed = self.close_each(terms, &variables, pieces)?;
+        Ok(terms.and(&closed))
     }
 
-    /// Formulas whose conjunction is `body`, if they are simpler to instantiate. Conjuncts over the same variables stay
-    /// together, since a trigger in one then serves them all.
-    fn distribute(&mut self, terms: &mut Terms, variables: &[Term], body: Term) -> Option<Vec<Term>> {
+    fn close_each(&mut self, terms: &mut Terms, variables: &Args, bodies: Vec<Term>) -> Result<Args, Stop> {
+        bodies.into_iter().map(|body| deeper(|| self.close(terms, variables.clone(), body))).collect()
+    }
+
+    /// Formulas whose conjunction is `body`, if they are simpler to instantiate.
+    fn pieces_by_triggers(&mut self, terms: &mut Terms, variables: &[Term], body: Term) -> Option<Vec<Term>> {
         let disjuncts = terms.disjuncts(body);
         for (position, &disjunct) in disjuncts.iter().enumerate() {
             let (core, positive) = terms.strip_not(disjunct);
@@ -115,8 +133,8 @@ impl Narrowing {
                 groups.entry((used, stands_alone.then_some(conjunct))).or_default().push(conjunct);
             }
             let copies = if rest == Term::FALSE { 0 } else { groups.len().saturating_sub(1) };
-            if groups.len() > 1 && copies <= self.allowance {
-                self.allowance -= copies;
+            if groups.len() > 1 && copies <= self.copies_left {
+                self.copies_left -= copies;
                 let piece = |group: Args| {
                     let group = terms.and(&group);
                     terms.or(&[rest, group])
@@ -128,25 +146,31 @@ impl Narrowing {
     }
 }
 
-/// Moves the variables of a disjunct that is itself a quantifier into `variables`, and returns the new body.
-fn merge_nested(terms: &mut Terms, variables: &mut Args, body: Term) -> Option<Term> {
-    if !terms.has_binder(body) {
-        return None;
+/// Moves into `variables` those of each disjunct that is itself a quantifier without triggers, and depends on them.
+fn merge_nested(terms: &mut Terms, variables: &mut Args, body: &mut Term, budget: &mut Budget) -> Result<(), Stop> {
+    while terms.has_binder(*body) {
+        let mut disjuncts = terms.disjuncts(*body);
+        let nested = disjuncts.iter().enumerate().find_map(|(position, &disjunct)| {
+            let inner = terms.as_quantifier(disjunct)?;
+            let depends = terms.free_variables(disjunct).iter().any(|variable| variables.contains(variable));
+            (depends && inner.patterns.is_empty()).then_some((position, inner))
+        });
+        let Some((position, inner)) = nested else { break };
+        let rename = |&variable: &Term| {
+            let clashes = variables.contains(&variable) || terms.mentions(*body, variable);
+            if clashes { terms.variable_like(variable) } else { variable }
+        };
+        let renamed: Args = inner.variables.iter().map(rename).collect();
+        disjuncts[position] = if renamed == inner.variables {
+            inner.body
+        } else {
+            terms.substitute(inner.body, &inner.variables, &renamed)
+        };
+        variables.extend(renamed);
+        *body = terms.or(&disjuncts);
+        budget.overspend(STEP_TICKS)?;
     }
-    let mut disjuncts = terms.disjuncts(body);
-    let (position, inner) = disjuncts.iter().enumerate().find_map(|(position, &disjunct)| {
-        let depends = terms.free_variables(disjunct).iter().any(|variable| variables.contains(variable));
-        Some((position, terms.as_quantifier(disjunct).filter(|inner| depends && inner.patterns.is_empty())?))
-    })?;
-    let rename = |&variable: &Term| {
-        let clashes = variables.contains(&variable) || terms.free_variables(body).contains(&variable);
-        if clashes { terms.variable_like(variable) } else { variable }
-    };
-    let renamed: Args = inner.variables.iter().map(rename).collect();
-    disjuncts[position] =
-        if renamed == inner.variables { inner.body } else { terms.substitute(inner.body, &inner.variables, &renamed) };
-    variables.extend(renamed);
-    Some(terms.or(&disjuncts))
+    Ok(())
 }
 
 /// Formulas whose disjunction is `body`, and of which no two share one of `variables`.
@@ -172,6 +196,9 @@ fn connected_parts(terms: &mut Terms, variables: &[Term], body: Term) -> Vec<Ter
         used.dedup();
         groups.push((used, members));
     }
-    let parts = groups.into_iter().map(|group| group.1).chain((!outside.is_empty()).then_some(outside));
-    parts.map(|members| terms.or(&members)).collect()
+    let mut parts: Vec<Term> = groups.iter().map(|(_, members)| terms.or(members)).collect();
+    if !outside.is_empty() {
+        parts.push(terms.or(&outside));
+    }
+    parts
 }

@@ -7,6 +7,7 @@ use super::absorption::{absorptions, neutral};
 use super::cells::Cells;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, BvOp, Op, Size, Sort, Term, Terms, deeper};
+use crate::solver::quantifiers::normal::{Witnesses, skolemise};
 
 /// Where `condition` holds, a term equals `value` for all values of the targets. Neither mentions a target.
 #[derive(Clone, Copy)]
@@ -135,28 +136,34 @@ impl Tainter {
         Ok(terms.or(&ways))
     }
 
-    /// An existential variable becomes a constant, even below universal ones: a witness that does not depend on them
-    /// keeps its uses independent, as a Skolem function would not.
     fn quantifier(&mut self, terms: &mut Terms, formula: Term, truth: bool, budget: &mut Budget) -> Result<Term, Stop> {
-        let mut opened = Args::from_slice(terms.bound_variables(formula));
+        if !truth {
+            return self.existential(terms, formula, budget);
+        }
+        let mut opened = Args::new();
         let mut kept = Args::new();
-        self.is_weakest &= truth || terms.is_closed(formula);
-        for variable in &mut opened {
-            let sort = terms.sort(*variable);
-            *variable = if truth || self.is_partial {
-                terms.variable_like(*variable)
+        for variable in Args::from_slice(terms.bound_variables(formula)) {
+            let renamed = terms.variable_like(variable);
+            opened.push(renamed);
+            if self.is_partial && terms.array_parts(terms.sort(variable)).is_none() {
+                kept.push(renamed);
             } else {
-                terms.auxiliary_constant("witness", sort)
-            };
-            if truth && (!self.is_partial || terms.array_parts(sort).is_some()) {
-                self.targets.insert(*variable);
-            } else if self.is_partial {
-                kept.push(*variable);
+                self.targets.insert(renamed);
             }
         }
         let body = terms.instantiate(formula, &opened);
-        let condition = self.surely(terms, body, truth, budget)?;
-        Ok(if truth { terms.forall(&kept, condition) } else { terms.exists(&kept, condition) })
+        let condition = self.surely(terms, body, true, budget)?;
+        Ok(terms.forall(&kept, condition))
+    }
+
+    /// An existential variable becomes a constant, even below universal ones: a witness that does not depend on them
+    /// keeps its uses independent, as a Skolem function would not.
+    fn existential(&mut self, terms: &mut Terms, denied: Term, budget: &mut Budget) -> Result<Term, Stop> {
+        self.is_weakest &= terms.is_closed(denied);
+        let kind = if self.is_partial { Witnesses::Variables } else { Witnesses::Constants };
+        let skolemised = skolemise(terms, denied, kind);
+        let condition = self.surely(terms, skolemised.body, false, budget)?;
+        Ok(if self.is_partial { terms.exists(&skolemised.witnesses, condition) } else { condition })
     }
 
     pub(super) fn independence(

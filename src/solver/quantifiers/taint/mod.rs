@@ -17,7 +17,7 @@ pub use reads::expand_reads;
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
-use crate::solver::quantifiers::normal::simplify;
+use crate::solver::quantifiers::normal::narrow_all;
 use crate::solver::schedule::Profile;
 use crate::solver::{Answer, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
 
@@ -102,7 +102,7 @@ impl Procedure for Taint {
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         for formula in &mut self.formulas[self.simplified..] {
-            *formula = simplify(terms, *formula, budget)?;
+            *formula = narrow_all(terms, *formula, budget)?;
             self.simplified += 1;
             if self.runs_alone {
                 self.profile.add(terms, *formula);
