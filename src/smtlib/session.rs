@@ -263,7 +263,9 @@ impl Session {
         let assumptions = self.tracked.iter().map(|entry| entry.0).chain(assumed.iter().copied()).collect();
         let unknown =
             |reason, model| (Verdict::Unknown { reason, assumed: assumed.clone(), model }, Reply::Unknown(reason));
-        let (verdict, reply) = match self.ask(Query { assumptions, wanted: wanted.clone(), goal: None }) {
+        // SMT-LIB cannot name a goal, but by custom it is asserted last.
+        let goal = self.formulas.last().copied();
+        let (verdict, reply) = match self.ask(Query { assumptions, wanted: wanted.clone(), goal }) {
             Answer::Sat(model) if self.refusals.weaken(command) => {
                 unknown(Reason::Incomplete("a command that may constrain the model has failed"), Some(model))
             }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::Stats;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Label, Model, Sort, Term, Terms};
@@ -25,8 +27,25 @@ pub struct Query {
     /// negations.
     pub assumptions: Vec<Term>,
     pub wanted: Wanted,
-    /// The assertion that denies the claim to be proved. Instantiation works outwards from it; no answer depends on it.
+    /// The assertion or assumption that denies the claim to be proved. Instantiation works outwards from it, which
+    /// changes how soon an answer comes and not what it is. A [`Procedure`] is given the conjunction of the formulas that
+    /// the goal has become.
     pub goal: Option<Term>,
+}
+
+impl Query {
+    /// Asks only whether `goal`, which has been asserted, can be refuted.
+    pub(super) fn refutation_of(goal: Term) -> Query {
+        Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: Some(goal) }
+    }
+
+    /// The positions of those of a procedure's `formulas` that are part of the goal.
+    pub(super) fn goal_positions(&self, terms: &mut Terms, formulas: &[Term]) -> Vec<usize> {
+        let Some(goal) = self.goal else { return Vec::new() };
+        let parts: FxHashSet<Term> = terms.conjuncts(goal).into_iter().collect();
+        let is_part = |&position: &usize| terms.conjuncts(formulas[position]).iter().all(|part| parts.contains(part));
+        (0..formulas.len()).filter(is_part).collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +55,18 @@ pub enum Answer {
     /// With the assumptions that the refutation needs; not always the fewest.
     Unsat(Vec<Term>),
     Unknown(Unknown),
+}
+
+impl Answer {
+    /// For a procedure that leaves its problem to a solver of its own.
+    pub(super) fn into_outcome(self) -> Result<Outcome, Stop> {
+        match self {
+            Answer::Sat(model) => Ok(Outcome::Sat(model)),
+            Answer::Unsat(core) => Ok(Outcome::Unsat(core)),
+            Answer::Unknown(Unknown { reason: Reason::Incomplete(why), .. }) => Ok(Outcome::GaveUp(why)),
+            Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => Err(stop),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -142,6 +142,7 @@ impl Solver {
         &self.assertions
     }
 
+    /// A query that takes any answer, and has no goal.
     pub fn check(&mut self, terms: &mut Terms, assumptions: &[Term], budget: &mut Budget) -> Answer {
         self.ask(terms, &Query { assumptions: assumptions.to_vec(), ..Query::default() }, budget)
     }
@@ -169,10 +170,10 @@ impl Solver {
         self.take_assertions(terms);
         let literals = self.assumption_literals(terms, &query.assumptions);
         let guards = self.scopes.iter().filter_map(|scope| scope.guard);
-        let inner = Query { assumptions: guards.chain(literals.iter().copied()).collect(), ..query.clone() };
+        let assumptions: Vec<Term> = guards.chain(literals.iter().copied()).collect();
 
         let Session { preparation, schedule, waiting, .. } = &mut self.session;
-        let prepared = match preparation.prepare(terms, waiting, &inner.assumptions, budget) {
+        let prepared = match preparation.prepare(terms, waiting, &assumptions, budget) {
             Ok(prepared) => prepared,
             Err(stop) => {
                 self.start_afresh();
@@ -181,6 +182,14 @@ impl Solver {
         };
         waiting.clear();
         schedule.assert_all(terms, prepared);
+        // Only instantiation reads the goal.
+        let goal = match query.goal {
+            Some(goal) if schedule.has_quantifiers() => self.prepared_goal(terms, goal),
+            _ => None,
+        };
+        let inner = Query { assumptions, wanted: query.wanted.clone(), goal };
+
+        let Session { preparation, schedule, .. } = &mut self.session;
         let outcome = schedule.run(terms, &inner, budget, &mut |terms, model, budget| {
             preparation.complete_model(terms, model, budget)?;
             validate::satisfies(terms, model, &[&self.assertions[..], &query.assumptions].concat(), budget)
@@ -189,6 +198,19 @@ impl Solver {
         let core: FxHashSet<Term> = core.into_iter().collect();
         let needed = query.assumptions.iter().zip(&literals).filter(|(_, literal)| core.contains(literal));
         Ok(Outcome::Unsat(needed.map(|(&assumption, _)| assumption).collect()))
+    }
+
+    /// What the procedures were given for an assertion or assumption. Nothing if `goal` is neither.
+    fn prepared_goal(&mut self, terms: &mut Terms, goal: Term) -> Option<Term> {
+        let guard = match self.assertions.iter().rposition(|&assertion| assertion == goal) {
+            Some(position) => {
+                let scope = self.scopes.iter().rfind(|scope| scope.first_assertion <= position);
+                scope.and_then(|scope| scope.guard)
+            }
+            None => Some(*self.session.proxies.get(&goal)?),
+        };
+        let taken = guard.map_or(goal, |guard| terms.implies(guard, goal));
+        Some(self.session.preparation.image(terms, taken))
     }
 
     fn take_assertions(&mut self, terms: &mut Terms) {
@@ -228,5 +250,64 @@ impl Solver {
         session.retired += former.len();
         session.waiting.extend(former.values().map(|&proxy| terms.not(proxy)));
         literals
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::{Method, Wanted};
+
+    /// The instances that it takes to refute a claim about `c` that stands first among axioms about other things.
+    fn instances(names_goal: bool, is_assumed: bool) -> u64 {
+        let terms = &mut Terms::new();
+        let (x, c) = (terms.variable("x", Sort::INT), terms.declare_constant("c", Sort::INT));
+        let mut formulas = Vec::new();
+        for position in 0..20 {
+            let [p, q] = ["p", "q"].map(|name| terms.declare(name, &[Sort::INT], Sort::BOOL));
+            let (premise, conclusion) = (terms.call(p, &[x]), terms.call(q, &[x]));
+            let rule = terms.implies(premise, conclusion);
+            let subject = if position == 0 { c } else { terms.declare_constant("other", Sort::INT) };
+            let instance = terms.substitute(rule, &[x], &[subject]);
+            formulas.push(if position == 0 { terms.not(instance) } else { terms.call(p, &[subject]) });
+            formulas.push(terms.forall(&[x], rule));
+        }
+        let goal = formulas[0];
+        let mut solver = Solver::new(Options { method: Method::Instantiate, ..Options::default() });
+        for &formula in &formulas[usize::from(is_assumed)..] {
+            solver.assert(formula);
+        }
+        let assumptions = if is_assumed { vec![goal] } else { Vec::new() };
+        let query = Query { assumptions, wanted: Wanted::Any, goal: names_goal.then_some(goal) };
+        assert!(matches!(solver.ask(terms, &query, &mut Budget::unlimited()), Answer::Unsat(_)));
+        solver.stats().instances().map(|(_, _, count)| count).sum()
+    }
+
+    #[test]
+    fn instantiation_starts_from_the_goal_wherever_it_stands() {
+        for is_assumed in [false, true] {
+            assert_eq!((instances(true, is_assumed), instances(false, is_assumed)), (1, 20));
+        }
+    }
+
+    #[test]
+    fn the_goal_is_followed_through_its_guard_and_through_elimination() {
+        let (terms, budget) = (&mut Terms::new(), &mut Budget::unlimited());
+        let [a, b] = ["a", "b"].map(|name| terms.declare_constant(name, Sort::INT));
+        let (p, one) = (terms.declare("p", &[Sort::INT], Sort::BOOL), terms.int(1));
+        let mut solver = Solver::new(Options::default());
+        solver.assert(terms.eq(a, one));
+        // Scopes have guards only after the first `pop`.
+        solver.push();
+        solver.assert(terms.call(p, &[b]));
+        solver.check(terms, &[], budget);
+        solver.pop();
+        solver.push();
+        let (goal, eliminated) = (terms.call(p, &[a]), terms.call(p, &[one]));
+        solver.assert(goal);
+        solver.check(terms, &[], budget);
+        let expected = terms.implies(solver.scopes[0].guard.expect("a guard"), eliminated);
+        assert_eq!(solver.prepared_goal(terms, goal), Some(expected));
+        assert_eq!(solver.prepared_goal(terms, eliminated), None);
     }
 }

@@ -91,7 +91,8 @@ impl<'a> Workbench<'a> {
         }
         self.stats.count("queries", 1);
         let before = budget.spent();
-        let answer = solver.ask(self.terms(), &Query { assumptions: assumptions.to_vec(), wanted, goal: None }, budget);
+        let query = Query { assumptions: assumptions.to_vec(), wanted, goal: solver.assertions().last().copied() };
+        let answer = solver.ask(self.terms(), &query, budget);
         self.stats.count("work", budget.spent() - before);
         solver.take_credit().into_iter().for_each(|method| self.stats.count(method, 1));
         answer

@@ -11,6 +11,8 @@ mod ranges;
 mod selections;
 mod small_domains;
 
+use rustc_hash::FxHashMap;
+
 use self::conditionals::Conditionals;
 use self::eliminate::Elimination;
 use self::lambdas::Lambdas;
@@ -22,6 +24,8 @@ pub struct Preparation {
     elimination: Elimination,
     lambdas: Lambdas,
     conditionals: Conditionals,
+    /// What the steps after elimination have made of each conjunct that they changed.
+    rewritten: FxHashMap<Term, Term>,
     /// Constants can be eliminated only while no procedure has heard of them.
     has_begun: bool,
 }
@@ -40,6 +44,7 @@ impl Preparation {
             formulas = self.elimination.solve(terms, formulas, kept, budget)?;
         }
         self.elimination.restore_for_definitions(terms, &mut formulas);
+        let conjuncts = formulas.clone();
         self.lambdas.lift(terms, &mut formulas);
         // Oldest first, which is the order in which a chain of bounds was made.
         let mut by_age = formulas.clone();
@@ -49,9 +54,20 @@ impl Preparation {
         for formula in formulas.iter_mut().filter(|formula| by_age.binary_search(formula).is_err()) {
             *formula = self.conditionals.simplify(terms, *formula, budget)?;
         }
+        // So far every conjunct has kept its position.
+        self.rewritten.extend(conjuncts.into_iter().zip(formulas.iter().copied()).filter(|(old, new)| old != new));
         diamonds::add_common_equations(terms, &mut formulas);
         small_domains::spell_out_small_domains(terms, &mut formulas);
         Ok(formulas)
+    }
+
+    /// The conjunction of what `formula` became when it was prepared, without the definitions and lemmas that it led to.
+    pub fn image(&mut self, terms: &mut Terms, formula: Term) -> Term {
+        let mut conjuncts = self.elimination.apply(terms, &[formula]);
+        for conjunct in &mut conjuncts {
+            *conjunct = self.rewritten.get(conjunct).copied().unwrap_or(*conjunct);
+        }
+        terms.and(&conjuncts)
     }
 
     pub fn has_eliminated(&self, constant: Term) -> bool {

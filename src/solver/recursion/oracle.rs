@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Model, Term, Terms};
-use crate::solver::{Answer, Options, Query, Solver, Wanted};
+use crate::solver::{Answer, Options, Query, Solver};
 
 const QUESTION_TICKS: u64 = 3_000_000;
 /// What making a solver costs.
@@ -47,9 +47,7 @@ fn is_valid(terms: &mut Terms, claim: Term, budget: &mut Budget) -> bool {
     let constants: Args = variables.iter().map(|&v| terms.auxiliary_constant("any", terms.sort(v))).collect();
     let instance = terms.substitute(claim, &variables, &constants);
     let mut solver = Solver::new(Options::default());
-    solver.assert(terms.not(instance));
-    matches!(
-        solver.ask(terms, &Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: None }, budget),
-        Answer::Unsat(_)
-    )
+    let goal = terms.not(instance);
+    solver.assert(goal);
+    matches!(solver.ask(terms, &Query::refutation_of(goal), budget), Answer::Unsat(_))
 }

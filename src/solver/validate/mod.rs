@@ -3,7 +3,7 @@
 mod confine;
 
 use self::confine::Confinement;
-use super::{Answer, Options, Query, Reason, Solver, Unknown, Wanted};
+use super::{Answer, Options, Query, Reason, Solver, Unknown};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Evaluator, Model, Op, Term, Terms};
 
@@ -82,9 +82,10 @@ impl<'m> Refutations<'m> {
         while !self.has_failed
             && let Some(&claim) = self.claims.last()
         {
+            let goal = terms.not(claim);
             let solver = self.solver.get_or_insert_with(|| {
                 let mut solver = Solver::new(Options::default());
-                solver.assert(terms.not(claim));
+                solver.assert(goal);
                 if let Some(model) = self.model {
                     for bound in bound_universes(terms, model, claim) {
                         solver.assert(bound);
@@ -92,8 +93,7 @@ impl<'m> Refutations<'m> {
                 }
                 solver
             });
-            match solver.ask(terms, &Query { assumptions: Vec::new(), wanted: Wanted::Refutation, goal: None }, budget)
-            {
+            match solver.ask(terms, &Query::refutation_of(goal), budget) {
                 Answer::Unsat(_) => {
                     self.claims.pop();
                     self.solver = None;

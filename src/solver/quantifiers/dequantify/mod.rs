@@ -14,7 +14,7 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 use crate::solver::quantifiers::normal::Normaliser;
 use crate::solver::schedule::Profile;
-use crate::solver::{Answer, Method, Options, Outcome, Procedure, Query, Reason, Solver, Stats, Wanted};
+use crate::solver::{Method, Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 
 /// The assertions in Skolem normal form, after any expansion, and a solver that holds them. That one runs the ground
 /// engine, and unfolds definitions. Only if it is given a quantifier does it go on to complete instantiation.
@@ -76,14 +76,7 @@ impl Procedure for Reduced {
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
         self.catch_up(terms, budget)?;
-        Ok(match self.solver.check(terms, &query.assumptions, budget) {
-            Answer::Sat(model) => Outcome::Sat(model),
-            Answer::Unsat(core) => Outcome::Unsat(core),
-            Answer::Unknown(unknown) => match unknown.reason {
-                Reason::Stopped(stop) => return Err(stop),
-                Reason::Incomplete(why) => Outcome::GaveUp(why),
-            },
-        })
+        self.solver.check(terms, &query.assumptions, budget).into_outcome()
     }
 
     fn report(&self, stats: &mut Stats) {

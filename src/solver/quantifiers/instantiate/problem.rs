@@ -1,13 +1,15 @@
 //! The problem in normal form, with all that every attempt at it can share.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::ematch::rules::Rules;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Label, Size, Sort, Term, TermTable, Terms};
-use crate::solver::Stats;
 use crate::solver::quantifiers::normal::{Normaliser, Subsorts};
 use crate::solver::quantifiers::normal::{Unfolding, unfold};
+use crate::solver::{Query, Stats};
 
 /// What the choice of configurations goes by.
 #[derive(Default)]
@@ -60,12 +62,12 @@ impl Features {
 #[derive(Default)]
 pub struct Problem {
     given: Vec<Term>,
-    normalised: usize,
+    /// For each given formula that has been normalised: where its normal form stands in `formulas`.
+    normal_forms: Vec<Range<usize>>,
     normaliser: Normaliser,
     /// What has to hold: the given formulas in normal form, and the definitions of names.
     pub formulas: Vec<Term>,
-    /// Where the normal form of the last given formula stands among them. By custom that is the negated goal.
-    pub goal: std::ops::Range<usize>,
+
     pub rules: Rules,
     subsorts: Subsorts,
     /// How many of the formulas sort inference has seen.
@@ -86,15 +88,20 @@ impl Problem {
     }
 
     pub fn normalise(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
-        while let Some(&formula) = self.given.get(self.normalised) {
-            self.normalised += 1;
+        while let Some(&formula) = self.given.get(self.normal_forms.len()) {
             self.ticks += self.features.add(terms, formula);
             let start = self.formulas.len();
             self.formulas.extend(self.normaliser.normalise(terms, formula));
-            self.goal = start..self.formulas.len();
+            self.normal_forms.push(start..self.formulas.len());
             budget.overspend(self.take_ticks())?;
         }
         Ok(())
+    }
+
+    /// The positions in `formulas` of the normal form of the query's goal.
+    pub fn goal(&self, terms: &mut Terms, query: &Query) -> Vec<usize> {
+        let given = query.goal_positions(terms, &self.given);
+        given.into_iter().flat_map(|position| self.normal_forms[position].clone()).collect()
     }
 
     pub fn opposites(&self) -> &[(Term, Term)] {

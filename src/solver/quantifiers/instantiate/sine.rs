@@ -2,8 +2,6 @@
 //!
 //! A condition comes with whole libraries of axioms and every fact on its path, and its proof needs few of them.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use super::search::relevance::Generation;
@@ -12,11 +10,11 @@ use crate::logic::{Func, Op, Term, Terms};
 /// A symbol leads to a formula if it occurs in at most this many times as many formulas as the rarest symbol there.
 const TOLERANCE: usize = 4;
 
-/// For each formula, the steps that lead to it from those in `goal`, but at most `farthest`.
+/// For each formula, the steps that lead to it from those at the positions `goal`, but at most `farthest`.
 pub fn sine_distances(
     terms: &Terms,
     formulas: &[Term],
-    goal: Range<usize>,
+    goal: Vec<usize>,
     farthest: Generation,
     ticks: &mut u64,
 ) -> Vec<Generation> {
@@ -48,7 +46,7 @@ pub fn sine_distances(
         }
     }
     let mut steps = vec![farthest; formulas.len()];
-    let mut frontier: Vec<usize> = goal.collect();
+    let mut frontier = goal;
     for step in 0..farthest {
         frontier.retain(|&position| {
             let is_new = steps[position] == farthest;

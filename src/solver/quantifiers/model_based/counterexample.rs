@@ -6,7 +6,7 @@ use super::candidate::Candidate;
 use super::compile::sources::{Source, Usage};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Evaluator, Model, Quantifier, Sort, Term, Terms};
-use crate::solver::{Answer, Options, Reason, Solver, Unknown};
+use crate::solver::{Answer, Options, Query, Reason, Solver, Unknown};
 
 impl Rounds {
     /// Ground terms at which `model` falsifies the quantifier, if any are found.
@@ -38,9 +38,10 @@ impl Rounds {
             }
         }
         let instance = terms.substitute(residue, &quantifier.variables, &witnesses);
-        solver.assert(terms.not(instance));
+        let goal = terms.not(instance);
+        solver.assert(goal);
         budget.spend(500)?;
-        let found = match solver.check(terms, &[], budget) {
+        let found = match solver.ask(terms, &Query { goal: Some(goal), ..Query::default() }, budget) {
             Answer::Sat(found) => found,
             Answer::Unknown(Unknown { reason: Reason::Stopped(stop), .. }) => return Err(stop),
             _ => return Ok(None),

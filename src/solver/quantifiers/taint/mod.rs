@@ -19,7 +19,7 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 use crate::solver::quantifiers::normal::narrow_all;
 use crate::solver::schedule::Profile;
-use crate::solver::{Answer, Options, Outcome, Procedure, Query, Reason, Solver, Stats};
+use crate::solver::{Options, Outcome, Procedure, Query, Solver, Stats, Wanted};
 
 const NO_INDEPENDENT_MODEL: &str = "no model is independent of the quantified variables";
 
@@ -36,10 +36,12 @@ impl Attempt {
         Attempt { tainter, solver: Solver::new(Options::default()), taken: 0 }
     }
 
+    /// `goal` is the position of the formula whose condition is the goal for the solver.
     fn run(
         &mut self,
         terms: &mut Terms,
         formulas: &[Term],
+        goal: Option<usize>,
         query: &Query,
         budget: &mut Budget,
     ) -> Result<Outcome, Stop> {
@@ -49,22 +51,19 @@ impl Attempt {
             self.solver.assert(expanded);
             self.taken += 1;
         }
-        Ok(match self.solver.check(terms, &query.assumptions, budget) {
-            Answer::Sat(model) => Outcome::Sat(model),
-            Answer::Unsat(core) if self.tainter.is_weakest => Outcome::Unsat(core),
-            Answer::Unsat(_) => Outcome::GaveUp(NO_INDEPENDENT_MODEL),
-            Answer::Unknown(unknown) => match unknown.reason {
-                Reason::Stopped(stop) => return Err(stop),
-                Reason::Incomplete(why) => Outcome::GaveUp(why),
-            },
+        let goal = goal.map(|position| self.solver.assertions()[position]);
+        let inner = Query { assumptions: query.assumptions.clone(), wanted: Wanted::Any, goal };
+        Ok(match self.solver.ask(terms, &inner, budget).into_outcome()? {
+            Outcome::Unsat(_) if !self.tainter.is_weakest => Outcome::GaveUp(NO_INDEPENDENT_MODEL),
+            outcome => outcome,
         })
     }
 }
 
 pub struct Taint {
+    given: Vec<Term>,
+    /// The first of those, with narrow scopes.
     formulas: Vec<Term>,
-    /// How many of the formulas are simplified.
-    simplified: usize,
     /// Asks that indexes be independent wherever they can be, which most often has a model and is quicker.
     whole: Attempt,
     thorough: Attempt,
@@ -81,7 +80,7 @@ impl Default for Taint {
             [Tainter::for_variables(&[]), Tainter::thorough(), Tainter::for_arrays()].map(Attempt::new);
         Taint {
             formulas: Vec::new(),
-            simplified: 0,
+            given: Vec::new(),
             whole,
             thorough,
             partial,
@@ -93,7 +92,7 @@ impl Default for Taint {
 
 impl Procedure for Taint {
     fn assert(&mut self, formula: Term) {
-        self.formulas.push(formula);
+        self.given.push(formula);
     }
 
     fn forbid_help(&mut self) {
@@ -101,24 +100,26 @@ impl Procedure for Taint {
     }
 
     fn run(&mut self, terms: &mut Terms, query: &Query, budget: &mut Budget) -> Result<Outcome, Stop> {
-        for formula in &mut self.formulas[self.simplified..] {
-            *formula = narrow_all(terms, *formula, budget)?;
-            self.simplified += 1;
+        while let Some(&given) = self.given.get(self.formulas.len()) {
+            let formula = narrow_all(terms, given, budget)?;
+            self.formulas.push(formula);
             if self.runs_alone {
-                self.profile.add(terms, *formula);
+                self.profile.add(terms, formula);
             }
         }
         if self.profile.has_defined_functions {
             return Ok(Outcome::GaveUp("tainting does not unfold recursive functions"));
         }
-        let mut outcome = self.whole.run(terms, &self.formulas, query, budget)?;
+        // A query names one assertion, so of a goal in several parts the last stands for all.
+        let goal = query.goal_positions(terms, &self.given).pop();
+        let mut outcome = self.whole.run(terms, &self.formulas, goal, query, budget)?;
         let first = &self.whole.tainter;
         for (attempt, may_do_better) in [
             (&mut self.thorough, first.cells.has_doubtful_writes),
             (&mut self.partial, !self.runs_alone && first.targets_arrays_and_others(terms)),
         ] {
             if may_do_better && matches!(outcome, Outcome::GaveUp(NO_INDEPENDENT_MODEL)) {
-                outcome = attempt.run(terms, &self.formulas, query, budget)?;
+                outcome = attempt.run(terms, &self.formulas, goal, query, budget)?;
             }
         }
         Ok(outcome)

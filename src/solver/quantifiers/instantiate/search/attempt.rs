@@ -27,6 +27,8 @@ struct State {
     formulas: usize,
     opposites: usize,
     sine_depth: Generation,
+    /// From the goal, of the first formulas that the engine is to get. Any others start at generation 0.
+    distances: Vec<Generation>,
 }
 
 struct Callbacks<'a>(&'a mut State, &'a mut Problem);
@@ -41,14 +43,24 @@ impl State {
         (&mut self.controller, Context { terms, engine, problem, branch: &mut self.branch, memory: &mut self.memory })
     }
 
+    /// Terms keep their generations, so an attempt is focused once, on the goal of its first query.
+    fn focus(&mut self, terms: &mut Terms, problem: &Problem, query: &Query) {
+        if self.formulas > 0 || self.sine_depth == 0 {
+            return;
+        }
+        let goal = problem.goal(terms, query);
+        if !goal.is_empty() {
+            self.distances = sine_distances(terms, &problem.formulas, goal, self.sine_depth, &mut self.memory.ticks);
+        }
+    }
+
     /// Gives the engine what is new in the problem. True if there was anything.
     fn catch_up(&mut self, terms: &mut Terms, engine: &mut Engine, problem: &Problem) -> bool {
         let start = std::mem::replace(&mut self.formulas, problem.formulas.len());
         let formulas = &problem.formulas[start..];
-        let steps = (start == 0 && self.sine_depth > 0)
-            .then(|| sine_distances(terms, formulas, problem.goal.clone(), self.sine_depth, &mut self.memory.ticks));
+        let distances = std::mem::take(&mut self.distances);
         for (position, &formula) in formulas.iter().enumerate() {
-            self.branch.relevance.note_input(terms, formula, steps.as_ref().map_or(0, |steps| steps[position]));
+            self.branch.relevance.note_input(terms, formula, distances.get(position).copied().unwrap_or(0));
             engine.assert(formula);
         }
         let opposites = &problem.opposites()[std::mem::replace(&mut self.opposites, problem.opposites().len())..];
@@ -86,6 +98,7 @@ impl Attempt {
             memory: Memory::default(),
             formulas: 0,
             opposites: 0,
+            distances: Vec::new(),
         };
         Attempt { engine, state, is_begun: false }
     }
@@ -117,6 +130,7 @@ impl Attempt {
             let (controller, mut context) = self.state.split(terms, &mut self.engine, problem);
             controller.begin_query(&mut context);
         }
+        self.state.focus(terms, problem, query);
         self.state.catch_up(terms, &mut self.engine, problem);
         self.state.controller.resume(budget);
         let outcome = self.search(terms, problem, query, budget);
