@@ -5,42 +5,22 @@
 //! (`validate`) before it answers `sat`.
 
 mod answer;
-
-mod cegqi;
-mod complete;
-
-mod dequantify;
-
-mod finite;
-
 mod engine;
-
 mod options;
-
 mod prepare;
-
+mod procedures;
 mod quantifiers;
-
 mod recursion;
-
-mod rounds;
-
 mod sat;
-
 mod schedule;
-
 mod stack;
-
 mod stats;
-
-mod taint;
-
 mod theory;
-
 mod validate;
 
 pub use answer::{Answer, Outcome, Procedure, Query, Reason, Unknown, Wanted};
 pub use options::{Cardinality, Instantiator, Method, Options, Strategy};
+pub use quantifiers::normal::{Polarity, PolarityWalk, Rewritten, Witnesses, skolemise};
 pub use recursion::Recursions;
 pub use stack::Solver;
 pub use stats::Stats;
