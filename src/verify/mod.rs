@@ -14,7 +14,6 @@
 
 mod deadline;
 mod established;
-mod expand;
 mod notation;
 mod prove;
 mod query;

@@ -85,3 +85,14 @@ fn the_reference_is_true() {
 fn the_readme_is_true() {
     check(["README.md"]);
 }
+
+/// A folder is named with its parent, as in `theory/arrays/`, unless it lies directly in `src`.
+#[test]
+fn the_architecture_page_names_every_folder() {
+    let page = fs::read_to_string(repository().join("book/src/architecture.md")).unwrap();
+    for file in files_below("src", "rs") {
+        let folders: Vec<_> = file.parent().unwrap().iter().skip(1).map(|part| part.to_str().unwrap()).collect();
+        let name = folders[folders.len().saturating_sub(2)..].join("/") + "/";
+        assert!(folders.contains(&"tests") || page.contains(&name), "`{name}` is missing");
+    }
+}

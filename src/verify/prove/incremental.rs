@@ -8,8 +8,7 @@ use crate::budget::Budget;
 use crate::logic::Term;
 use crate::solver::{self, Answer, Reason, Solver, Wanted};
 use crate::symbolic::{Path, Paths};
-use crate::verify::expand::skolemised;
-use crate::verify::query::{Context, Problem};
+use crate::verify::query::{Context, Problem, skolemised};
 
 /// A path that adds more facts than this is asserted too, at the price of a new solver once it is left.
 const ASSUMPTION_LIMIT: usize = 48;

@@ -6,8 +6,7 @@ use std::rc::Rc;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Term, Terms};
 use crate::symbolic::{Aim, Encoding, Execution, Obligation, Plan};
-use crate::verify::expand::skolemised;
-use crate::verify::query::{Context, Decision, Limits, Obstacle, Query};
+use crate::verify::query::{Context, Decision, Limits, Obstacle, Query, skolemised};
 use crate::verify::refute::{Shrunk, shrink};
 use crate::verify::unit::Unit;
 

@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
 use crate::logic::{Op, Term, Terms};
-use crate::verify::expand::skolemised;
-use crate::verify::query::{Context, Problem};
+use crate::verify::query::{Context, Problem, skolemised};
 
 /// How many of the latest facts with products each attempt keeps, besides those that share one with the claim.
 const LATEST: [usize; 2] = [0, 3];

@@ -1,6 +1,7 @@
 //! Questions to the solver. A [`Query`] asks whether some run meets an aim, and has any model replayed.
 
 mod context;
+mod expand;
 mod problem;
 mod sizes;
 
@@ -10,9 +11,10 @@ use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
 pub use self::context::{Context, Obstacle, work_for_size};
+use self::expand::has_index_quantifier;
+pub use self::expand::skolemised;
 pub use self::problem::Problem;
 use self::sizes::ask_size_by_size;
-use super::expand::has_index_quantifier;
 use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
 use crate::logic::Term;

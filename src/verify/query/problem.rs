@@ -1,9 +1,9 @@
 //! Formulas for the solver, among which one is the goal.
 
+use super::expand::{Expansion, skolemised};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
 use crate::solver::{self, Options, Solver, Wanted};
-use crate::verify::expand::{Expansion, skolemised};
 
 #[derive(Clone)]
 pub struct Problem {
