@@ -1,7 +1,7 @@
 //! `gainsay run` on values from the command line.
 
 use super::arguments::Run;
-use super::output::Output;
+use super::output::{Output, tell};
 use super::{Ending, cancel_on_interrupt, files, replay};
 use crate::interpreter::{self, Outcome as End, Scenario, signature, state};
 use crate::program::{Item, Program, Type};
@@ -30,6 +30,10 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
         End::Failed(_) => (Outcome::Failed, page.failed_run("bug", name, &run)),
         End::Finished | End::Reached => {
             let steps = if arguments.trace { page.run(&run, false) } else { String::new() };
+            if !arguments.trace {
+                // Scripts read the results from standard output.
+                tell(&page.solver_note(&run));
+            }
             let results = run.results.iter().map(|result| format!("{} = {}\n", result.name, result.value.text));
             (Outcome::Passed, steps + &results.collect::<String>())
         }

@@ -33,7 +33,10 @@ impl Printer<'_> {
             return;
         }
         match (map.rest(), default) {
-            (Rest::Closure(closure), _) if points.is_empty() => return *out += &closure.text,
+            (Rest::Closure(closure), _) if points.is_empty() => {
+                *out += &closure.text;
+                return;
+            }
             (Rest::Closure(closure), _) => *out += &format!("({})", closure.text),
             (_, Some(default)) if !self.is_brief.get() => {
                 self.write_binder(out, &pieces, default, ty, !points.is_empty())

@@ -1,4 +1,6 @@
-//! Circles in a graph, for aliases, data types and calls alike.
+//! Circles and reachability in a graph, for aliases, data types and calls alike.
+
+use std::collections::BTreeSet;
 
 /// The strongly connected components of a graph whose nodes are `0..n`.
 pub struct Components {
@@ -45,6 +47,19 @@ pub fn components(edges: &[Vec<usize>]) -> Components {
     }
     let circular = (0..edges.len()).map(|node| edges[node].iter().any(|&target| of[target] == of[node])).collect();
     Components { members, of, circular }
+}
+
+/// The `starts`, and all that `next` leads to from them.
+pub fn closure<Node: Copy + Ord, Next: Iterator<Item = Node>>(
+    starts: impl IntoIterator<Item = Node>,
+    next: impl Fn(Node) -> Next,
+) -> BTreeSet<Node> {
+    let mut pending: Vec<Node> = starts.into_iter().collect();
+    let mut seen: BTreeSet<Node> = pending.iter().copied().collect();
+    while let Some(item) = pending.pop() {
+        pending.extend(next(item).filter(|&next| seen.insert(next)));
+    }
+    seen
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::graph::closure;
 use super::{AbstractId, AxiomId, Item, Program};
 
 #[derive(Debug, Default)]
@@ -87,15 +88,19 @@ impl References {
         closure(items, |item| self.direct(item).iter().copied())
     }
 
-    /// The units, the axioms that bear on them, and all that executing those meets. Of a procedure that is only called,
-    /// that is its contract, unless the execution `runs_body` of it.
-    pub fn executed_by(&self, units: &BTreeSet<Item>, runs_body: impl Fn(Item) -> bool) -> BTreeSet<Item> {
-        let mut starts = closure(units.iter().copied(), |item| self.neighbours(item));
+    /// The units, the axioms that bear on them, and the functions and constants that their modular executions meet. The
+    /// walk stops at what `is_known`.
+    pub fn executed_by(&self, units: &BTreeSet<Item>, is_known: impl Fn(Item) -> bool) -> BTreeSet<Item> {
+        let is_new = |item: &Item| !is_known(*item);
+        let mut starts = closure(units.iter().copied().filter(is_new), |item| self.neighbours(item).filter(is_new));
         starts.retain(|item| matches!(item, Item::Axiom(_)) || units.contains(item));
-        closure(starts, |item| match self.contracts.get(&item) {
-            Some(contract) if !units.contains(&item) && !runs_body(item) => contract.iter().copied(),
-            _ => self.direct(item).iter().copied(),
-        })
+        let is_callee = |item: &Item| matches!(item, Item::Procedure(_)) && !units.contains(item);
+        let mut executed = closure(starts, |item| {
+            let text = if is_callee(&item) { &self.contracts[&item] } else { self.direct(item) };
+            text.iter().copied().filter(is_new)
+        });
+        executed.retain(|item| item.has_checks() && !is_callee(item));
+        executed
     }
 
     /// The items named in this item's text, with each shortcut taken.
@@ -112,18 +117,6 @@ impl References {
 
 fn is_type(item: &Item) -> bool {
     matches!(item, Item::Data(_) | Item::Abstract(_))
-}
-
-fn closure<Next: Iterator<Item = Item>>(
-    starts: impl IntoIterator<Item = Item>,
-    next: impl Fn(Item) -> Next,
-) -> BTreeSet<Item> {
-    let mut pending: Vec<Item> = starts.into_iter().collect();
-    let mut seen: BTreeSet<Item> = pending.iter().copied().collect();
-    while let Some(item) = pending.pop() {
-        pending.extend(next(item).filter(|&next| seen.insert(next)));
-    }
-    seen
 }
 
 impl Program {

@@ -66,6 +66,7 @@ impl Log {
                 let mut text = vec![format!("{}: {}", verdict.name(), failure.message())];
                 text.extend(wording::preface(failure, sources).into_iter().take(1));
                 text.extend(wording::advice(failure, sources).into_iter().take(1));
+                text.extend(failure.counterexample().and_then(|found| wording::solver_assistance(&found.run, sources)));
                 let fields = json!({
                     "level": if verdict == Verdict::Unknown { "warning" } else { "error" },
                     "message": message(&text.join("\n")),
@@ -82,9 +83,11 @@ impl Log {
                 Status::Unknown(_) => "warning",
                 Status::Robust { .. } | Status::Fragile { .. } | Status::Reachable(_) => "note",
             };
+            let mut text = vec![format!("{}: {}", target.status.name(), wording::target_message(target))];
+            text.extend(target.status.witness().and_then(|witness| wording::solver_assistance(&witness.run, sources)));
             let fields = json!({
                 "level": level,
-                "message": message(&format!("{}: {}", target.status.name(), wording::target_message(target))),
+                "message": message(&text.join("\n")),
                 "locations": [location(sources, target.span)],
                 "properties": {"status": target.status.name(), "unit": target.unit},
             });

@@ -40,11 +40,16 @@ impl Query {
     }
 
     /// The positions of those of a procedure's `formulas` that are part of the goal.
+    ///
+    /// Nothing is left of a goal such as `true` or `x == 3`. Without a focus, one prolific axiom could then hide a model
+    /// or a proof that is near, so the latest formula stands in.
     pub(super) fn goal_positions(&self, terms: &mut Terms, formulas: &[Term]) -> Vec<usize> {
         let Some(goal) = self.goal else { return Vec::new() };
         let parts: FxHashSet<Term> = terms.conjuncts(goal).into_iter().collect();
         let is_part = |&position: &usize| terms.conjuncts(formulas[position]).iter().all(|part| parts.contains(part));
-        (0..formulas.len()).filter(is_part).collect()
+        let mut candidates = (0..formulas.len()).filter(|&position| formulas[position] != Term::TRUE);
+        let positions: Vec<usize> = candidates.clone().filter(is_part).collect();
+        if positions.is_empty() { candidates.next_back().into_iter().collect() } else { positions }
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -52,6 +53,8 @@ impl FirstPass {
 
 #[derive(Default)]
 struct Facts {
+    /// All that a modular execution of the item asks after is established.
+    is_prepared: AtomicBool,
     first_pass: OnceLock<FirstPass>,
     /// Whether no check can fail in the item, or in anything that it refers to.
     is_faultless: OnceLock<bool>,
@@ -77,6 +80,14 @@ impl Established {
         Established { items, recursions, contradiction: OnceLock::new() }
     }
 
+    pub fn is_prepared(&self, item: Item) -> bool {
+        self.items.get(&item).is_some_and(|facts| facts.is_prepared.load(Ordering::Acquire))
+    }
+
+    pub fn note_prepared(&self, item: Item) {
+        self.items[&item].is_prepared.store(true, Ordering::Release);
+    }
+
     pub fn first_pass(&self, item: Item) -> Option<&FirstPass> {
         self.items[&item].first_pass.get()
     }
@@ -96,8 +107,8 @@ impl Established {
         self.recursions[axiom.index()].iter().copied().filter(is_in_doubt)
     }
 
-    pub fn is_closed(&self, members: &[Item]) -> bool {
-        members.iter().all(|item| self.items[item].is_faultless.get().is_some())
+    pub fn is_closed(&self, item: Item) -> bool {
+        self.items[&item].is_faultless.get().is_some()
     }
 
     /// Says whether a component of the call graph is faultless. Its members have had their first passes, and all that
@@ -112,12 +123,8 @@ impl Established {
         }
     }
 
-    /// What the test of the axioms found, once it has been made.
-    pub fn contradiction(&self) -> Option<Option<AxiomId>> {
-        self.contradiction.get().copied()
-    }
-
-    pub fn record_contradiction(&self, found: Option<AxiomId>) -> Option<AxiomId> {
-        *self.contradiction.get_or_init(|| found)
+    /// What `test` finds. It runs once, and later callers wait for it, which is safe since it waits for nobody.
+    pub fn contradiction(&self, test: impl FnOnce() -> Option<AxiomId>) -> Option<AxiomId> {
+        *self.contradiction.get_or_init(test)
     }
 }

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::schedule;
 use super::session::Session;
 use crate::program::{AxiomId, Check, FunctionId, Item, Mentions, Program};
 use crate::symbolic::{Encoding, Proofs};
@@ -20,8 +21,9 @@ use crate::symbolic::{Encoding, Proofs};
 /// Which checks an execution may leave out as proved.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Knowledge {
+    /// The unit must have been [prepared](schedule::prepare), and asks for nothing more.
     Library,
-    /// Also those that a first pass has proved.
+    /// Also those that a first pass proves, which is made when it is first needed.
     FirstPasses,
 }
 
@@ -90,9 +92,7 @@ impl Proofs for Unit<'_> {
         } else if self.knowledge == Knowledge::Library || !self.relies_on(owner) {
             return false;
         }
-        let pass = self.session.established.first_pass(owner);
-        debug_assert!(pass.is_some(), "the schedule left out `{}`", self.program.name(owner));
-        pass.is_some_and(|pass| pass.proves(check)) || self.proved_later.borrow().contains(&check)
+        schedule::first_pass(self.session, owner).proves(check) || self.proved_later.borrow().contains(&check)
     }
 
     fn is_faultless(&self, function: FunctionId) -> bool {
@@ -102,7 +102,11 @@ impl Proofs for Unit<'_> {
         } else if !self.relies_on(item) {
             return false;
         }
-        debug_assert!(established.is_closed(&[item]), "the schedule left out `{}`", self.program.name(item));
+        if self.knowledge == Knowledge::FirstPasses && !established.is_closed(item) {
+            // A real run has entered the body of a callee.
+            schedule::prepare(self.session, &[item].into(), 1);
+        }
+        debug_assert!(established.is_closed(item), "the schedule left out `{}`", self.program.name(item));
         established.is_faultless(self.program, item)
     }
 

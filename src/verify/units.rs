@@ -78,7 +78,6 @@ fn verify_unit(session: &Session, item: Item) -> UnitResult {
     } else if let Some(reason) = &pass.halted {
         return halted(program, item, reason.clone());
     }
-    schedule::prepare_turns(session, item);
     let unit = Unit::mentioning(session, item, schedule::mentions(session, item), Knowledge::FirstPasses);
     let aims = pass.open.iter().map(|(&check, &start)| (Aim::Check(check), start)).collect();
     for (aim, resolution, _) in resolve(&unit, aims, &mut result.stats) {

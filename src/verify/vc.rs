@@ -19,7 +19,7 @@ use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
 pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Condition>, Vec<(Item, Reason)>) {
     let session = Session::new(program, settings, false);
     let units = session.units();
-    schedule::prepare(&session, &schedule::with_contradicting_axioms(&session, units.iter().copied()), settings.jobs);
+    schedule::prepare(&session, &units.iter().copied().collect(), settings.jobs);
     let (mut conditions, mut missing) = (Vec::new(), Vec::new());
     for unit in units {
         match of_unit(&session, unit, smt) {

@@ -152,9 +152,17 @@ fn a_solver_assisted_replay_says_what_it_trusts() {
     assert_eq!(report.json()["files"][0]["units"][0]["failures"][0]["counterexample"]["replay"], "solver-assisted");
     workspace.write("report.json", &report.out);
     let note = "note: the replay takes the solver's word on a formula over too many values to try (line 2)";
+    assert!(workspace.run_patiently("verify a.gsy --format sarif").out.contains(&note["note: ".len()..]));
     for command in ["verify a.gsy --format plain", "run a.gsy p 0", "run --replay report.json"] {
         assert!(workspace.run_patiently(command).out.contains(note), "{command}");
     }
+}
+
+#[test]
+fn each_underline_of_a_line_has_its_own_colour() {
+    let workspace = Workspace::with("a.gsy", "proc p(x: int, x: int) { }");
+    let drawn = workspace.run("check a.gsy --color always").out;
+    assert!(drawn.contains("\x1b[36m┬\x1b[0m       \x1b[1;31m─\x1b[0m\n"), "{drawn}");
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! An excerpt in the `plain` format, drawn by codespan-reporting.
 
+use std::io::Write;
+
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use codespan_reporting::files::Error;
 use codespan_reporting::term::termcolor::NoColor;
 use codespan_reporting::term::{Chars, Config, Renderer};
 
+use super::remarks::Remarks;
 use super::{Excerpt, Line};
 use crate::report::style::Tone;
 
@@ -36,7 +39,13 @@ fn draw_lines(excerpt: &Excerpt, renderer: &mut Renderer) -> Result<(), Error> {
 }
 
 fn draw_line(line: &Line, number_width: usize, renderer: &mut Renderer) -> Result<(), Error> {
-    let messages: Vec<String> = line.underlines.iter().map(|underline| underline.remarks.join(", ")).collect();
+    let (messages, below) = match &line.underlines[..] {
+        [only] => {
+            let Remarks { beside, below } = Remarks::of(line, only);
+            (vec![beside], below)
+        }
+        several => (several.iter().map(|underline| underline.remarks.join(", ")).collect(), Vec::new()),
+    };
     let mut labels = Vec::new();
     for (underline, message) in line.underlines.iter().zip(&messages) {
         let style = if underline.tone == Tone::Note { LabelStyle::Secondary } else { LabelStyle::Primary };
@@ -44,5 +53,9 @@ fn draw_line(line: &Line, number_width: usize, renderer: &mut Renderer) -> Resul
     }
     // The renderer takes them to be in order.
     labels.sort_by_key(|(_, range, _)| (range.start, range.end));
-    renderer.render_snippet_source(number_width, line.number as usize, &line.text, SEVERITY, &labels, 0, &[])
+    renderer.render_snippet_source(number_width, line.number as usize, &line.text, SEVERITY, &labels, 0, &[])?;
+    for row in below {
+        writeln!(renderer, "{:number_width$} | {row}", "")?;
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@
 //! characters that have a width. So neither can split lines differently from us or take time for the rest of the file.
 
 mod ascii;
+mod remarks;
 #[cfg(test)]
 mod tests;
 mod unicode;

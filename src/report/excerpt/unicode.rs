@@ -9,14 +9,16 @@ use std::ops::Range;
 use ariadne::{Config, IndexType, Label, LabelAttach, Report, ReportKind, Source};
 use unicode_width::UnicodeWidthStr;
 
+use super::remarks::Remarks;
 use super::{Excerpt, Line, Underline};
 use crate::report::style::{Style, Tone};
 
-/// A remark that would end beyond this column goes on a row of its own.
-const PAGE_WIDTH: usize = 110;
+/// What stands to the right of the margin, in runs of one tone.
+type Row = Vec<(Tone, String)>;
 
-/// What stands to the right of the margin.
-type Row = (Tone, String);
+fn row((tone, text): (Tone, String)) -> Row {
+    vec![(tone, text.trim_end().to_owned())]
+}
 
 pub fn draw(excerpt: &Excerpt, style: Style) -> String {
     let width = excerpt.number_width;
@@ -27,13 +29,14 @@ pub fn draw(excerpt: &Excerpt, style: Style) -> String {
             out += &format!("{}\n", margin("", "┆"));
         }
         let rows = match &line.underlines[..] {
-            [] => vec![(Tone::Normal, line.text.clone())],
+            [] => vec![row((Tone::Normal, line.text.clone()))],
             [only] => with_one_underline(line, only),
-            [first, ..] => with_several_underlines(line, first.tone),
+            _ => with_several_underlines(line),
         };
         let mut number = line.number.to_string();
-        for (tone, text) in rows {
-            out += format!("{} {}", margin(&number, "│"), style.paint(tone, text.trim_end())).trim_end();
+        for runs in rows {
+            let text: String = runs.iter().map(|(tone, text)| style.paint(*tone, text)).collect();
+            out += format!("{} {text}", margin(&number, "│")).trim_end();
             out.push('\n');
             number.clear();
         }
@@ -44,30 +47,19 @@ pub fn draw(excerpt: &Excerpt, style: Style) -> String {
 /// In ariadne's compact layout, one row is both the underline and the arrow to the remarks.
 fn with_one_underline(line: &Line, underline: &Underline) -> Vec<Row> {
     let Range { start, end } = underline.range;
-    let joined = underline.remarks.join(", ");
-    let mut beside = "";
-    let mut below = &underline.remarks[..];
-    if line.text[..end].width() + joined.width() < PAGE_WIDTH {
-        beside = &joined;
-        below = &[];
-    } else if !below.is_empty() && joined.width() < PAGE_WIDTH - 10 {
-        below = std::slice::from_ref(&joined);
-    }
+    let Remarks { beside, below } = Remarks::of(line, underline);
 
     // The arrow is one character longer than its label.
     let but_last = line.text[start..end].char_indices().skip(1).last().map_or(end, |(at, _)| start + at);
     let label = Label::new(start..but_last).with_message(beside);
     let drawn = ariadne_rows(&line.text, vec![label], Layout::Compact);
-    let mut rows: Vec<Row> = [Tone::Normal, underline.tone].into_iter().zip(drawn).collect();
-
-    let widest = below.iter().map(|remark| remark.width()).max().unwrap_or(0);
-    let indent = " ".repeat(line.text[..start].width().min(PAGE_WIDTH.saturating_sub(widest)));
-    rows.extend(below.iter().map(|remark| (underline.tone, format!("{indent}{remark}"))));
+    let mut rows: Vec<Row> = [Tone::Normal, underline.tone].into_iter().zip(drawn).map(row).collect();
+    rows.extend(below.into_iter().map(|text| row((underline.tone, text))));
     rows
 }
 
 /// Compact arrows would all end in one column. The full layout has a row of underlines, and then the arrows.
-fn with_several_underlines(line: &Line, tone: Tone) -> Vec<Row> {
+fn with_several_underlines(line: &Line) -> Vec<Row> {
     // From right to left, no arrow crosses another. The underlines are drawn only if the first label has a message.
     let mut underlines: Vec<&Underline> = line.underlines.iter().collect();
     underlines.sort_by_key(|underline| (underline.remarks.is_empty(), Reverse(underline.range.start)));
@@ -81,10 +73,24 @@ fn with_several_underlines(line: &Line, tone: Tone) -> Vec<Row> {
     }
 
     let mut drawn = ariadne_rows(&line.text, labels, Layout::Full).into_iter();
-    let mut rows: Vec<Row> = [Tone::Normal, tone].into_iter().zip(drawn.by_ref()).collect();
+    let text = drawn.next().unwrap_or_default();
+    let marks = drawn.next().unwrap_or_default();
+    let mut rows = vec![row((Tone::Normal, text)), toned_marks(line, marks.trim_end())];
     // Between two arrows is a row that only spaces them.
-    rows.extend(underlines.iter().map(|underline| underline.tone).zip(drawn.step_by(2)));
+    rows.extend(underlines.iter().map(|underline| underline.tone).zip(drawn.step_by(2)).map(row));
     rows
+}
+
+/// The row of underlines, each in its own tone. Where they overlap, the shortest shows.
+fn toned_marks(line: &Line, marks: &str) -> Row {
+    let column = |offset: usize| line.text[..offset].width();
+    let tone_at = |at: usize| {
+        let above = line.underlines.iter().filter(|own| (column(own.range.start)..column(own.range.end)).contains(&at));
+        above.min_by_key(|own| own.range.len()).map_or(Tone::Normal, |own| own.tone)
+    };
+    let marks: Vec<(Tone, char)> = marks.chars().enumerate().map(|(at, mark)| (tone_at(at), mark)).collect();
+    let runs = marks.chunk_by(|one, next| one.0 == next.0);
+    runs.map(|run| (run[0].0, run.iter().map(|(_, mark)| mark).collect())).collect()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -62,7 +62,6 @@ fn status(session: &Session, item: Item, target: Span, stats: &mut Stats) -> Sta
     if schedule::is_vacuous(session, item) {
         return Status::Unreachable;
     }
-    schedule::prepare_turns(session, item);
     let unit = Unit::new(session, item, Knowledge::FirstPasses);
     let (_, resolution, mut deadline) =
         resolve(&unit, [(Aim::Target(target), Start::default())].into(), stats).remove(0);

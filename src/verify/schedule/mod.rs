@@ -3,9 +3,9 @@
 //! Every unit first gets a *first pass*: one short attempt at each check, which proves nearly all. For the checks that
 //! are left, the modular proof and the search for a real run take `turns`.
 //!
-//! Each step begins by [establishing](super::established) what it will ask after, in the `order` of the call graph. No
-//! job ever waits for another: what it misses it proves itself, even if another has begun on that. A first pass is
-//! bounded in work and depends only on those before it, so it does not matter whose result is kept.
+//! A first pass only reads what was [established](super::established) before it, in the `order` of the call graph. The
+//! turns also use the first passes of whatever they come to execute. No job waits for another's pass: what it misses it
+//! proves itself. A pass is bounded in work and depends only on those before it, so it does not matter whose is kept.
 
 mod order;
 mod turns;
@@ -19,67 +19,63 @@ use super::Reason;
 use super::established::FirstPass;
 use super::prove;
 use super::session::Session;
-use crate::budget::Budget;
 use crate::platform;
 use crate::program::{AxiomId, Item, Mentions};
 use crate::syntax::descend;
 
 /// Establishes all that the modular executions of `units` ask after, on up to `threads` threads.
 pub fn prepare(session: &Session, units: &BTreeSet<Item>, threads: usize) {
-    for mut level in order::levels(session.program, units) {
-        level.retain(|members| !session.established.is_closed(members));
-        platform::map(threads, level.concat(), |_, item| _ = first_pass(session, item));
-        level.iter().for_each(|members| session.established.close(session.program, members));
-    }
+    prepare_while(session, units, threads, || true);
 }
 
-/// The first pass of an item that has been [prepared](prepare) for.
-pub fn first_pass<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
+/// Gives up once it `may_go_on` no more, and says whether it came to the end.
+fn prepare_while(
+    session: &Session,
+    units: &BTreeSet<Item>,
+    threads: usize,
+    may_go_on: impl Fn() -> bool + Sync,
+) -> bool {
+    let Session { program, established, .. } = session;
+    let executed = program.references.executed_by(units, |item| established.is_prepared(item));
+    for level in order::levels(program, &executed, |item| established.is_closed(item)) {
+        let passes =
+            platform::map(threads, level.concat(), |_, item| may_go_on().then(|| pass_of_prepared(session, item)));
+        if passes.iter().any(Option::is_none) {
+            return false;
+        }
+        level.iter().for_each(|members| established.close(program, members));
+    }
+    executed.into_iter().for_each(|item| established.note_prepared(item));
+    true
+}
+
+fn pass_of_prepared<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
     session.established.first_pass(item).unwrap_or_else(|| {
         let pass = guarded(|| descend(|| prove::first_pass(session, item))).unwrap_or_else(FirstPass::halted);
         session.established.record(item, pass)
     })
 }
 
-/// Gives a first pass to all that a real run of the unit executes, so that the turns need not prove it again.
-pub fn prepare_turns(session: &Session, unit: Item) {
-    let program = session.program;
-    let runs_body = |callee| matches!(callee, Item::Procedure(id) if !program[id].is_lemma);
-    let mut executed = program.references.executed_by(&with_contradicting_axioms(session, [unit]), runs_body);
-    executed.retain(|&item| item.has_checks() && !program.is_library(item));
-    prepare(session, &executed, 1);
-    for item in executed {
-        first_pass(session, item);
+/// The item's first pass, which is made now if it has had none. No first pass may call this.
+pub fn first_pass<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
+    if !session.established.is_prepared(item) {
+        prepare(session, &[item].into(), 1);
     }
-}
-
-/// Axioms that contradict bear on every unit, whatever they are about.
-pub fn with_contradicting_axioms(session: &Session, units: impl IntoIterator<Item = Item>) -> BTreeSet<Item> {
-    let mut items: BTreeSet<Item> = units.into_iter().collect();
-    if contradiction(session).is_some() {
-        items.extend(session.program.axiom_ids().map(Item::Axiom));
-    }
-    items
+    pass_of_prepared(session, item)
 }
 
 /// The first axiom that is seen not to hold together with those before it. The test has one timeout, which covers the
 /// first passes that it needs.
 pub fn contradiction(session: &Session) -> Option<AxiomId> {
-    let test = |budget: &mut Budget| {
+    let test = || {
+        let mut budget = session.settings.budget();
         let axioms = session.program.axiom_ids().map(Item::Axiom).collect();
-        for members in order::levels(session.program, &axioms).concat() {
-            budget.poll().ok()?;
-            for &item in &members {
-                first_pass(session, item);
-            }
-            session.established.close(session.program, &members);
+        if !prepare_while(session, &axioms, 1, || budget.clone().poll().is_ok()) {
+            return None;
         }
-        prove::contradiction(session, budget)
+        prove::contradiction(session, &mut budget)
     };
-    session.established.contradiction().unwrap_or_else(|| {
-        let found = guarded(|| test(&mut session.settings.budget())).unwrap_or(None);
-        session.established.record_contradiction(found)
-    })
+    session.established.contradiction(|| guarded(test).unwrap_or(None))
 }
 
 /// Whether the axioms that the unit trusts contradict, so that all its checks hold.
@@ -87,7 +83,7 @@ pub fn is_vacuous(session: &Session, unit: Item) -> bool {
     contradiction(session).is_some_and(|last| last.index() < session.program.rank(unit))
 }
 
-/// What bears on the unit, with any axioms before it that contradict.
+/// What bears on the unit, with any axioms before it that contradict. Their test has prepared those.
 pub fn mentions(session: &Session, unit: Item) -> Mentions {
     let mut mentions = session.program.mentions(unit);
     if contradiction(session).is_some_and(|last| !matches!(unit, Item::Axiom(own) if own <= last)) {
@@ -139,7 +135,9 @@ mod tests {
         let caller = program.units[5];
         prepare(&session, &[caller].into(), 1);
         assert_eq!(passed(), ["in_contract"]);
-        prepare_turns(&session, caller);
-        assert_eq!(passed(), ["in_contract", "in_body", "near", "callee", "caller"]);
+        first_pass(&session, program.units[3]);
+        assert_eq!(passed(), ["in_contract", "near"]);
+        first_pass(&session, program.units[4]);
+        assert_eq!(passed(), ["in_contract", "in_body", "near", "callee"]);
     }
 }

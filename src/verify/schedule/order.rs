@@ -1,25 +1,25 @@
 //! The order in which functions are proved.
 //!
-//! A proof asks after another only where it meets a recursive function: whether that ends, and whether any check can
+//! A first pass asks after another only where it meets a recursive function: whether that ends, and whether any check can
 //! fail in it. So those functions, and all that they refer to, are proved ahead of the rest. They are taken by rank, and
 //! within a rank by components of the call graph, callees first. A callee's rank is never above its caller's, so each
 //! comes after all that it may rely on.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::program::graph::components;
+use crate::program::graph::{closure, components};
 use crate::program::{Item, Program};
 
 /// Components of the call graph of which none relies on another.
 pub type Level = Vec<Vec<Item>>;
 
-/// All that must be proved before `units` can be, in order.
-pub fn levels(program: &Program, units: &BTreeSet<Item>) -> Vec<Level> {
+/// The recursive functions among `executed` and all that they refer to, in order, but for what `is_closed` already.
+pub fn levels(program: &Program, executed: &BTreeSet<Item>, is_closed: impl Fn(Item) -> bool) -> Vec<Level> {
     let references = &program.references;
-    let recursive =
-        references.executed_by(units, |_| false).into_iter().filter(|&item| program.is_recursive_function(item));
-    let mut items: Vec<Item> = references.reachable_from(recursive).into_iter().collect();
-    items.retain(|&item| item.has_checks() && !program.is_library(item));
+    let is_open = |item: &Item| item.has_checks() && !program.is_library(*item) && !is_closed(*item);
+    let recursive = executed.iter().copied().filter(|&item| program.is_recursive_function(item)).filter(is_open);
+    let open = closure(recursive, |item| references.direct(item).iter().copied().filter(is_open));
+    let items: Vec<Item> = open.into_iter().collect();
     let callees =
         |&item: &Item| references.direct(item).iter().filter_map(|own| items.binary_search(own).ok()).collect();
     let edges: Vec<Vec<usize>> = items.iter().map(callees).collect();
@@ -52,7 +52,8 @@ mod tests {
             names.join("+")
         };
         let level = |level: &Level| level.iter().map(component).collect::<Vec<_>>().join(" ");
-        levels(&program, &program.units.last().into_iter().copied().collect()).iter().map(level).collect()
+        let executed = program.references.executed_by(&[*program.units.last().unwrap()].into(), |_| false);
+        levels(&program, &executed, |_| false).iter().map(level).collect()
     }
 
     #[test]

@@ -44,7 +44,7 @@ struct Inputs {
 fn inputs(program: &Program, item: Item) -> Inputs {
     let settings = settings();
     let session = Session::new(program, &settings, false);
-    schedule::prepare_turns(&session, item);
+    schedule::prepare(&session, &program.units.iter().copied().collect(), 1);
     let unit = Unit::new(&session, item, Knowledge::Library);
     let execution = Context::new(&unit, Plan::Unrolled, unit.encoding).execute(DEPTH, &mut Budget::unlimited());
     let execution = execution.expect("the budget has no end");

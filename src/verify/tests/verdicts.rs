@@ -117,3 +117,18 @@ fn a_cancelled_run_leaves_its_units_unknown() {
     let findings = verify(&program("proc p(x: int) { assert x * x >= 0; }"), &settings);
     assert_eq!(findings.units[0].verdict(), crate::verify::Verdict::Unknown);
 }
+
+#[test]
+fn a_prolific_axiom_hides_no_bug_whose_goal_is_simplified_away() {
+    let program = program(
+        "fn u(n: int) -> int; const c: int; const d: int;
+         fn f(n: int) -> int decreases n { if n <= 0 { u(0) } else { f(n - 1) + n } }
+         fn g(n: int) -> int decreases n { if n <= 0 { f(n) } else { g(n - 1) + c } }
+         axiom c > 0; axiom g(g(c)) >= 0 / d; axiom 2 >= f(c);
+         proc is_true(n: int) { if n > c { assert false; } }
+         proc is_eliminated(n: int) { assert n != c; }",
+    );
+    let settings = crate::verify::Settings { units: Some(vec!["is_true".into(), "is_eliminated".into()]), ..patient() };
+    let verdicts: Vec<_> = verify(&program, &settings).units.iter().map(|unit| unit.verdict().name()).collect();
+    assert_eq!(verdicts, ["bug", "bug"]);
+}
