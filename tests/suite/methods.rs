@@ -122,3 +122,13 @@ fn the_zero_key_is_found_by_tainting() {
         assert_eq!(credited(&ran), ["taint"]);
     }
 }
+
+#[test]
+fn tainting_has_its_quantifiers_simplified_first() {
+    for (formula, answer) in [
+        ("(forall ((z Bool)) (= z (exists ((y Int)) (<= 0 y))))", "unsat\n"),
+        ("(forall ((x Int)) (=> (and (<= 0 x) (< x a)) (< (- 1) x)))", "sat\n"),
+    ] {
+        assert_eq!(smt("--method taint", &format!("(assert {formula}) (check-sat)")).out, answer, "{formula}");
+    }
+}

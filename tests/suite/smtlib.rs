@@ -539,6 +539,19 @@ fn a_resource_limit_ends_each_check_and_spoils_no_later_one() {
 }
 
 #[test]
+fn a_resource_limit_does_not_use_up_the_sampling_of_products() {
+    converse(
+        "(declare-const x Real) (declare-const y Real) (declare-const z Real) (declare-const b Bool)
+        (assert (<= x 0)) (assert (< (* 2 x) (- x y)))
+        (assert (or (not b) (distinct (* y x) 2 z))) (assert (or b (< (* z x) (- x y))))
+        (set-option :reproducible-resource-limit 2000)
+        (check-sat)  => unknown
+        (set-option :reproducible-resource-limit 5000000)
+        (check-sat)  => sat",
+    );
+}
+
+#[test]
 fn a_resource_limit_leaves_no_recursive_definition_in_doubt() {
     converse(
         "(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))

@@ -3,15 +3,24 @@
 use super::inversion::solve_exactly;
 use crate::logic::{Args, BvOp, Number, Op, Sort, Term, Terms};
 
+/// What may be put in the place of a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Values {
+    Any,
+    /// These keep a formula in Skolem normal form.
+    WithoutBinders,
+}
+
 /// Eliminates from `body`, and from its universal `variables`, all those that an equation defines.
 pub fn resolve_equations(terms: &mut Terms, variables: &mut Args, body: &mut Term) {
-    while resolve_equation(terms, variables, body) {}
+    while resolve_equation(terms, variables, body, Values::WithoutBinders) {}
 }
 
 /// The same for one variable. False if there is none.
-pub(super) fn resolve_equation(terms: &mut Terms, variables: &mut Args, body: &mut Term) -> bool {
+pub(super) fn resolve_equation(terms: &mut Terms, variables: &mut Args, body: &mut Term, values: Values) -> bool {
     let disjuncts = terms.disjuncts(*body);
-    let Some((variable, value)) = disjuncts.iter().find_map(|&part| excluded_value(terms, variables, part)) else {
+    let Some((variable, value)) = disjuncts.iter().find_map(|&part| excluded_value(terms, variables, part, values))
+    else {
         return false;
     };
     variables.retain(|other| *other != variable);
@@ -19,15 +28,20 @@ pub(super) fn resolve_equation(terms: &mut Terms, variables: &mut Args, body: &m
     true
 }
 
-/// One of `variables`, with the only value at which `literal` is false. The value has no binder, so that putting it in
-/// keeps a formula in normal form.
-pub(super) fn excluded_value(terms: &mut Terms, variables: &[Term], literal: Term) -> Option<(Term, Term)> {
+/// One of `variables`, with the only value at which `literal` is false.
+pub(super) fn excluded_value(
+    terms: &mut Terms,
+    variables: &[Term],
+    literal: Term,
+    values: Values,
+) -> Option<(Term, Term)> {
     let (atom, positive) = terms.strip_not(literal);
     if variables.contains(&atom) {
         return Some((atom, Term::from_bool(!positive)));
     }
     let (Op::Eq, &[left, right]) = (terms.op(atom), terms.args(atom)) else { return None };
-    if terms.has_binder(atom) || !variables.iter().any(|&variable| terms.mentions(atom, variable)) {
+    let is_refused = values == Values::WithoutBinders && terms.has_binder(atom);
+    if is_refused || !variables.iter().any(|&variable| terms.mentions(atom, variable)) {
         return None;
     }
     // In a sort of two values, to differ from one is to equal the other.

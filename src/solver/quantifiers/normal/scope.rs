@@ -4,7 +4,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::equations::{excluded_value, resolve_equation};
+use super::equations::{Values, excluded_value, resolve_equation};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Args, Label, Op, Quantifier, Term, Terms, deeper};
 
@@ -59,7 +59,7 @@ fn narrow_within(
     Ok(result)
 }
 
-/// Narrows one quantifier, and drops its triggers. A body in Skolem normal form gives a result in that form.
+/// Narrows one quantifier, and drops its triggers. `ByTriggers` keeps a body in Skolem normal form.
 pub(super) fn narrow(
     terms: &mut Terms,
     quantifier: Quantifier,
@@ -81,10 +81,19 @@ impl Narrowing<'_> {
     /// A formula that says that `body` holds for all `variables`.
     fn close(&mut self, terms: &mut Terms, mut variables: Args, mut body: Term) -> Result<Term, Stop> {
         merge_nested(terms, &mut variables, &mut body, self.budget)?;
+        let values = match self.distribution {
+            Distribution::ByTriggers => Values::WithoutBinders,
+            Distribution::ShortBodies => Values::Any,
+        };
         let mut count = terms.count();
-        while resolve_equation(terms, &mut variables, &mut body) {
+        while resolve_equation(terms, &mut variables, &mut body, values) {
             self.budget.overspend(STEP_TICKS + TERM_TICKS * (terms.count() - count) as u64)?;
             count = terms.count();
+        }
+        if let Distribution::ShortBodies = self.distribution {
+            // Outside normal form, a disjunct and its negation may lie at different depths. Side by side, they cancel.
+            let disjuncts = terms.disjuncts(body);
+            body = terms.or(&disjuncts);
         }
         variables.retain(|variable| terms.mentions(body, *variable));
         if variables.is_empty() {
@@ -125,7 +134,7 @@ impl Narrowing<'_> {
             let mut groups = IndexMap::<(Args, Option<Term>), Args, FxBuildHasher>::default();
             for conjunct in terms.conjuncts(disjunct) {
                 let stands_alone = terms.has_binder(conjunct) && !terms.is_closed(conjunct)
-                    || excluded_value(terms, variables, conjunct).is_some();
+                    || excluded_value(terms, variables, conjunct, Values::WithoutBinders).is_some();
                 let occurs = |variable: &Term| {
                     [conjunct, rest].iter().any(|&part| terms.free_variables(part).contains(variable))
                 };

@@ -41,12 +41,13 @@ impl Arithmetic {
             if is_feasible && self.columns().all(|column| !self.is_integer(column) || self.value(column).is_integer()) {
                 return Ok(true);
             }
-            if budget.spend(std::mem::take(&mut self.ticks)).is_err() {
-                break;
+            if let Err(stop) = budget.spend(std::mem::take(&mut self.ticks)) {
+                self.values = saved;
+                return Err(stop);
             }
         }
         self.values = saved;
-        budget.poll().map(|()| false)
+        Ok(false)
     }
 
     /// An integer near zero, or near the column's bound if that is further out.
