@@ -88,14 +88,20 @@ impl References {
         closure(items, |item| self.direct(item).iter().copied())
     }
 
-    /// The units, the axioms that bear on them, and the functions and constants that their modular executions meet. The
-    /// walk stops at what `is_known`.
+    /// The axioms that bear on the units. The walk stops at what `is_known`.
+    pub fn axioms_for(&self, units: &BTreeSet<Item>, is_known: impl Fn(Item) -> bool) -> BTreeSet<Item> {
+        let is_new = |item: &Item| !is_known(*item);
+        let mut bearing = closure(units.iter().copied().filter(is_new), |item| self.neighbours(item).filter(is_new));
+        bearing.retain(|item| matches!(item, Item::Axiom(_)));
+        bearing
+    }
+
+    /// The units, and the functions and constants that their modular executions meet outside the axioms. The walk stops at
+    /// what `is_known`.
     pub fn executed_by(&self, units: &BTreeSet<Item>, is_known: impl Fn(Item) -> bool) -> BTreeSet<Item> {
         let is_new = |item: &Item| !is_known(*item);
-        let mut starts = closure(units.iter().copied().filter(is_new), |item| self.neighbours(item).filter(is_new));
-        starts.retain(|item| matches!(item, Item::Axiom(_)) || units.contains(item));
         let is_callee = |item: &Item| matches!(item, Item::Procedure(_)) && !units.contains(item);
-        let mut executed = closure(starts, |item| {
+        let mut executed = closure(units.iter().copied().filter(is_new), |item| {
             let text = if is_callee(&item) { &self.contracts[&item] } else { self.direct(item) };
             text.iter().copied().filter(is_new)
         });

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -65,6 +65,7 @@ pub struct Established {
     items: FxHashMap<Item, Facts>,
     /// For each axiom, the recursive functions outside the library that it leads to.
     recursions: Vec<Vec<Item>>,
+    prepared_axioms: AtomicUsize,
     contradiction: OnceLock<Option<AxiomId>>,
 }
 
@@ -77,7 +78,7 @@ impl Established {
             }
         }
         let items = program.items_with_checks().map(|item| (item, Facts::default())).collect();
-        Established { items, recursions, contradiction: OnceLock::new() }
+        Established { items, recursions, prepared_axioms: AtomicUsize::new(0), contradiction: OnceLock::new() }
     }
 
     pub fn is_prepared(&self, item: Item) -> bool {
@@ -85,7 +86,14 @@ impl Established {
     }
 
     pub fn note_prepared(&self, item: Item) {
-        self.items[&item].is_prepared.store(true, Ordering::Release);
+        let was_prepared = self.items[&item].is_prepared.swap(true, Ordering::AcqRel);
+        if !was_prepared && matches!(item, Item::Axiom(_)) {
+            self.prepared_axioms.fetch_add(1, Ordering::AcqRel);
+        }
+    }
+
+    pub fn has_prepared_all_axioms(&self) -> bool {
+        self.prepared_axioms.load(Ordering::Acquire) == self.recursions.len()
     }
 
     pub fn first_pass(&self, item: Item) -> Option<&FirstPass> {

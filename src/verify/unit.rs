@@ -92,7 +92,9 @@ impl Proofs for Unit<'_> {
         } else if self.knowledge == Knowledge::Library || !self.relies_on(owner) {
             return false;
         }
-        schedule::first_pass(self.session, owner).proves(check) || self.proved_later.borrow().contains(&check)
+        let is_prepared = schedule::prepare_on_demand(self.session, owner);
+        is_prepared && schedule::first_pass(self.session, owner).proves(check)
+            || self.proved_later.borrow().contains(&check)
     }
 
     fn is_faultless(&self, function: FunctionId) -> bool {
@@ -102,9 +104,9 @@ impl Proofs for Unit<'_> {
         } else if !self.relies_on(item) {
             return false;
         }
-        if self.knowledge == Knowledge::FirstPasses && !established.is_closed(item) {
-            // A real run has entered the body of a callee.
-            schedule::prepare(self.session, &[item].into(), 1);
+        // A real run may have entered the body of a callee.
+        if self.knowledge == Knowledge::FirstPasses && !schedule::prepare_on_demand(self.session, item) {
+            return false;
         }
         debug_assert!(established.is_closed(item), "the schedule left out `{}`", self.program.name(item));
         established.is_faultless(self.program, item)

@@ -19,6 +19,7 @@ use super::Reason;
 use super::established::FirstPass;
 use super::prove;
 use super::session::Session;
+use crate::budget::Budget;
 use crate::platform;
 use crate::program::{AxiomId, Item, Mentions};
 use crate::syntax::descend;
@@ -26,6 +27,16 @@ use crate::syntax::descend;
 /// Establishes all that the modular executions of `units` ask after, on up to `threads` threads.
 pub fn prepare(session: &Session, units: &BTreeSet<Item>, threads: usize) {
     prepare_while(session, units, threads, || true);
+}
+
+/// Prepares an item that the turns have come upon, unless that takes more than a check's whole timeout. No first pass may
+/// call this.
+pub fn prepare_on_demand(session: &Session, item: Item) -> bool {
+    session.established.is_prepared(item) || prepare_within(session, &[item].into(), &session.settings.budget())
+}
+
+fn prepare_within(session: &Session, units: &BTreeSet<Item>, budget: &Budget) -> bool {
+    prepare_while(session, units, 1, || budget.clone().poll().is_ok())
 }
 
 /// Gives up once it `may_go_on` no more, and says whether it came to the end.
@@ -36,10 +47,15 @@ fn prepare_while(
     may_go_on: impl Fn() -> bool + Sync,
 ) -> bool {
     let Session { program, established, .. } = session;
-    let executed = program.references.executed_by(units, |item| established.is_prepared(item));
+    let is_prepared = |item| established.is_prepared(item);
+    let mut roots = units.clone();
+    // The way to an axiom may lead down a whole chain of calls, which each callee would walk again.
+    if !established.has_prepared_all_axioms() {
+        roots.extend(program.references.axioms_for(units, is_prepared));
+    }
+    let executed = program.references.executed_by(&roots, is_prepared);
     for level in order::levels(program, &executed, |item| established.is_closed(item)) {
-        let passes =
-            platform::map(threads, level.concat(), |_, item| may_go_on().then(|| pass_of_prepared(session, item)));
+        let passes = platform::map(threads, level.concat(), |_, item| may_go_on().then(|| first_pass(session, item)));
         if passes.iter().any(Option::is_none) {
             return false;
         }
@@ -49,19 +65,12 @@ fn prepare_while(
     true
 }
 
-fn pass_of_prepared<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
+/// The first pass of an item that is prepared. It is made now if the item has had none.
+pub fn first_pass<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
     session.established.first_pass(item).unwrap_or_else(|| {
         let pass = guarded(|| descend(|| prove::first_pass(session, item))).unwrap_or_else(FirstPass::halted);
         session.established.record(item, pass)
     })
-}
-
-/// The item's first pass, which is made now if it has had none. No first pass may call this.
-pub fn first_pass<'a>(session: &'a Session, item: Item) -> &'a FirstPass {
-    if !session.established.is_prepared(item) {
-        prepare(session, &[item].into(), 1);
-    }
-    pass_of_prepared(session, item)
 }
 
 /// The first axiom that is seen not to hold together with those before it. The test has one timeout, which covers the
@@ -70,7 +79,7 @@ pub fn contradiction(session: &Session) -> Option<AxiomId> {
     let test = || {
         let mut budget = session.settings.budget();
         let axioms = session.program.axiom_ids().map(Item::Axiom).collect();
-        if !prepare_while(session, &axioms, 1, || budget.clone().poll().is_ok()) {
+        if !prepare_within(session, &axioms, &budget) {
             return None;
         }
         prove::contradiction(session, &mut budget)
@@ -135,9 +144,11 @@ mod tests {
         let caller = program.units[5];
         prepare(&session, &[caller].into(), 1);
         assert_eq!(passed(), ["in_contract"]);
-        first_pass(&session, program.units[3]);
+        let [near, callee] = [program.units[3], program.units[4]];
+        assert!(prepare_on_demand(&session, near));
+        first_pass(&session, near);
         assert_eq!(passed(), ["in_contract", "near"]);
-        first_pass(&session, program.units[4]);
-        assert_eq!(passed(), ["in_contract", "in_body", "near", "callee"]);
+        assert!(prepare_on_demand(&session, callee));
+        assert_eq!(passed(), ["in_contract", "in_body", "near"]);
     }
 }

@@ -52,7 +52,9 @@ mod tests {
             names.join("+")
         };
         let level = |level: &Level| level.iter().map(component).collect::<Vec<_>>().join(" ");
-        let executed = program.references.executed_by(&[*program.units.last().unwrap()].into(), |_| false);
+        let mut roots = BTreeSet::from([*program.units.last().unwrap()]);
+        roots.extend(program.references.axioms_for(&roots, |_| false));
+        let executed = program.references.executed_by(&roots, |_| false);
         levels(&program, &executed, |_| false).iter().map(level).collect()
     }
 
