@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::deadline::Deadline;
 use super::schedule;
 use super::session::Session;
 use crate::program::{AxiomId, Check, FunctionId, Item, Mentions, Program};
@@ -39,6 +40,9 @@ pub struct Unit<'a> {
     referred: OnceCell<BTreeSet<Item>>,
     /// The unit's checks that were proved after its first pass.
     proved_later: RefCell<FxHashSet<Check>>,
+    /// For all that the turns prepare on demand. That time counts against the checks too, so it is half a timeout, and
+    /// the search keeps the other half.
+    preparation: RefCell<Deadline>,
 }
 
 impl<'a> Unit<'a> {
@@ -56,6 +60,7 @@ impl<'a> Unit<'a> {
             knowledge,
             referred: OnceCell::new(),
             proved_later: RefCell::default(),
+            preparation: RefCell::new(Deadline { used: session.settings.timeout.unwrap_or_default() / 2 }),
         }
     }
 
@@ -66,6 +71,10 @@ impl<'a> Unit<'a> {
     /// The axioms whose parts speak only of the worlds in which they pass their checks.
     pub fn untrusted_axioms(&self) -> Vec<AxiomId> {
         self.mentions.axioms.iter().copied().filter(|&axiom| !self.trusts(axiom)).collect()
+    }
+
+    fn prepares(&self, item: Item) -> bool {
+        schedule::prepare_on_demand(self.session, item, &mut self.preparation.borrow_mut())
     }
 
     fn refers_to(&self, item: Item) -> bool {
@@ -92,7 +101,7 @@ impl Proofs for Unit<'_> {
         } else if self.knowledge == Knowledge::Library || !self.relies_on(owner) {
             return false;
         }
-        let is_prepared = schedule::prepare_on_demand(self.session, owner);
+        let is_prepared = self.prepares(owner);
         is_prepared && schedule::first_pass(self.session, owner).proves(check)
             || self.proved_later.borrow().contains(&check)
     }
@@ -105,7 +114,7 @@ impl Proofs for Unit<'_> {
             return false;
         }
         // A real run may have entered the body of a callee.
-        if self.knowledge == Knowledge::FirstPasses && !schedule::prepare_on_demand(self.session, item) {
+        if self.knowledge == Knowledge::FirstPasses && !self.prepares(item) {
             return false;
         }
         debug_assert!(established.is_closed(item), "the schedule left out `{}`", self.program.name(item));

@@ -16,6 +16,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub use turns::{Resolution, resolve};
 
 use super::Reason;
+use super::deadline::Deadline;
 use super::established::FirstPass;
 use super::prove;
 use super::session::Session;
@@ -29,10 +30,11 @@ pub fn prepare(session: &Session, units: &BTreeSet<Item>, threads: usize) {
     prepare_while(session, units, threads, || true);
 }
 
-/// Prepares an item that the turns have come upon, unless that takes more than a check's whole timeout. No first pass may
-/// call this.
-pub fn prepare_on_demand(session: &Session, item: Item) -> bool {
-    session.established.is_prepared(item) || prepare_within(session, &[item].into(), &session.settings.budget())
+/// Prepares an item that the turns have come upon, unless the `deadline` passes first. No first pass may call this.
+pub fn prepare_on_demand(session: &Session, item: Item, deadline: &mut Deadline) -> bool {
+    session.established.is_prepared(item)
+        || deadline
+            .run(session.settings, |budget| budget.poll().is_ok() && prepare_within(session, &[item].into(), budget))
 }
 
 fn prepare_within(session: &Session, units: &BTreeSet<Item>, budget: &Budget) -> bool {
@@ -116,8 +118,7 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Reason> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::verify::Settings;
-    use crate::verify::tests::program;
+    use crate::verify::tests::{patient, program};
 
     #[test]
     fn a_panic_spoils_only_its_own_job() {
@@ -135,7 +136,7 @@ mod tests {
              proc callee(n: int) requires in_contract(n) == 0 { let unused = in_body(n); }
              proc caller() { near(); callee(0); }",
         );
-        let settings = Settings::default();
+        let settings = patient();
         let session = Session::new(&program, &settings, false);
         let passed = || {
             let units = program.units.iter().filter(|&&unit| session.established.first_pass(unit).is_some());
@@ -145,10 +146,13 @@ mod tests {
         prepare(&session, &[caller].into(), 1);
         assert_eq!(passed(), ["in_contract"]);
         let [near, callee] = [program.units[3], program.units[4]];
-        assert!(prepare_on_demand(&session, near));
+        let mut spent = Deadline { used: settings.timeout.unwrap() };
+        assert!(!prepare_on_demand(&session, callee, &mut spent));
+        assert!(prepare_on_demand(&session, caller, &mut spent));
+        assert!(prepare_on_demand(&session, near, &mut Deadline::default()));
         first_pass(&session, near);
         assert_eq!(passed(), ["in_contract", "near"]);
-        assert!(prepare_on_demand(&session, callee));
+        assert!(prepare_on_demand(&session, callee, &mut Deadline::default()));
         assert_eq!(passed(), ["in_contract", "in_body", "near"]);
     }
 }

@@ -29,7 +29,7 @@ pub fn program(source: &str) -> Program {
 }
 
 /// No verdict in these tests may depend on the speed of the machine.
-fn patient() -> Settings {
+pub fn patient() -> Settings {
     Settings { timeout: Some(Duration::from_secs(600)), ..Settings::default() }
 }
 
