@@ -31,6 +31,12 @@ impl Options {
         self.0.jobs = jobs.max(1);
         self
     }
+
+    /// Proves each verified unit again, from the conditions of a second generator.
+    pub fn audit(mut self, audit: bool) -> Options {
+        self.0.audit = audit;
+        self
+    }
 }
 
 /// What [`verify`] found.

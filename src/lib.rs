@@ -11,6 +11,7 @@ mod interpreter;
 mod logic;
 #[cfg(feature = "lsp")]
 pub mod lsp;
+mod plain;
 mod platform;
 mod program;
 mod report;

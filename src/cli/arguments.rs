@@ -28,7 +28,13 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Verify every unit of the files
-    Verify(Verify),
+    Verify {
+        /// Prove each verified unit again, from the conditions of a second generator
+        #[arg(long)]
+        audit: bool,
+        #[command(flatten)]
+        arguments: Verify,
+    },
     /// Settle every `reach` target, with a witness
     Reach(Verify),
     /// Run a procedure, function or system with every check on, or replay a report
@@ -82,6 +88,9 @@ pub struct Verify {
     /// Fail a file that has an axiom, an `assume` or an item without a body
     #[arg(long)]
     pub no_trust: bool,
+    /// Only `verify` has the flag
+    #[arg(skip)]
+    pub audit: bool,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
@@ -126,6 +135,9 @@ pub struct Vc {
     /// Write each condition into this folder as an SMT-LIB script, `unsat` exactly when it holds
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub smt: Option<PathBuf>,
+    /// Take the conditions from the second generator, which is small and literal
+    #[arg(long, requires = "smt")]
+    pub plain: bool,
     /// Look at this unit only; may be repeated
     #[arg(long, value_name = "NAME")]
     pub unit: Vec<String>,
@@ -192,9 +204,9 @@ impl Command {
     /// That of its report. A command without `--format` writes for people.
     pub fn format(&self) -> Format {
         match self {
-            Command::Verify(Verify { files, .. }) | Command::Reach(Verify { files, .. }) | Command::Check(files) => {
-                files.format
-            }
+            Command::Verify { arguments: Verify { files, .. }, .. }
+            | Command::Reach(Verify { files, .. })
+            | Command::Check(files) => files.format,
             _ => Format::Human,
         }
     }
@@ -207,6 +219,7 @@ impl From<Files> for Verify {
             depth: None,
             unit: Vec::new(),
             no_trust: false,
+            audit: false,
             limits: Limits::default(),
             solver: Solver::default(),
         }
@@ -241,6 +254,7 @@ impl Verify {
             jobs: threads(self.files.jobs),
             units: Some(self.unit.clone()).filter(|units| !units.is_empty()),
             solver: self.solver.options(),
+            audit: self.audit,
             ..self.limits.settings(cancel)
         }
     }

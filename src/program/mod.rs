@@ -38,6 +38,8 @@ pub use symbols::{Definition, SymbolKind, Symbols};
 pub use types::{Machine, MapType, Open, Type};
 pub use typing::parse_value;
 
+pub use crate::syntax::{Span, descend};
+
 /// The modules of the standard library, each with its source.
 pub const LIBRARY: &[(&str, &str)] = &[
     ("arrays", include_str!("../../stdlib/arrays.gsy")),

@@ -2,6 +2,7 @@
 //!
 //! What several formats say stands once, in [`wording`] and [`summary`]. `plain` is [`human`] in another [`Style`].
 
+mod audit;
 mod excerpt;
 mod html;
 pub mod human;
@@ -82,8 +83,14 @@ impl FileReport {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
-    /// The errors, the warnings, and the assumptions that `--no-trust` refuses.
     pub fn all_diagnostics(&self, request: Request) -> Vec<Diagnostic> {
+        let mut all = self.about_the_program(request);
+        all.extend(self.findings.units.iter().flat_map(audit::diagnostics));
+        all
+    }
+
+    /// The errors, the warnings, and the assumptions that `--no-trust` refuses.
+    fn about_the_program(&self, request: Request) -> Vec<Diagnostic> {
         let mut all = [&self.diagnostics[..], &self.findings.warnings].concat();
         if request.no_trust {
             all.extend(self.findings.assumptions.iter().map(refusal));

@@ -2,7 +2,7 @@
 
 use super::{FileReport, Request, Task, count, wording};
 use crate::syntax::{Diagnostic, Severity};
-use crate::verify::{AssumptionKind, Status, Verdict};
+use crate::verify::{AssumptionKind, Status, UnitResult, Verdict};
 
 /// What a report comes to. Worse outcomes compare greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,7 +10,7 @@ use crate::verify::{AssumptionKind, Status, Verdict};
 pub enum Outcome {
     /// Everything is verified, or reached.
     Passed,
-    /// Nothing is wrong but that something is `unknown`.
+    /// Nothing is wrong but that something is `unknown`, or that an audit does not confirm a proof.
     Unknown,
     /// There is a `bug` or an `unproved` check, or a target is not reached.
     Failed,
@@ -39,10 +39,11 @@ fn outcome_of_file(file: &FileReport, request: Request) -> Outcome {
         return Outcome::Invalid;
     }
     let is_denied = |diagnostic: &Diagnostic| request.deny_warnings || diagnostic.severity == Severity::Error;
-    if file.all_diagnostics(request).iter().any(is_denied) {
+    if file.about_the_program(request).iter().any(is_denied) {
         return Outcome::Failed;
     }
     let units = file.findings.units.iter().map(|unit| match unit.verdict() {
+        Verdict::Verified if unit.audited() == Some(false) => Outcome::Unknown,
         Verdict::Verified => Outcome::Passed,
         Verdict::Unknown => Outcome::Unknown,
         Verdict::Unproved | Verdict::Bug => Outcome::Failed,
@@ -87,6 +88,12 @@ pub fn line(files: &[FileReport], request: Request) -> String {
             Task::Verify => format!("nothing to verify{among}"),
             Task::Reach => format!("no `reach` targets{among}"),
         });
+    }
+    let audits: Vec<bool> = findings().flat_map(|found| &found.units).filter_map(UnitResult::audited).collect();
+    match audits.iter().filter(|&&holds| holds).count() {
+        _ if audits.is_empty() => {}
+        held if held == audits.len() => parts.push(format!("{held} audited")),
+        held => parts.push(format!("{held} of {} audited", audits.len())),
     }
     for severity in [Severity::Error, Severity::Warning] {
         let number = diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count();

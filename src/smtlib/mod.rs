@@ -17,7 +17,8 @@ use std::io::{self, Read, Write};
 pub use self::print::{comment, script};
 use self::read::Reader;
 pub use self::session::{Opener, Settings};
-use self::session::{Reply, Session};
+use self::session::{Reply, Session, Verdict};
+use crate::solver::Reason;
 
 /// A script that has run. It owns the solver, so a process that is about to exit can save the time of dropping it.
 pub struct Finished {
@@ -26,8 +27,23 @@ pub struct Finished {
     answers: BTreeMap<&'static str, u64>,
 }
 
+pub enum LastAnswer {
+    Sat,
+    Unsat,
+    Unknown(Reason),
+}
+
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Finished {
+    /// That of the last check, unless the assertions have changed since.
+    pub fn last_answer(&self) -> Option<LastAnswer> {
+        self.session.verdict.as_ref().map(|verdict| match verdict {
+            Verdict::Sat(_) => LastAnswer::Sat,
+            Verdict::Unsat { .. } => LastAnswer::Unsat,
+            Verdict::Unknown { reason, .. } => LastAnswer::Unknown(*reason),
+        })
+    }
+
     pub fn had_error(&self) -> bool {
         self.had_error
     }

@@ -29,6 +29,10 @@ pub enum Code {
     Trust,
     Vacuous,
     DeadAction,
+    /// The audit of a verified check was not settled.
+    Unaudited,
+    /// The audit of a verified check found a model.
+    Defect,
 }
 
 impl Code {
@@ -44,15 +48,22 @@ impl Code {
             Code::Trust => "trust",
             Code::Vacuous => "vacuous",
             Code::DeadAction => "dead-action",
+            Code::Unaudited => "unaudited",
+            Code::Defect => "defect",
         }
     }
 
     pub fn severity(self) -> Severity {
         match self {
-            Code::Vacuous | Code::DeadAction => Severity::Warning,
-            Code::Syntax | Code::Name | Code::Type | Code::Encoding | Code::Limit | Code::Io | Code::Trust => {
-                Severity::Error
-            }
+            Code::Vacuous | Code::DeadAction | Code::Unaudited => Severity::Warning,
+            Code::Syntax
+            | Code::Name
+            | Code::Type
+            | Code::Encoding
+            | Code::Limit
+            | Code::Io
+            | Code::Trust
+            | Code::Defect => Severity::Error,
         }
     }
 }

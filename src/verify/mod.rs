@@ -9,9 +9,11 @@
 //! | `prove` | The first pass, the modular proof, and the tests for vacuous proofs |
 //! | `refute` | The search for a real run, and its shrinking |
 //! | `replay` | From a model to a run of the interpreter, without which no model counts |
+//! | `audit` | The second proof of a verified unit, from its plain conditions |
 //! | `reach` | Targets, and whether they are reached robustly |
 //! | `vc`, `notation` | Conditions as text, and terms in the notation of the language |
 
+mod audit;
 mod deadline;
 mod established;
 mod notation;
@@ -38,4 +40,4 @@ pub use replay::oracle;
 pub use results::*;
 pub use units::verify;
 #[cfg(feature = "cli")]
-pub use vc::conditions;
+pub use vc::{conditions, plain_conditions};

@@ -23,6 +23,8 @@ pub struct Settings {
     /// Once raised, whatever is not yet settled is `unknown`.
     pub cancel: Cancel,
     pub solver: crate::solver::Options,
+    /// Whether each verified unit is proved again, from its plain conditions.
+    pub audit: bool,
 }
 
 impl Default for Settings {
@@ -35,6 +37,7 @@ impl Default for Settings {
             units: None,
             cancel: Cancel::default(),
             solver: Default::default(),
+            audit: false,
         }
     }
 }
@@ -99,8 +102,27 @@ pub struct UnitResult {
     pub checks: usize,
     /// Every check that is not verified.
     pub failures: Vec<Failure>,
+    /// Of a verified unit, if it was asked for.
+    pub audit: Option<Audit>,
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub stats: Stats,
+}
+
+/// The second proof of a unit, which holds if it leaves no doubt.
+#[derive(Clone, Debug)]
+pub struct Audit {
+    /// At most one for each check, in the order of the source.
+    pub doubts: Vec<Doubt>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Doubt {
+    /// A plain condition of a verified check has a model, so one of the generators or the solver is wrong.
+    Model(Check),
+    /// A plain condition was not settled.
+    Open(Check, Reason),
+    /// The unit's plain conditions could not be written.
+    Unwritten(Reason),
 }
 
 /// Better ones come first.
@@ -248,6 +270,20 @@ impl Verdict {
 impl UnitResult {
     pub fn verdict(&self) -> Verdict {
         self.failures.iter().map(Failure::verdict).max().unwrap_or(Verdict::Verified)
+    }
+
+    /// Whether the second proof holds, if one was tried.
+    pub fn audited(&self) -> Option<bool> {
+        self.audit.as_ref().map(|audit| audit.doubts.is_empty())
+    }
+}
+
+impl Doubt {
+    pub fn check(&self) -> Option<Check> {
+        match self {
+            Doubt::Model(check) | Doubt::Open(check, _) => Some(*check),
+            Doubt::Unwritten(_) => None,
+        }
     }
 }
 

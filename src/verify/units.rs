@@ -1,12 +1,13 @@
 //! `verify`: a verdict for every unit, with the warnings and the assumptions of the file.
 
+use super::audit::audit;
 use super::prove::contradiction_warning;
 use super::schedule::{self, Resolution, guarded, resolve};
 use super::session::Session;
 use super::unit::{Knowledge, Unit};
 use super::{
     Assumption, AssumptionKind, Failure, Finding, Findings, OnProgress, Progress, Reason, Settings, Stats, UnitResult,
-    Unknown,
+    Unknown, Verdict,
 };
 use crate::platform;
 use crate::program::{Check, CheckKind, Item, Program, StmtKind};
@@ -25,7 +26,11 @@ pub fn verify(program: &Program, settings: &Settings, on_progress: OnProgress) -
     }
     let results = platform::map(settings.jobs, jobs, |position, job| match job {
         Job::Unit(item) => {
-            let result = guarded(|| verify_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
+            let mut result =
+                guarded(|| verify_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
+            if settings.audit && result.verdict() == Verdict::Verified {
+                result.audit = Some(audit(program, item, settings));
+            }
             on_progress(Progress::Unit(position, &result));
             Some(result)
         }
@@ -59,6 +64,7 @@ fn halted(program: &Program, unit: Item, reason: Reason) -> UnitResult {
         span: program.span(unit),
         checks: 1,
         failures: vec![Failure { check: Check::new(CheckKind::Assertion, program.span(unit)), finding }],
+        audit: None,
         stats: Stats::default(),
     }
 }
@@ -71,6 +77,7 @@ fn verify_unit(session: &Session, item: Item) -> UnitResult {
         span: program.span(item),
         checks: pass.checks,
         failures: Vec::new(),
+        audit: None,
         stats: pass.stats.clone(),
     };
     if pass.proves_all() || schedule::is_vacuous(session, item) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::audit::too_large;
 use super::notation::Notation;
 use super::query::Context;
 use super::schedule;
@@ -11,8 +12,8 @@ use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
 use crate::logic::Term;
 use crate::program::{Check, Item, Program};
-use crate::smtlib;
 use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
+use crate::{plain, smtlib};
 
 /// The modular condition of every check, in the language's notation or as an SMT-LIB script, and the units whose conditions
 /// were too large to make.
@@ -28,6 +29,29 @@ pub fn conditions(program: &Program, settings: &Settings, smt: bool) -> (Vec<Con
         }
     }
     (conditions, missing)
+}
+
+/// Hands over the script of each plain condition as it is made, since together they can be large. Gives the units whose
+/// conditions were too large to make.
+pub fn plain_conditions<E>(
+    program: &Program,
+    settings: &Settings,
+    mut take: impl FnMut(Condition) -> Result<(), E>,
+) -> Result<Vec<(Item, Reason)>, E> {
+    let mut missing = Vec::new();
+    for &unit in program.units.iter().filter(|&&unit| settings.includes(program.name(unit))) {
+        let Ok(script) = plain::conditions(program, unit) else {
+            missing.push((unit, too_large()));
+            continue;
+        };
+        for (check, text) in script.conditions() {
+            let (name, line, kind) = (program.name(unit), program.sources.line(check.span), check.kind.name());
+            let heading =
+                format!("{name}, line {line}: {kind}. The check holds exactly when all its scripts are unsatisfiable.");
+            take(Condition { unit: name.to_owned(), check, text: smtlib::comment(&heading) + &text })?;
+        }
+    }
+    Ok(missing)
 }
 
 fn of_unit(session: &Session, item: Item, smt: bool) -> Result<Vec<Condition>, Stop> {

@@ -44,7 +44,7 @@ impl Writer {
     pub fn unit(&mut self, sources: &Sources, unit: &UnitResult) -> String {
         let page = Page { sources, style: self.style };
         if unit.failures.is_empty() && self.is_one_file && unit.checks > 0 {
-            return self.piece(page.verdict_line("verified", &unit.name));
+            return self.piece(page.verdict_line("verified", &(unit.name.clone() + audit_remark(unit.audited()))));
         }
         let (open, told): (Vec<&Failure>, Vec<&Failure>) = unit.failures.iter().partition(|one| is_interrupted(one));
         let mut out: String = told.iter().map(|failure| self.piece(page.failure(&unit.name, failure))).collect();
@@ -71,7 +71,8 @@ impl Writer {
         let is_verified =
             findings.units.iter().all(|unit| unit.verdict() == Verdict::Verified) && !findings.units.is_empty();
         if is_verified && !self.is_one_file {
-            out += &self.piece(page.verdict_line("verified", &file.path));
+            let audited = findings.units.iter().map(UnitResult::audited).min().flatten();
+            out += &self.piece(page.verdict_line("verified", &(file.path.clone() + audit_remark(audited))));
         }
         let lists_assumptions = self.is_one_file && self.request.task == Task::Verify && !self.request.no_trust;
         if lists_assumptions && let Some(trusted) = summary::trusted(file) {
@@ -83,6 +84,14 @@ impl Writer {
     pub fn close(&mut self, files: &[FileReport]) -> String {
         let gap = if self.after_paragraph.is_some() { "\n" } else { "" };
         format!("{gap}{}\n", self.style.paint(Tone::Strong, &summary::line(files, self.request)))
+    }
+}
+
+fn audit_remark(audited: Option<bool>) -> &'static str {
+    match audited {
+        Some(true) => " (audited)",
+        Some(false) => " (not confirmed by the audit)",
+        None => "",
     }
 }
 

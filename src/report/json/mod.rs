@@ -77,6 +77,7 @@ impl Writer<'_> {
             verdict: unit.verdict().name(),
             line: self.sources.line(unit.span),
             checks: unit.checks,
+            audited: unit.audited(),
             failures: unit.failures.iter().map(|failure| self.failure(failure)).collect(),
         }
     }

@@ -86,6 +86,9 @@ pub struct Unit {
     pub line: u32,
     #[serde(skip_deserializing)]
     pub checks: usize,
+    /// Of a verified unit, with `--audit`.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub audited: Option<bool>,
     #[serde(default)]
     pub failures: Vec<Failure>,
 }

@@ -13,4 +13,4 @@ mod state;
 
 pub use self::channels::Opener;
 pub use self::options::Settings;
-pub use self::state::{Reply, Session};
+pub use self::state::{Reply, Session, Verdict};

@@ -1,0 +1,168 @@
+//! Constants and functions.
+//!
+//! One with a body has two definitions: its value, and that its body `passes` its checks. A recursive call that does not
+//! go down has an unspecified value and does not pass. So the definitions have a solution whatever the program says, and
+//! no proof of termination is relied on.
+
+use std::mem;
+
+use super::script::Meaning;
+use super::text::{TRUE, Term, Variable, apply, forall, list, names};
+use super::{Generator, Values};
+use crate::program::{CheckKind, Clause, ConstId, Expr, FunctionId, Item, LocalId, Span, Type, Var};
+
+/// The parameters and the result of a function or constant, with what its body gives.
+struct Definition {
+    parameters: Vec<Variable>,
+    sort: String,
+    value: Term,
+    passes: Term,
+}
+
+impl Generator<'_> {
+    pub(super) fn read_constant(&mut self, id: ConstId) -> Term {
+        let (constant, item) = (&self.program[id], Item::Const(id));
+        if self.script.find(&Meaning::Value(item, Vec::new())).is_none() {
+            match &constant.value {
+                Some(value) => self.define(item, &[], &[], value),
+                None => self.declare_unknown(item, &[], &[], &constant.ty),
+            }
+        }
+        let (value, passes) = self.symbols(item, &[]);
+        if constant.value.is_some() {
+            self.assume(passes);
+        }
+        value
+    }
+
+    pub(super) fn call_function(
+        &mut self,
+        id: FunctionId,
+        types: &[Type],
+        arguments: &[Term],
+        result: &Type,
+        span: Span,
+    ) -> Term {
+        let (function, item) = (&self.program[id], Item::Function(id));
+        let measures = self.inside(item, types, bind(&function.parameters, arguments), |this| {
+            this.check_requires(&function.requires, span);
+            this.unchecked(|this| this.measures(function.decreases.as_ref()))
+        });
+        self.introduce(id, types);
+        let (symbol, passes) = self.symbols(item, types);
+        let mut value = apply(&symbol, arguments);
+        if self.are_partners(self.frame.item, item) {
+            let goes_down = self.goes_down(&self.frame.measures.clone(), &measures);
+            self.check(CheckKind::Termination, span, goes_down.clone());
+            value = format!("(ite {goes_down} {value} {})", self.constant("unspecified", result));
+        }
+        if function.body.is_some() {
+            // The callee's own unit proves this, under the `requires` that were just checked.
+            self.assume(apply(&passes, arguments));
+        }
+        if function.recursion.is_some() {
+            // This follows from the definition, but only by induction.
+            let is_valid = self.valid(&apply(&symbol, arguments), result);
+            self.assume(is_valid);
+        }
+        value
+    }
+
+    /// That each clause holds is the caller's check. The checks inside the clauses are the callee's.
+    pub(super) fn check_requires(&mut self, clauses: &[Clause], call: Span) {
+        for clause in clauses {
+            let holds = self.unchecked(|this| this.value(&clause.condition));
+            self.check(CheckKind::Precondition, call, holds);
+        }
+    }
+
+    /// The symbols for the item's value, and for that its body passes its checks.
+    fn symbols(&mut self, item: Item, types: &[Type]) -> (Term, Term) {
+        let name = self.program.name(item);
+        let value = self.script.symbol(Meaning::Value(item, types.to_vec()), name);
+        (value, self.script.symbol(Meaning::Passes(item, types.to_vec()), &format!("{name}.passes")))
+    }
+
+    /// Writes the function down, once for each list of type arguments.
+    fn introduce(&mut self, id: FunctionId, types: &[Type]) {
+        let (function, item) = (&self.program[id], Item::Function(id));
+        if self.script.find(&Meaning::Value(item, types.to_vec())).is_some() {
+            return;
+        }
+        let (symbol, passes) = self.symbols(item, types);
+        match &function.body {
+            None => self.declare_unknown(item, types, &function.parameters, &function.result),
+            // In its own proof, and its partners', a function is not its definition.
+            Some(_) if self.are_partners(self.unit, item) => {
+                let (parameters, sort) = self.heading(item, types, &function.parameters, &function.result);
+                self.script.declare(&symbol, &parameters, &sort);
+                self.script.declare(&passes, &parameters, "Bool");
+            }
+            Some(_) if self.are_partners(self.frame.item, item) => self.undefined.push((id, types.to_vec())),
+            Some(_) if function.recursion.is_some() => self.define_with_partners(id, types),
+            Some(body) => self.define(item, types, &function.parameters, body),
+        }
+    }
+
+    fn heading(&mut self, item: Item, types: &[Type], locals: &[LocalId], result: &Type) -> (Vec<Variable>, String) {
+        self.inside(item, types, Values::new(), |this| {
+            let parameters = this.unchecked(|this| locals.iter().map(|&local| this.bound_variable(local)).collect());
+            (parameters, this.sort(&this.resolve(result)))
+        })
+    }
+
+    /// Only the axioms say more of it than that it gives values of its type.
+    fn declare_unknown(&mut self, item: Item, types: &[Type], locals: &[LocalId], result: &Type) {
+        let (symbol, _) = self.symbols(item, types);
+        let (parameters, sort) = self.heading(item, types, locals, result);
+        self.script.declare(&symbol, &parameters, &sort);
+        let value = apply(&symbol, &names(&parameters));
+        let is_valid = self.inside(item, types, Values::new(), |this| this.valid(&value, &this.resolve(result)));
+        if is_valid != TRUE {
+            self.script.describe(&forall(&parameters, &is_valid));
+        }
+    }
+
+    fn define(&mut self, item: Item, types: &[Type], locals: &[LocalId], body: &Expr) {
+        let Definition { parameters, sort, value, passes } = self.read_body(item, types, locals, body);
+        let symbols = self.symbols(item, types);
+        self.script.define(&symbols.0, &parameters, &sort, &value);
+        self.script.define(&symbols.1, &parameters, "Bool", &passes);
+    }
+
+    fn define_with_partners(&mut self, id: FunctionId, types: &[Type]) {
+        let outer = mem::replace(&mut self.undefined, vec![(id, types.to_vec())]);
+        let mut definitions = Vec::new();
+        while let Some((id, types)) = self.undefined.pop() {
+            let (function, item) = (&self.program[id], Item::Function(id));
+            let body = function.body.as_ref().expect("a recursive function has a body");
+            let Definition { parameters, sort, value, passes } =
+                self.read_body(item, &types, &function.parameters, body);
+            let (symbols, parameters) = (self.symbols(item, &types), list(&parameters));
+            definitions.push((format!("{} {parameters} {sort}", symbols.0), value));
+            definitions.push((format!("{} {parameters} Bool", symbols.1), passes));
+        }
+        self.undefined = outer;
+        self.script.define_together(definitions);
+    }
+
+    fn read_body(&mut self, item: Item, types: &[Type], locals: &[LocalId], body: &Expr) -> Definition {
+        let (parameters, sort) = self.heading(item, types, locals, &body.ty);
+        let outer = mem::replace(&mut self.bound, parameters.clone());
+        let (value, passes) = self.inside(item, types, bind(locals, &names(&parameters)), |this| {
+            this.unchecked(|this| {
+                if let Item::Function(id) = item {
+                    // Its checks are assumed at each call.
+                    (this.frame.measures, _) = this.apart(|this| this.measures(this.program[id].decreases.as_ref()));
+                }
+                this.apart(|this| this.value(body))
+            })
+        });
+        self.bound = outer;
+        Definition { parameters, sort, value, passes }
+    }
+}
+
+pub fn bind(locals: &[LocalId], values: &[Term]) -> Values {
+    locals.iter().map(|&local| Var::Local(local)).zip(values.iter().cloned()).collect()
+}

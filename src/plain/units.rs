@@ -1,0 +1,103 @@
+//! Where each kind of unit starts, and what the axioms say to it.
+
+use super::text::{Term, and, implies};
+use super::{Generator, Values};
+use crate::program::{BinaryOp, CheckKind, Expr, ExprKind, GlobalId, Item, LocalId, System, Var, descend};
+
+impl Generator<'_> {
+    /// Axioms come into force in order. Those before the first that leads to the unit are trusted to pass their checks.
+    /// The others may fail one because of the unit, and must not excuse it.
+    pub(super) fn take_axioms(&mut self) {
+        let program = self.program;
+        for id in program.axiom_ids() {
+            let (axiom, condition) = (Item::Axiom(id), &program[id].condition);
+            if axiom == self.unit {
+                return;
+            }
+            let is_trusted = id.index() < program.rank(self.unit);
+            let holds = self.inside(axiom, &[], Values::new(), |this| {
+                this.unchecked(|this| if is_trusted { this.value(condition) } else { this.unless_faulty(condition) })
+            });
+            self.assume(holds);
+        }
+    }
+
+    /// That each part of the condition is true if it passes its checks.
+    fn unless_faulty(&mut self, condition: &Expr) -> Term {
+        let (holds, passes) = self.apart(|this| {
+            descend(|| match &condition.kind {
+                ExprKind::Binary(BinaryOp::And, left, right) => {
+                    and([this.unless_faulty(left), this.unless_faulty(right)])
+                }
+                ExprKind::Binary(BinaryOp::Implies, left, right) => {
+                    implies(&this.value(left), &this.unless_faulty(right))
+                }
+                ExprKind::Forall(quantifier) => this.for_all(quantifier, Self::unless_faulty),
+                _ => this.value(condition),
+            })
+        });
+        self.script.spend(holds.len());
+        if self.script.is_too_large() { Term::new() } else { implies(&passes, &holds) }
+    }
+
+    pub(super) fn enter_unit(&mut self) {
+        let program = self.program;
+        match self.unit {
+            Item::Const(id) => {
+                self.values(program[id].value.as_slice());
+            }
+            Item::Axiom(id) => {
+                self.value(&program[id].condition);
+            }
+            Item::Function(id) => {
+                let function = &program[id];
+                self.enter_parameters(&function.parameters);
+                self.assume_clauses(&function.requires);
+                self.frame.measures = self.measures(function.decreases.as_ref());
+                self.values(function.body.as_slice());
+            }
+            Item::Procedure(id) => self.enter_procedure(&program[id]),
+            Item::System(id) => self.enter_system(&program[id]),
+            Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
+        }
+    }
+
+    pub(super) fn enter_parameters(&mut self, parameters: &[LocalId]) {
+        parameters.iter().for_each(|&parameter| self.forget(Var::Local(parameter)));
+    }
+
+    pub(super) fn enter_globals(&mut self) {
+        for (index, global) in self.program.globals.iter().enumerate() {
+            if global.system.is_none() {
+                self.forget(Var::Global(GlobalId(index as u32)));
+            }
+        }
+    }
+
+    /// The invariants hold after `init`, and each action keeps them.
+    fn enter_system(&mut self, system: &System) {
+        // A system names no global, but the contract of a procedure that it calls may.
+        self.enter_globals();
+        system.variables.iter().for_each(|&variable| self.forget(Var::Global(variable)));
+        let any_state = self.snapshot();
+        if let Some(init) = &system.init {
+            self.body(&init.body);
+        }
+        self.check_clauses(CheckKind::InvariantEntry, &system.invariants);
+
+        self.state = any_state;
+        self.unchecked(|this| this.assume_clauses(&system.invariants));
+        self.note_entry();
+        for target in &system.targets {
+            self.apart(|this| this.value(&target.condition));
+        }
+        for action in &system.actions {
+            let within_invariants = self.snapshot();
+            self.enter_parameters(&action.parameters);
+            self.assume_clauses(&action.requires);
+            self.body(&action.body);
+            self.check_clauses(CheckKind::InvariantPreserved, &system.invariants);
+            self.state = within_invariants;
+        }
+    }
+}
