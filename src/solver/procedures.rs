@@ -1,5 +1,6 @@
 //! The procedure behind each kind that the schedule plans with. Only this module names them all.
 
+use super::int_blasting::IntBlaster;
 use super::quantifiers::cegqi::CounterexampleGuided;
 use super::quantifiers::dequantify::{Dequantifier, Reduced, Remainder};
 use super::quantifiers::instantiate::Prover;
@@ -13,6 +14,7 @@ use crate::logic::Terms;
 pub fn start(kind: Kind, terms: &Terms, options: &Options) -> Box<dyn Procedure> {
     match kind {
         Kind::Ground => Box::new(engine::Ground::new(terms)),
+        Kind::IntBlasting => Box::new(IntBlaster::new()),
         Kind::Witnesses => Box::new(Reduced::without_expansion()),
         Kind::Instantiate => Box::new(Prover::new(options)),
         Kind::Finite => Box::new(Finder::new(terms, options)),

@@ -25,6 +25,10 @@ const COMPLETE_ON_LIBRARY: Share = Share::of(1);
 const CEGQI_WITH_INDEXES: Share = Share::of(8);
 /// The same with variables under functions, which projection cannot see through.
 const CEGQI_WITH_FUNCTIONS: Share = Share::of(2);
+/// Int-blasting where the problem itself converts between words and integers, at which circuits are slow.
+const INTEGERS_WITH_CONVERSIONS: Share = Share::of(16).after(10_000);
+/// Int-blasting where words are only added, multiplied and compared. Circuits settle most of those before it starts.
+const INTEGERS_WITHOUT_CONVERSIONS: Share = Share::of(4).after(30_000);
 
 /// How instantiation and finite model finding divide their work.
 struct Balance {
@@ -46,6 +50,8 @@ pub enum Kind {
     Ground,
     /// The ground solver, after Skolemisation.
     Witnesses,
+    /// The ground solver or instantiation, with arithmetic on words restated on integers.
+    IntBlasting,
     Instantiate,
     Finite,
     Complete,
@@ -65,7 +71,7 @@ impl Kind {
     pub fn name(self) -> &'static str {
         match self {
             Kind::Ground | Kind::Witnesses => "ground",
-            Kind::Instantiate => "instantiate",
+            Kind::Instantiate | Kind::IntBlasting => "instantiate",
             Kind::Finite => "finite",
             Kind::Complete | Kind::Remainder => "complete",
             Kind::Dequantify => "dequantify",
@@ -81,8 +87,8 @@ pub fn plan(options: &Options, profile: &Profile, wanted: &Wanted) -> Vec<(Kind,
     let alone = match options.method {
         _ if wants_smallest => Kind::Finite,
         Method::Finite => Kind::Finite,
+        Method::Auto => return automatic(profile, wanted).into_iter().chain(int_blasting(profile)).collect(),
         _ if profile.is_ground() => Kind::Ground,
-        Method::Auto => return automatic(profile, wanted),
         _ if profile.is_existential() => Kind::Witnesses,
         Method::Instantiate => Kind::Instantiate,
         Method::Complete => Kind::Complete,
@@ -92,7 +98,20 @@ pub fn plan(options: &Options, profile: &Profile, wanted: &Wanted) -> Vec<(Kind,
     vec![(alone, Share::of(1))]
 }
 
+fn int_blasting(profile: &Profile) -> Option<(Kind, Share)> {
+    if profile.has_conversions {
+        Some((Kind::IntBlasting, INTEGERS_WITH_CONVERSIONS))
+    } else if profile.has_word_arithmetic && !profile.has_bit_operators {
+        Some((Kind::IntBlasting, INTEGERS_WITHOUT_CONVERSIONS))
+    } else {
+        None
+    }
+}
+
 fn automatic(profile: &Profile, wanted: &Wanted) -> Vec<(Kind, Share)> {
+    if profile.is_ground() {
+        return vec![(Kind::Ground, DECISION_PROCEDURE)];
+    }
     let theory_variables =
         profile.int_variables + profile.real_variables + profile.bitvec_variables + profile.array_variables;
     let is_library = profile.quantifiers > MANY_QUANTIFIERS;

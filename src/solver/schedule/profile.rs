@@ -31,6 +31,11 @@ pub struct Profile {
     exceeds_array_properties: bool,
     pub has_free_sorts: bool,
     pub has_defined_functions: bool,
+    /// Between words and integers.
+    pub has_conversions: bool,
+    pub has_word_arithmetic: bool,
+    /// Those that have no short meaning on integers.
+    pub has_bit_operators: bool,
 }
 
 impl Profile {
@@ -57,6 +62,11 @@ impl Profile {
                     None => self.variables_under_functions |= !terms.is_closed(term),
                 },
                 Op::Select => self.variables_in_indices |= !terms.is_closed(terms.arg(term, 1)),
+                Op::BvToNat | Op::IntToBv(_) => self.has_conversions = true,
+                Op::Bv(BvOp::Add | BvOp::Mul | BvOp::Udiv | BvOp::Urem) => self.has_word_arithmetic = true,
+                Op::Bv(BvOp::And | BvOp::Or | BvOp::Xor | BvOp::Shl | BvOp::Lshr | BvOp::Ashr) => {
+                    self.has_bit_operators = true;
+                }
                 _ => {}
             }
             stack.extend(terms.args(term));
