@@ -35,7 +35,7 @@ mod text;
 mod types;
 mod units;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 use self::script::Path;
@@ -45,7 +45,9 @@ use self::text::{Term, Variable};
 use crate::program::{AbstractId, FunctionId, Item, Program, RecursionGroup, Type, Var};
 
 /// All the conditions of a unit. Its checks hold exactly if none is satisfiable.
-pub fn conditions(program: &Program, unit: Item) -> Result<Script, TooLarge> {
+///
+/// `in_doubt` are the recursive functions that are not shown to end. Naming one can only take facts away.
+pub fn conditions(program: &Program, unit: Item, in_doubt: &BTreeSet<Item>) -> Result<Script, TooLarge> {
     let mut generator = Generator {
         program,
         unit,
@@ -56,7 +58,7 @@ pub fn conditions(program: &Program, unit: Item) -> Result<Script, TooLarge> {
         bound: Vec::new(),
         undefined: Vec::new(),
     };
-    generator.take_axioms();
+    generator.take_axioms(in_doubt);
     generator.enter_unit();
     if generator.script.is_too_large() { Err(TooLarge) } else { Ok(generator.script) }
 }

@@ -21,12 +21,13 @@ impl Generator<'_> {
 
     /// In dictionary order, as far as the shorter list goes.
     pub(super) fn goes_down(&mut self, before: &[Measure], after: &[Measure]) -> Term {
-        let mut rest_goes_down = "false".to_owned();
+        let mut rest_goes_down = None;
         for (old, new) in before.iter().zip(after).rev() {
             let (is_lower, is_same) = self.compare(old, new);
-            rest_goes_down = or([is_lower, format!("(and {is_same} {rest_goes_down})")]);
+            let later = rest_goes_down.map(|rest| and([is_same, rest]));
+            rest_goes_down = Some(or([is_lower].into_iter().chain(later)));
         }
-        rest_goes_down
+        rest_goes_down.expect("`decreases` lists something")
     }
 
     /// That the new measure is lower, and that it is the same.

@@ -1,20 +1,27 @@
 //! Where each kind of unit starts, and what the axioms say to it.
 
+use std::collections::BTreeSet;
+
 use super::text::{Term, and, implies};
 use super::{Generator, Values};
-use crate::program::{BinaryOp, CheckKind, Expr, ExprKind, GlobalId, Item, LocalId, System, Var, descend};
+use crate::program::{AxiomId, BinaryOp, CheckKind, Expr, ExprKind, GlobalId, Item, LocalId, System, Var, descend};
 
 impl Generator<'_> {
-    /// Axioms come into force in order. Those before the first that leads to the unit are trusted to pass their checks.
-    /// The others may fail one because of the unit, and must not excuse it.
-    pub(super) fn take_axioms(&mut self) {
-        let program = self.program;
+    /// Axioms come into force in order, and are trusted to pass their checks, with two exceptions. From the first that leads
+    /// to the unit, they may fail one because of the unit, and must not excuse it. And a function that may not end helps no
+    /// unit that does not refer to it.
+    pub(super) fn take_axioms(&mut self, in_doubt: &BTreeSet<Item>) {
+        let (program, references) = (self.program, &self.program.references);
+        let referred = references.reachable(self.unit);
+        let strangers = in_doubt.difference(&referred);
+        let suspect: BTreeSet<AxiomId> =
+            strangers.flat_map(|&function| references.axioms_about(function)).copied().collect();
         for id in program.axiom_ids() {
             let (axiom, condition) = (Item::Axiom(id), &program[id].condition);
             if axiom == self.unit {
                 return;
             }
-            let is_trusted = id.index() < program.rank(self.unit);
+            let is_trusted = id.index() < program.rank(self.unit) && !suspect.contains(&id);
             let holds = self.inside(axiom, &[], Values::new(), |this| {
                 this.unchecked(|this| if is_trusted { this.value(condition) } else { this.unless_faulty(condition) })
             });

@@ -163,7 +163,7 @@ pub fn advice_on_doubt(unknown: &Unknown) -> Vec<String> {
     let split = "add an `assert` or a lemma for a step on the way";
     match unknown.reason {
         Reason::Timeout => vec![format!("{split}, or raise `--timeout`")],
-        Reason::Memory => vec![format!("{split}, or raise `--memory`")],
+        Reason::Memory | Reason::TooLarge => vec![format!("{split}, or raise `--memory`")],
         Reason::Incomplete(_) => vec![split.into()],
         Reason::Internal(_) => vec!["this is a defect in Gainsay: please report it, with this file".into()],
         Reason::Cancelled => Vec::new(),

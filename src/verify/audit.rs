@@ -1,16 +1,29 @@
 //! `verify --audit`: our solver answers the plain conditions of a verified unit, as scripts and with nothing else to go by.
 
-use super::schedule::guarded;
+use std::collections::BTreeSet;
+
+use super::schedule::{self, guarded};
+use super::session::Session;
 use super::{Audit, Doubt, Reason, Settings};
-use crate::plain;
-use crate::program::{Item, Program};
+use crate::plain::{self, Script, TooLarge};
+use crate::program::Item;
 use crate::smtlib::{self, LastAnswer};
 use crate::solver;
 
-pub fn audit(program: &Program, unit: Item, settings: &Settings) -> Audit {
-    let script = match guarded(|| plain::conditions(program, unit)) {
-        Ok(Ok(script)) => script,
-        Ok(Err(plain::TooLarge)) => return Audit { doubts: vec![Doubt::Unwritten(too_large())] },
+/// The first generator's work tells the plain one nothing but which functions in the axioms may not end.
+pub(super) fn plain_script(session: &Session, unit: Item) -> Result<Script, Reason> {
+    // This has made the first passes of those functions.
+    schedule::contradiction(session);
+    let program = session.program;
+    let in_doubt: BTreeSet<Item> = program.axiom_ids().flat_map(|id| session.established.may_not_end_in(id)).collect();
+    let script = guarded(|| plain::conditions(program, unit, &in_doubt))?;
+    script.map_err(|TooLarge| Reason::TooLarge)
+}
+
+pub fn audit(session: &Session, unit: Item) -> Audit {
+    let settings = session.settings;
+    let script = match plain_script(session, unit) {
+        Ok(script) => script,
         Err(reason) => return Audit { doubts: vec![Doubt::Unwritten(reason)] },
     };
     let mut doubts = Vec::new();
@@ -28,10 +41,6 @@ pub fn audit(program: &Program, unit: Item, settings: &Settings) -> Audit {
     doubts.sort_by_key(|doubt| (doubt.check(), !matches!(doubt, Doubt::Model(_))));
     doubts.dedup_by_key(|doubt| doubt.check());
     Audit { doubts }
-}
-
-pub(super) fn too_large() -> Reason {
-    Reason::Incomplete("the text would be too large".into())
 }
 
 fn is_satisfiable(script: &str, settings: &Settings) -> Result<bool, Reason> {

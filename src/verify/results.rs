@@ -174,6 +174,8 @@ pub enum Reason {
     Timeout,
     Memory,
     Cancelled,
+    /// Only of plain conditions, whose terms are not shared.
+    TooLarge,
     /// The solver gave up. Completes "the solver gave up: …".
     Incomplete(String),
     /// A defect of ours: a panic, or a model whose run does not fail the check.
@@ -354,7 +356,7 @@ impl Reason {
     pub fn name(&self) -> &'static str {
         match self {
             Reason::Timeout => "timeout",
-            Reason::Memory => "memory",
+            Reason::Memory | Reason::TooLarge => "memory",
             Reason::Cancelled => "interrupted",
             Reason::Incomplete(_) => "incomplete",
             Reason::Internal(_) => "internal-error",
@@ -366,6 +368,7 @@ impl Reason {
             Reason::Timeout => "the time ran out".into(),
             Reason::Memory => "the memory limit was reached".into(),
             Reason::Cancelled => "the run was interrupted".into(),
+            Reason::TooLarge => "their text would be too large".into(),
             Reason::Incomplete(why) => format!("the solver gave up: {why}"),
             Reason::Internal(what) => format!("internal error: {what}"),
         }

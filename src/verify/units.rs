@@ -29,7 +29,7 @@ pub fn verify(program: &Program, settings: &Settings, on_progress: OnProgress) -
             let mut result =
                 guarded(|| verify_unit(&session, item)).unwrap_or_else(|reason| halted(program, item, reason));
             if settings.audit && result.verdict() == Verdict::Verified {
-                result.audit = Some(audit(program, item, settings));
+                result.audit = Some(audit(&session, item));
             }
             on_progress(Progress::Unit(position, &result));
             Some(result)

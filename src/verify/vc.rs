@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::audit::too_large;
+use super::audit::plain_script;
 use super::notation::Notation;
 use super::query::Context;
 use super::schedule;
@@ -12,8 +12,8 @@ use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
 use crate::logic::Term;
 use crate::program::{Check, Item, Program};
+use crate::smtlib;
 use crate::symbolic::{Aim, Execution, Obligation, Path, Plan, Source};
-use crate::{plain, smtlib};
 
 /// The modular condition of every check, in the language's notation or as an SMT-LIB script, and the units whose conditions
 /// were too large to make.
@@ -38,11 +38,15 @@ pub fn plain_conditions<E>(
     settings: &Settings,
     mut take: impl FnMut(Condition) -> Result<(), E>,
 ) -> Result<Vec<(Item, Reason)>, E> {
+    let session = Session::new(program, settings, false);
     let mut missing = Vec::new();
-    for &unit in program.units.iter().filter(|&&unit| settings.includes(program.name(unit))) {
-        let Ok(script) = plain::conditions(program, unit) else {
-            missing.push((unit, too_large()));
-            continue;
+    for unit in session.units() {
+        let script = match plain_script(&session, unit) {
+            Ok(script) => script,
+            Err(reason) => {
+                missing.push((unit, reason));
+                continue;
+            }
         };
         for (check, text) in script.conditions() {
             let (name, line, kind) = (program.name(unit), program.sources.line(check.span), check.kind.name());
