@@ -1,10 +1,23 @@
 //! Expressions of a given type.
 
-use super::{Generator, parts};
+use super::types::{
+    Constructor, PARAMETER, Type, constructors, fields, is_array, is_enum, is_flat, is_number, limits, parts,
+};
+use super::{Function, Generator, OPERATORS};
+
+/// The number as a value of the type, into which it may wrap.
+pub fn typed(number: i128, ty: Type) -> String {
+    let text = if number < 0 { format!("({number})") } else { number.to_string() };
+    cast(&text, "int", ty)
+}
+
+pub fn cast(value: &str, from: Type, to: Type) -> String {
+    if from == to { value.into() } else { format!("({value} as {to})") }
+}
 
 impl Generator {
     /// Its type needs no context.
-    pub(super) fn leaf(&mut self, ty: &'static str) -> String {
+    pub(super) fn leaf(&mut self, ty: Type) -> String {
         if let Some(variable) = self.variable(|variable| variable.ty == ty).filter(|_| !self.random.one_in(4)) {
             return if self.has_old && self.random.one_in(8) {
                 format!("old({})", variable.name)
@@ -12,56 +25,96 @@ impl Generator {
                 variable.name
             };
         }
-        match (ty, parts(ty)) {
-            ("int", _) => self.random.pick(&["0", "0", "1", "1", "2", "3", "(-1)", "K"]).into(),
-            ("bool", _) => self.random.pick(&["true", "false"]).into(),
-            ("u8", _) if self.random.one_in(4) => "B".into(),
-            ("u8" | "i8", _) => format!("({} as {ty})", self.random.pick(&[0, 1, 2, 3, 7, 127, 128, 255])),
-            ("T", _) => "first".into(),
-            ("Colour", _) => self.random.pick(&["Red", "Green", "Blue"]).into(),
-            ("List", _) => "Nil".into(),
+        self.literal(ty)
+    }
+
+    /// A value that is written out, though its parts may be variables.
+    pub(super) fn literal(&mut self, ty: Type) -> String {
+        match ty {
+            _ if self.focus.is_some() && is_number(ty) => {
+                if self.random.one_in(3) {
+                    self.edge(ty)
+                } else {
+                    typed(self.random.pick(&[0, 0, 1, 1, 2, 3, -1]), ty)
+                }
+            }
+            "int" => self.random.pick(&["0", "0", "1", "1", "2", "3", "(-1)", "K"]).into(),
+            "bool" => self.random.pick(&["true", "false"]).into(),
+            "u8" if self.random.one_in(4) => "B".into(),
+            "u8" | "i8" => typed(self.random.pick(&[0, 1, 2, 3, 7, 127, 128, 255]), ty),
+            "T" => "first".into(),
+            PARAMETER => self.variable(|variable| variable.ty == ty).expect("a generic item takes one").name,
+            "Colour" => self.random.pick(&["Red", "Green", "Blue"]).into(),
+            "List" => "Nil".into(),
+            _ if is_enum(ty) && self.random.one_in(4) => constructors(ty)[0].name.into(),
             _ => self.built(ty, 0),
         }
     }
 
-    /// A value of a compound type, from its parts.
-    fn built(&mut self, ty: &'static str, depth: usize) -> String {
-        match (ty, parts(ty)) {
-            ("List", _) => format!("Cons({}, {})", self.expr("int", depth), self.expr(ty, depth)),
-            ("Pair", _) => format!("Pair({}, {})", self.expr("int", depth), self.expr("bool", depth)),
-            ("Bag", _) => format!("Bag({}, {})", self.expr("[int]", depth), self.expr("u8", depth)),
-            (_, Some((key, element))) if depth > 0 && self.random.one_in(2) => {
-                format!("{}[{} := {}]", self.leaf(ty), self.expr(key, 0), self.expr(element, depth))
-            }
-            (_, Some((_, element))) if ty.starts_with('[') => match self.random.one_in(2) {
-                true => format!("[{}; {}]", self.expr(element, depth), self.expr("int", 0)),
-                false => format!("[{}, {}]", self.expr(element, depth), self.expr(element, 0)),
-            },
-            (_, Some((key, element))) => self
-                .scoped(|this| format!("(map {}: {key} :: {})", this.declare(key, false), this.expr(element, depth))),
-            _ => self.leaf(ty),
+    /// A number just inside or just outside the range of a machine integer.
+    pub(super) fn edge(&mut self, ty: Type) -> String {
+        let other = self.any_type();
+        let (min, max) = limits(self.random.pick(&[ty, other])).unwrap_or(self.random.pick(&[(0, 255), (-128, 127)]));
+        let number = self.random.pick(&[min - 1, min, min + 1, max - 1, max, max, max + 1]);
+        match limits(ty) {
+            Some((own_min, _)) if number == own_min => format!("{ty}::MIN"),
+            Some((_, own_max)) if number == own_max => format!("{ty}::MAX"),
+            _ => typed(number, ty),
         }
     }
 
-    /// A part of some variable.
-    fn read(&mut self, ty: &'static str, depth: usize) -> Option<String> {
-        let field = |whole: &str| match (whole, ty) {
-            ("Pair", "int") => Some("x"),
-            ("Pair", "bool") => Some("on"),
-            ("Bag", "[int]") => Some("items"),
-            ("Bag", "u8") => Some("tag"),
-            ("List", "int") => Some("head"),
-            ("List", "List") => Some("tail"),
-            _ => None,
+    /// A value of a compound type, from its parts.
+    fn built(&mut self, ty: Type, depth: usize) -> String {
+        let Some((keys, element)) = parts(ty) else { return self.constructed(ty, depth) };
+        if depth > 0 && self.random.one_in(2) {
+            let (whole, index, value) = (self.leaf(ty), self.index(keys, 0), self.expr(element, depth));
+            return self.written(&whole, ty, &index, &value);
+        }
+        if !is_array(ty) {
+            return self.scoped(|this| format!("(map {} :: {})", this.binders(keys).0, this.expr(element, depth)));
+        }
+        if self.random.one_in(2) {
+            let value = self.expr(element, depth);
+            let length = if self.is_careful() { self.random.below(4).to_string() } else { self.expr("int", 0) };
+            return format!("[{value}; {length}]");
+        }
+        format!("[{}, {}]", self.expr(element, depth), self.expr(element, 0))
+    }
+
+    fn constructed(&mut self, ty: Type, depth: usize) -> String {
+        let with_fields: Vec<&Constructor> = constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
+        let constructor = match with_fields[..] {
+            [] => return self.leaf(ty),
+            [only] => only,
+            _ => self.random.pick(&with_fields),
         };
+        let values: Vec<String> = constructor.fields.iter().map(|field| self.expr(field.1, depth)).collect();
+        format!("{}({})", constructor.name, values.join(", "))
+    }
+
+    /// A part of some variable.
+    fn read(&mut self, ty: Type, depth: usize) -> Option<String> {
+        let field = |whole: Type| fields(whole).into_iter().find(|field| field.1 == ty);
         let whole = self.variable(|own| field(own.ty).is_some() || parts(own.ty).is_some_and(|parts| parts.1 == ty))?;
         Some(match parts(whole.ty) {
-            Some((key, _)) => format!("{}[{}]", whole.name, self.expr(key, depth.min(1))),
-            None => format!("{}.{}", whole.name, field(whole.ty)?),
+            Some((keys, _)) => {
+                let index = self.index(keys, depth.min(1));
+                self.element(&whole.name, whole.ty, &index)
+            }
+            None => self.field(&whole.name, whole.ty, field(whole.ty)?),
         })
     }
 
-    pub(super) fn expr(&mut self, ty: &'static str, depth: usize) -> String {
+    /// `given` takes the place of the first argument of its type.
+    pub(super) fn call(&mut self, function: &Function, mut given: Option<(&str, Type)>) -> String {
+        let mut arguments: Vec<String> = function.measure.iter().map(|ty| self.short_measure(ty)).collect();
+        for &ty in &function.parameters {
+            arguments.push(given.take_if(|given| given.1 == ty).map_or_else(|| self.leaf(ty), |given| given.0.into()));
+        }
+        format!("{}({})", function.name, arguments.join(", "))
+    }
+
+    pub(super) fn expr(&mut self, ty: Type, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
         if let Some(((key, _), (whole, is_recursive))) =
             self.fold.and_then(|fold| Some((parts(fold.0).filter(|own| own.1 == ty)?, fold)))
@@ -72,6 +125,9 @@ impl Generator {
         if let Some((_, is_recursive)) = self.fold.filter(|fold| fold.0 == ty && self.random.one_in(3)) {
             return format!("fold({}, {})", self.fuel(is_recursive), self.expr(ty, depth));
         }
+        if let Some(function) = self.any_function(|function| function.result == ty).filter(|_| self.random.one_in(3)) {
+            return self.call(&function, None);
+        }
         match self.random.below(14) {
             0 => format!(
                 "(if {} {{ {} }} else {{ {} }})",
@@ -79,13 +135,13 @@ impl Generator {
                 self.expr(ty, depth),
                 self.expr(ty, 0)
             ),
-            1 if parts(ty).is_none() && ty != "Bag" => {
+            1 if is_flat(ty) => {
                 format!("pick({}, {}, {})", self.expr("bool", depth), self.expr(ty, depth), self.expr(ty, 0))
             }
             2..=4 => self.read(ty, depth).unwrap_or_else(|| self.expr(ty, depth + 1)),
             5 if ty != "bool" => self.leaf(ty),
             _ if ty == "bool" => self.condition(depth),
-            _ if matches!(ty, "int" | "u8" | "i8") => self.number(ty, depth),
+            _ if is_number(ty) => self.number(ty, depth),
             _ => self.built(ty, depth),
         }
     }
@@ -99,34 +155,49 @@ impl Generator {
         }
     }
 
-    fn number(&mut self, ty: &'static str, depth: usize) -> String {
+    fn number(&mut self, ty: Type, depth: usize) -> String {
         let other = self.any_type();
         match (self.random.below(3), other) {
-            (0, "int" | "u8" | "i8") if other != ty => return format!("({} as {ty})", self.expr(other, depth)),
-            (0, "[int]") if ty == "int" && self.random.one_in(4) => {
+            (0, _) if is_number(other) && other != ty => return format!("({} as {ty})", self.expr(other, depth)),
+            (0, "[int]") if ty == "int" && self.focus.is_none() && self.random.one_in(4) => {
                 return format!("sum({}, 0, {})", self.leaf(other), self.leaf("int"));
             }
-            (0, _) if ty == "int" && other.starts_with('[') => return format!("len({})", self.expr(other, depth)),
+            (0, _) if ty == "int" && is_array(other) => return format!("len({})", self.expr(other, depth)),
             (0, "T") if ty == "int" => return format!("weight({})", self.expr(other, depth)),
             (0, "List") if ty == "int" => return format!("size({})", self.expr(other, depth)),
             (1, _) if ty == "int" && self.has_function => return format!("f({})", self.expr(ty, depth)),
             _ => {}
         }
-        let operators = ["+", "-", "+", "-", "*", "/", "%", "+%", "-%", "*%", "&", "|", "^", "<<", ">>"];
-        let operator = self.random.pick(&operators[..if ty == "int" { 7 } else { operators.len() }]);
+        let is_careful = self.is_careful();
+        let operator = self.operator(ty, is_careful);
+        let needs_literal = is_careful && matches!(operator, "*" | "/" | "%");
         match self.random.below(12) {
-            0 if ty != "u8" => format!("(-{})", self.expr(ty, depth)),
+            0 if ty == "int" || ty.starts_with('i') && !is_careful => format!("(-{})", self.expr(ty, depth)),
             1 if ty != "int" => format!("(~{})", self.expr(ty, depth)),
-            2..=7 if !matches!(operator, "+" | "-") => {
+            roll if needs_literal || matches!(roll, 2..=7) && !matches!(operator, "+" | "-") => {
                 format!("({} {operator} {})", self.expr(ty, depth), self.random.pick(&[1, 2, 3, 7]))
             }
             _ => format!("({} {operator} {})", self.expr(ty, depth), self.expr(ty, 0)),
         }
     }
 
+    /// A careful one cannot fail if its right operand is a positive literal.
+    pub(super) fn operator(&mut self, ty: Type, is_careful: bool) -> &'static str {
+        if ty == "int" {
+            return self.random.pick(&OPERATORS[..7]);
+        }
+        match self.random.pick(self.focus.map_or(&OPERATORS[..], |focus| focus.operators)) {
+            "+" if is_careful => "+%",
+            "-" if is_careful => "-%",
+            "*" if is_careful => "/",
+            operator => operator,
+        }
+    }
+
     pub(super) fn bound(&mut self) -> String {
         match self.any_type() {
             ty @ ("T" | "Colour" | "u8") => format!("{}: {ty}", self.declare(ty, false)),
+            ty if self.focus.is_some() && is_flat(ty) && ty != "int" => self.binders(ty).0,
             "set[T]" | "map[T]int" => format!("{}: T", self.declare("T", false)),
             _ => {
                 let range = self.range();
@@ -137,7 +208,7 @@ impl Generator {
 
     pub(super) fn range(&mut self) -> String {
         let lo = if self.random.one_in(4) { self.leaf("int") } else { "0".into() };
-        match self.variable(|variable| variable.ty.starts_with('[')).filter(|_| !self.random.one_in(3)) {
+        match self.variable(|variable| is_array(variable.ty)).filter(|_| !self.random.one_in(3)) {
             Some(array) => format!("{lo}..len({})", array.name),
             None => format!("{lo}..{}", self.leaf("int")),
         }
@@ -156,9 +227,8 @@ impl Generator {
             4 if ty == "List" => format!("({} is Cons)", self.expr(ty, depth)),
             4 => format!("(!{})", self.expr("bool", depth)),
             _ => {
-                let is_ordered = matches!(ty, "int" | "u8" | "i8");
                 let operator =
-                    self.random.pick(&["==", "!=", "!=", "<", "<=", ">=", ">"][..if is_ordered { 7 } else { 2 }]);
+                    self.random.pick(&["==", "!=", "!=", "<", "<=", ">=", ">"][..if is_number(ty) { 7 } else { 2 }]);
                 format!("({} {operator} {})", self.expr(ty, depth), self.expr(ty, depth.min(1)))
             }
         }

@@ -1,9 +1,69 @@
 //! The items of a program that uses the whole language.
 
-use super::Generator;
+use super::{Generator, Random};
+
+const PRELUDE: &str = "use std::arrays;
+type T;
+enum Colour { Red, Green, Blue }
+enum List { Nil, Cons(head: int, tail: List) }
+struct Pair { x: int, on: bool }
+struct Bag { items: [int], tag: u8 }
+const K: int;
+const B: u8;
+const first: T;
+var g: int;
+fn weight(t: T) -> int;
+fn size(l: List) -> int decreases l { match l { Nil => 0, Cons(_, rest) => 1 + size(rest) } }
+fn pick<A>(c: bool, a: A, b: A) -> A { if c { a } else { b } }
+";
+
+/// Each program draws on `int`, `bool` and a few of these.
+const TYPES: [&str; 20] = [
+    "u8",
+    "i8",
+    "[int]",
+    "[int]",
+    "[int]",
+    "[u8]",
+    "[[int]]",
+    "[T]",
+    "T",
+    "set[T]",
+    "map[T]int",
+    "map[int]int",
+    "map[u8]int",
+    "map[Pair]int",
+    "map[int]map[bool]int",
+    "map[i8][u8]",
+    "Colour",
+    "List",
+    "Pair",
+    "Bag",
+];
+
+pub fn generate(seed: u64) -> String {
+    let mut random = Random(seed);
+    let mut types = vec!["int", "int", "bool"];
+    types.extend((0..1 + random.below(3)).map(|_| random.pick(&TYPES)).collect::<Vec<_>>());
+    let mut generator = Generator::new(random, types);
+    let mut text = PRELUDE.to_owned();
+    if generator.random.one_in(3) {
+        text += &generator.function();
+    }
+    if generator.random.one_in(3) {
+        text += &generator.fold();
+    }
+    while generator.random.one_in(5) {
+        text += &format!("axiom {};\n", generator.expr("bool", 3));
+    }
+    if generator.random.one_in(3) {
+        text += &generator.helper();
+    }
+    text + &if generator.random.one_in(4) { generator.system() } else { generator.procedure() }
+}
 
 impl Generator {
-    pub(super) fn function(&mut self) -> String {
+    fn function(&mut self) -> String {
         let text = self.scoped(|this| {
             this.named("n", "int", false);
             let (requires, value) = (this.clauses("requires", 1), this.expr("int", 2));
@@ -22,7 +82,7 @@ impl Generator {
     }
 
     /// A recursive function over any type, whose calls may stand under binders.
-    pub(super) fn fold(&mut self) -> String {
+    fn fold(&mut self) -> String {
         let ty = self.any_type();
         let text = self.scoped(|this| {
             this.named("n", "int", false);
@@ -38,7 +98,7 @@ impl Generator {
         text
     }
 
-    pub(super) fn helper(&mut self) -> String {
+    fn helper(&mut self) -> String {
         let text = self.scoped(|this| {
             this.named("n", "int", false);
             this.named("acc", "int", true);
@@ -70,7 +130,7 @@ impl Generator {
         (0..most).map(parameter).collect()
     }
 
-    pub(super) fn procedure(&mut self) -> String {
+    fn procedure(&mut self) -> String {
         let count = 1 + self.random.below(3);
         let (mut parameters, lent, result) = (self.parameters(count, true), self.any_type(), self.any_type());
         parameters.push(format!("mut m: {lent}"));
@@ -83,7 +143,7 @@ impl Generator {
         format!("proc main({}) -> {result}{requires}\n  modifies g{ensures}\n{body}\n", parameters.join(", "))
     }
 
-    pub(super) fn system(&mut self) -> String {
+    fn system(&mut self) -> String {
         let (mut text, mut init) = (String::from("system S {\n"), String::new());
         for ty in self.types.clone().into_iter().skip(1) {
             let value = self.expr(ty, 0);

@@ -1,137 +1,158 @@
-//! A seeded generator of well-typed programs that use the whole language.
+//! Seeded generators of well-typed programs.
+//!
+//! [`generate`] uses the whole language at random, so most of its units have a bug. [`claims`] writes small units that
+//! are often verified, and whose claims are so nearly true or false that a faulty encoding would prove a false one.
 
+mod claims;
+mod containers;
+mod definitions;
 mod expressions;
+mod files;
+mod focus;
 mod items;
+mod recursion;
+mod routes;
 mod statements;
+mod tests;
+mod twins;
+mod types;
+mod variations;
+
+pub use files::{Files, claims};
+pub use items::generate;
 
 use super::random::Random;
+use types::Type;
 
-const PRELUDE: &str = "use std::arrays;
-type T;
-enum Colour { Red, Green, Blue }
-enum List { Nil, Cons(head: int, tail: List) }
-struct Pair { x: int, on: bool }
-struct Bag { items: [int], tag: u8 }
-const K: int;
-const B: u8;
-const first: T;
-var g: int;
-fn weight(t: T) -> int;
-fn size(l: List) -> int decreases l { match l { Nil => 0, Cons(_, rest) => 1 + size(rest) } }
-fn pick<A>(c: bool, a: A, b: A) -> A { if c { a } else { b } }
-";
+/// The first seven are those of `int`.
+const OPERATORS: [&str; 15] = ["+", "-", "+", "-", "*", "/", "%", "+%", "-%", "*%", "&", "|", "^", "<<", ">>"];
 
-/// Each program draws on `int`, `bool` and a few of these.
-const TYPES: [&str; 20] = [
-    "u8",
-    "i8",
-    "[int]",
-    "[int]",
-    "[int]",
-    "[u8]",
-    "[[int]]",
-    "[T]",
-    "T",
-    "set[T]",
-    "map[T]int",
-    "map[int]int",
-    "map[u8]int",
-    "map[Pair]int",
-    "map[int]map[bool]int",
-    "map[i8][u8]",
-    "Colour",
-    "List",
-    "Pair",
-    "Bag",
-];
+/// Stands for a value in an expression that is used for several. No token of the language has this character.
+const HOLE: &str = "@";
+
+/// How often an operation that could fail a check is guarded, or gives way to one that cannot.
+#[derive(Clone, Copy)]
+enum Care {
+    Never,
+    Half,
+    Mostly,
+    Always,
+}
 
 #[derive(Clone)]
 struct Variable {
     name: String,
-    ty: &'static str,
+    ty: Type,
     is_assignable: bool,
+}
+
+#[derive(Clone)]
+struct Function {
+    name: String,
+    /// The type of a first parameter that recursion counts down.
+    measure: Option<Type>,
+    parameters: Vec<Type>,
+    result: Type,
 }
 
 struct Generator {
     random: Random,
-    types: Vec<&'static str>,
+    types: Vec<Type>,
     scope: Vec<Variable>,
     names: usize,
     loops: usize,
+    care: Care,
+    /// Present in a program of claims.
+    focus: Option<&'static focus::Focus>,
+    /// The types that claims are about.
+    subjects: Vec<Type>,
     /// What may be used here, besides the prelude.
+    functions: Vec<Function>,
+    procedures: Vec<definitions::Procedure>,
     has_function: bool,
     has_procedure: bool,
     has_old: bool,
     /// The type that `fold` takes and gives, and whether this is its body.
-    fold: Option<(&'static str, bool)>,
-}
-
-/// The key and the element of an array or map type.
-fn parts(ty: &'static str) -> Option<(&'static str, &'static str)> {
-    if let Some(key) = ty.strip_prefix("set[") {
-        return Some((key.strip_suffix(']')?, "bool"));
-    }
-    ty.strip_prefix("map[")
-        .and_then(|rest| rest.split_once(']'))
-        .or(ty.strip_prefix('[').and_then(|rest| Some(("int", rest.strip_suffix(']')?))))
-}
-
-pub fn generate(seed: u64) -> String {
-    let mut random = Random(seed);
-    let mut types = vec!["int", "int", "bool"];
-    types.extend((0..1 + random.below(3)).map(|_| random.pick(&TYPES)).collect::<Vec<_>>());
-    let mut generator = Generator {
-        random,
-        types,
-        scope: Vec::new(),
-        names: 0,
-        loops: 0,
-        has_function: false,
-        has_procedure: false,
-        has_old: false,
-        fold: None,
-    };
-    let mut text = PRELUDE.to_owned();
-    if generator.random.one_in(3) {
-        text += &generator.function();
-    }
-    if generator.random.one_in(3) {
-        text += &generator.fold();
-    }
-    while generator.random.one_in(5) {
-        text += &format!("axiom {};\n", generator.expr("bool", 3));
-    }
-    if generator.random.one_in(3) {
-        text += &generator.helper();
-    }
-    text + &if generator.random.one_in(4) { generator.system() } else { generator.procedure() }
+    fold: Option<(Type, bool)>,
 }
 
 impl Generator {
-    fn declare(&mut self, ty: &'static str, is_assignable: bool) -> String {
+    fn new(random: Random, types: Vec<Type>) -> Self {
+        Generator {
+            random,
+            types,
+            scope: Vec::new(),
+            names: 0,
+            loops: 0,
+            care: Care::Never,
+            focus: None,
+            subjects: Vec::new(),
+            functions: Vec::new(),
+            procedures: Vec::new(),
+            has_function: false,
+            has_procedure: false,
+            has_old: false,
+            fold: None,
+        }
+    }
+
+    fn fresh(&mut self, stem: &str) -> String {
         self.names += 1;
-        let name = format!("v{}", self.names);
-        self.scope.push(Variable { name: name.clone(), ty, is_assignable });
+        format!("{stem}{}", self.names)
+    }
+
+    fn declare(&mut self, ty: Type, is_assignable: bool) -> String {
+        let name = self.fresh("v");
+        self.named(&name, ty, is_assignable);
         name
     }
 
-    fn named(&mut self, name: &str, ty: &'static str, is_assignable: bool) {
+    fn named(&mut self, name: &str, ty: Type, is_assignable: bool) {
         self.scope.push(Variable { name: name.into(), ty, is_assignable });
     }
 
-    fn scoped(&mut self, write: impl FnOnce(&mut Self) -> String) -> String {
+    /// Declares a variable of each type. Gives their declarations as one list, and their names.
+    fn declare_all(&mut self, types: &[Type]) -> (String, Vec<String>) {
+        let names: Vec<String> = types.iter().map(|ty| self.declare(ty, false)).collect();
+        let declarations: Vec<String> = names.iter().zip(types).map(|(name, ty)| format!("{name}: {ty}")).collect();
+        (declarations.join(", "), names)
+    }
+
+    fn scoped<Text>(&mut self, write: impl FnOnce(&mut Self) -> Text) -> Text {
         let outer = self.scope.len();
         let text = write(self);
         self.scope.truncate(outer);
         text
     }
 
-    fn any_type(&mut self) -> &'static str {
+    fn any_type(&mut self) -> Type {
         self.random.pick(&self.types)
+    }
+
+    fn any_subject(&mut self) -> Type {
+        self.random.pick(&self.subjects)
+    }
+
+    fn any_of<Choice: Clone>(&mut self, choices: &[Choice]) -> Option<Choice> {
+        (!choices.is_empty()).then(|| self.random.pick(choices))
     }
 
     fn variable(&mut self, fits: impl Fn(&Variable) -> bool) -> Option<Variable> {
         let fitting: Vec<Variable> = self.scope.iter().filter(|variable| fits(variable)).cloned().collect();
-        (!fitting.is_empty()).then(|| self.random.pick(&fitting))
+        self.any_of(&fitting)
+    }
+
+    fn any_function(&mut self, fits: impl Fn(&Function) -> bool) -> Option<Function> {
+        let fitting: Vec<Function> = self.functions.iter().filter(|function| fits(function)).cloned().collect();
+        self.any_of(&fitting)
+    }
+
+    fn is_careful(&mut self) -> bool {
+        match self.care {
+            Care::Never => false,
+            Care::Half => self.random.one_in(2),
+            Care::Mostly => !self.random.one_in(16),
+            Care::Always => true,
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Statements of any kind, with no care for whether they pass their checks.
 
-use super::{Generator, Variable, parts};
+use super::types::{Type, parts};
+use super::{Generator, Variable};
 
 impl Generator {
     pub(super) fn clauses(&mut self, keyword: &str, most: usize) -> String {
@@ -12,7 +13,7 @@ impl Generator {
         self.scoped(|this| format!("{{\n{}}}", (0..count).map(|_| this.statement(depth) + "\n").collect::<String>()))
     }
 
-    fn place(&mut self) -> Option<(String, &'static str)> {
+    fn place(&mut self) -> Option<(String, Type)> {
         let Variable { mut name, mut ty, .. } = self.variable(|variable| variable.is_assignable)?;
         while name == "m" || !self.random.one_in(4) {
             (name, ty) = match (ty, parts(ty)) {
