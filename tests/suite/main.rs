@@ -1,5 +1,6 @@
 //! The integration tests, as one binary.
 
+mod audit;
 mod axioms;
 mod book;
 mod browser;

@@ -1,6 +1,7 @@
 //! Tests of verdicts: on programs written for the purpose, on generated ones, and on mutants of the examples.
 //!
-//! `GAINSAY_PROGRAMS` sets how many programs and mutants are tried, and `GAINSAY_SEED` the first seed.
+//! `GAINSAY_PROGRAMS` sets how many programs and mutants are tried, `GAINSAY_SEED` the first seed, and
+//! `GAINSAY_EXAMPLES` another folder of examples.
 
 mod audit;
 mod chains;
@@ -8,6 +9,7 @@ mod generator;
 mod mutants;
 mod random;
 mod robustness;
+mod second_opinion;
 mod stability;
 mod verdicts;
 
@@ -28,6 +30,15 @@ pub fn program(source: &str) -> Program {
     try_program(source).unwrap_or_else(|errors| panic!("{errors}\n{source}"))
 }
 
+pub fn program_of(files: &generator::Files) -> Program {
+    let mut read = |path: &Path| {
+        let used = files.used.iter().find(|(name, _)| path == Path::new(name));
+        used.map(|(_, text)| text.clone().into_bytes()).ok_or(std::io::ErrorKind::NotFound.into())
+    };
+    let loaded = load(Path::new("test.gsy"), files.main.as_bytes(), &mut read);
+    loaded.program.unwrap_or_else(|| panic!("{:?}\n{files}", loaded.diagnostics))
+}
+
 /// No verdict in these tests may depend on the speed of the machine.
 pub fn patient() -> Settings {
     Settings { timeout: Some(Duration::from_secs(600)), ..Settings::default() }
@@ -44,19 +55,28 @@ fn seeds(quick: u64) -> std::ops::Range<u64> {
     first..first + number("GAINSAY_PROGRAMS").unwrap_or(quick)
 }
 
-/// The examples that use no other file, or those in the folder `GAINSAY_EXAMPLES`, in order of their paths.
-fn examples() -> Vec<(PathBuf, String)> {
+fn examples_folder() -> PathBuf {
     let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
-    let mut pending = vec![std::env::var_os("GAINSAY_EXAMPLES").map_or(own, PathBuf::from)];
-    let mut found = Vec::new();
+    std::env::var_os("GAINSAY_EXAMPLES").map_or(own, PathBuf::from)
+}
+
+/// The programs below a folder, in order.
+fn example_paths(folder: &Path) -> Vec<PathBuf> {
+    let (mut pending, mut found) = (vec![folder.to_owned()], Vec::new());
     while let Some(path) = pending.pop() {
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|extension| extension == "gsy") {
-            let source = std::fs::read_to_string(&path).unwrap();
-            found.extend(try_program(&source).is_ok().then_some((path, source)));
+            found.push(path);
         }
     }
     found.sort();
     found
+}
+
+/// The examples that use no other file.
+fn examples() -> Vec<(PathBuf, String)> {
+    let with_source = |path: PathBuf| (path.clone(), std::fs::read_to_string(path).unwrap());
+    let examples = example_paths(&examples_folder()).into_iter().map(with_source);
+    examples.filter(|(_, source)| try_program(source).is_ok()).collect()
 }

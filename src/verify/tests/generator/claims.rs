@@ -64,7 +64,8 @@ impl Generator {
 
     /// Something that is computed from the value, and its type.
     fn viewed(&mut self, value: &str, ty: Type) -> (String, Type) {
-        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(3)) {
+        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(3))
+        {
             return (self.call(&function, Some((value, ty))), function.result);
         }
         let table = self.variable(|own| !is_array(own.ty) && parts(own.ty).is_some_and(|parts| parts.0 == ty));

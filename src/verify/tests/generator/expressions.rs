@@ -82,7 +82,8 @@ impl Generator {
     }
 
     fn constructed(&mut self, ty: Type, depth: usize) -> String {
-        let with_fields: Vec<&Constructor> = constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
+        let with_fields: Vec<&Constructor> =
+            constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
         let constructor = match with_fields[..] {
             [] => return self.leaf(ty),
             [only] => only,

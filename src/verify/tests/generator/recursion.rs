@@ -51,7 +51,10 @@ impl Generator {
         self.scoped(|this| match parts(ty) {
             Some((keys, element)) if !is_array(ty) => {
                 let (declarations, index) = this.binders(keys);
-                format!("(map {declarations} :: {})", this.step(recursion, element, &format!("{path}[{index}]"), binders))
+                format!(
+                    "(map {declarations} :: {})",
+                    this.step(recursion, element, &format!("{path}[{index}]"), binders)
+                )
             }
             _ if ty == "bool" => {
                 let quantifier = this.random.pick(&["forall", "exists"]);

@@ -1,0 +1,55 @@
+//! `verify --audit` and `vc --plain`, as a user runs them.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::workspace::Workspace;
+
+const MIXED: &str = "proc good(x: int) { assert x < x + 1; }\nproc bad(x: int) { assert x != 7; }\nproc idle() { }\n";
+
+fn audited(report: &Value) -> Vec<Value> {
+    report["files"][0]["units"].as_array().unwrap().iter().map(|unit| unit["audited"].clone()).collect()
+}
+
+#[test]
+fn only_verified_units_are_audited_and_only_on_request() {
+    let workspace = Workspace::with("mixed.gsy", MIXED);
+    let ran = workspace.run_patiently("verify mixed.gsy --audit --format json");
+    assert_eq!((ran.status, audited(&ran.json())), (1, vec![json!(true), Value::Null, json!(true)]));
+    assert!(!workspace.run_patiently("verify mixed.gsy --format json").out.contains("audited"));
+
+    let ran = workspace.run_patiently("verify mixed.gsy --audit --unit good");
+    assert_eq!((ran.status, ran.out.as_str()), (0, "verified: good (audited)\n\n1 unit: 1 verified; 1 audited\n"));
+    assert_eq!(workspace.run("reach mixed.gsy --audit").status, 2);
+}
+
+#[test]
+fn a_proof_that_is_not_confirmed_gives_status_3() {
+    let workspace =
+        Workspace::with("long.gsy", &format!("proc p(x: int) {{ assert x{} > x; }}", " + 1".repeat(20_000)));
+    assert_eq!(workspace.run_patiently("verify long.gsy").status, 0);
+    let ran = workspace.run_patiently("verify long.gsy --audit --deny-warnings --format json");
+    let report = ran.json();
+    assert_eq!((ran.status, audited(&report)), (3, vec![json!(false)]));
+    assert_eq!(report["files"][0]["diagnostics"][0]["code"], "unaudited");
+
+    let ran = workspace.run("vc --plain --smt out long.gsy");
+    assert!(ran.status == 3 && ran.err.contains("too large"), "{}", ran.err);
+}
+
+#[test]
+fn machine_integers_beside_int_are_audited() {
+    let ran = Workspace::new().run_patiently("verify examples/average.gsy --audit");
+    assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
+}
+
+#[test]
+fn plain_scripts_are_answered_by_any_solver() {
+    let workspace = Workspace::with("mixed.gsy", MIXED);
+    assert_eq!(workspace.run("vc --plain mixed.gsy").status, 2);
+    let ran = workspace.run("vc --plain --smt out mixed.gsy");
+    assert_eq!((ran.status, fs::read_dir(workspace.path("out")).unwrap().count()), (0, 2));
+    let answers: Vec<String> = ran.out.lines().map(|path| workspace.run(&format!("smt {path}")).out).collect();
+    assert_eq!(answers, ["unsat\n", "sat\n"]);
+}
