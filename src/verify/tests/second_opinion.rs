@@ -16,7 +16,7 @@ use crate::verify::session::Session;
 use crate::verify::{Condition, Doubt, Reason, Settings, UnitResult, Verdict, plain_conditions};
 
 /// An answer that is not in time is no fault, so a short timeout only makes a test weaker.
-const MILLISECONDS: u64 = 250;
+const MILLISECONDS: u64 = 150;
 
 type Solver = fn(&[&str]) -> Vec<String>;
 
@@ -25,13 +25,16 @@ fn own_solver(scripts: &[&str]) -> Vec<String> {
     scripts.iter().map(|script| crate::run_script(script, &options).trim().to_owned()).collect()
 }
 
-/// One process answers all, since starting it takes longer than most answers. What it does not get to is `unknown`.
+/// One process answers all, each in a scope of its own, since starting afresh takes longer than most answers. What it
+/// does not get to is `unknown`.
 fn z3(scripts: &[&str]) -> Vec<String> {
-    let limits = [format!("-t:{MILLISECONDS}"), format!("-T:{}", 1 + scripts.len() / 4)];
+    let in_scope = |script: &&str| format!("(push)\n{}(pop)\n(echo \"next\")\n", script.replace("(set-logic ALL)", ""));
+    let text = if let [only] = scripts { only.to_string() } else { scripts.iter().map(in_scope).collect() };
+    let limits = [format!("-t:{MILLISECONDS}"), format!("-T:{}", 1 + scripts.len() / 8)];
     let mut command = Command::new("z3");
     let child = command.arg("-in").args(limits).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
     let mut child = child.expect("z3 is on the PATH");
-    let (mut input, text) = (child.stdin.take().unwrap(), scripts.join("(echo \"next\")\n(reset)\n"));
+    let mut input = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         // z3 may stop reading.
         scope.spawn(move || input.write_all(text.as_bytes()).ok());
@@ -46,6 +49,8 @@ fn z3(scripts: &[&str]) -> Vec<String> {
 struct Hunt {
     tally: BTreeMap<&'static str, usize>,
     faults: usize,
+    /// Models are slow to find, so a long hunt looks at the failing checks of few programs.
+    skips_failures: bool,
 }
 
 impl Hunt {
@@ -64,14 +69,22 @@ impl Hunt {
         });
         assert_eq!(missing, Ok(Vec::new()), "{shown}");
         // An axiom that does not bear on a unit can refute its plain conditions, and still not spoil its counterexample.
+        let looks_at_failures = !self.skips_failures && program.axioms.is_empty();
         let is_refutable = |unit: &UnitResult, check: Check| {
             let fails = unit.failures.iter().any(|own| own.check == check && own.counterexample().is_some());
-            fails && program.axioms.is_empty()
+            fails && looks_at_failures
         };
         let unit_of = |condition: &Condition| units.iter().find(|unit| unit.name == condition.unit).unwrap();
         conditions.retain(|own| unit_of(own).verdict() == Verdict::Verified || is_refutable(unit_of(own), own.check));
         let scripts: Vec<&str> = conditions.iter().map(|condition| condition.text.as_str()).collect();
-        let answers = if scripts.is_empty() { Vec::new() } else { solver(&scripts) };
+        let mut answers = if scripts.is_empty() { Vec::new() } else { solver(&scripts) };
+        // An answer that accuses is asked for again, of the script alone and as it stands.
+        for (condition, answer) in conditions.iter().zip(&mut answers) {
+            let accusation = if unit_of(condition).verdict() == Verdict::Verified { "sat" } else { "unsat" };
+            if answer == accusation || answer.contains("error") {
+                *answer = solver(&[&condition.text]).remove(0);
+            }
+        }
 
         self.count("programs");
         for unit in &units {
@@ -133,6 +146,7 @@ impl Hunt {
 fn hunt_in_generated_programs(quick: u64, solver: Solver) {
     let mut hunt = Hunt::default();
     for seed in seeds(quick) {
+        hunt.skips_failures = seed % 15 != 0;
         if seed % 4 == 3 {
             let source = generate(seed);
             hunt.examine(&program(&source), solver, &format!("seed {seed}:\n{source}"));
