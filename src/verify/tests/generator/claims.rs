@@ -21,6 +21,7 @@ impl Generator {
                 format!("({} {operator} {})", self.relation(neighbours), self.relation(neighbours))
             }
             3 | 4 => self.bound_on(&neighbours.right, neighbours.ty),
+            5 | 6 => format!("({} ==> {} == {})", self.relation(neighbours), neighbours.left, neighbours.right),
             _ => self.relation(neighbours),
         }
     }
@@ -110,7 +111,7 @@ impl Generator {
     /// Declares a variable for each key, of a narrow type if the key is a number. Gives declarations and an index.
     fn narrow_binders(&mut self, keys: Type) -> (String, String) {
         let keys: Vec<Type> = keys.split(", ").collect();
-        let narrow = |&key| if is_number(key) { self.random.pick(&["u8", "u8", "i8", key]) } else { key };
+        let narrow = |&key| if is_number(key) { self.random.pick(&[self.narrow, self.narrow, self.narrow, key]) } else { key };
         let types: Vec<Type> = keys.iter().map(narrow).collect();
         let (declarations, names) = self.declare_all(&types);
         let index: Vec<String> = (0..keys.len()).map(|at| cast(&names[at], types[at], keys[at])).collect();

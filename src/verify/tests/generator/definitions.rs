@@ -1,7 +1,10 @@
 //! The constants, functions, axioms and procedures that claims speak of.
 
+use super::recursion::Measure;
 use super::types::{PARAMETER, Type, composed, is_array, is_flat, is_number};
 use super::{Function, Generator, HOLE};
+
+const MEASURES: [Measure; 7] = [Measure::Integer, Measure::Integer, Measure::Integer, Measure::Integer, Measure::Natural, Measure::Byte, Measure::List];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Definition {
@@ -47,8 +50,11 @@ impl Generator {
         let mut signature = if is_generic { self.generic_signature() } else { self.signature() };
         match kind {
             Definition::Plain => {}
-            Definition::Bodiless => signature.parameters.retain(|ty| is_flat(ty)),
-            _ => signature.measure = Some(self.random.pick(&["int", "int", "int", "int", "u8", "List"])),
+            Definition::Bodiless => {
+                signature.parameters.retain(|ty| is_flat(ty));
+                signature.has_body = false;
+            }
+            _ => signature.measure = Some(self.random.pick(&MEASURES)),
         }
         let mut group = vec![signature.clone()];
         if kind == Definition::MutuallyRecursive {
@@ -71,36 +77,39 @@ impl Generator {
         let (subject, other) = (self.any_subject(), self.any_type());
         let parameters = self.random.pick(&[&[][..], &[subject], &[subject], &[other], &[subject, other]]).to_vec();
         let result = if parameters.contains(&subject) && self.random.one_in(2) { self.any_type() } else { subject };
-        Function { name: self.fresh("f"), measure: None, parameters, result }
+        Function { name: self.fresh("f"), measure: None, parameters, result, has_body: true }
     }
 
     fn generic_signature(&mut self) -> Function {
         let shapes = [PARAMETER, PARAMETER, "[A]", "map[A]int", "map[A]bool", "map[u8]A"];
         let (parameter, result) = (self.random.pick(&shapes), self.random.pick(&shapes));
-        Function { name: self.fresh("f"), measure: None, parameters: vec![PARAMETER, parameter], result }
+        Function { name: self.fresh("f"), measure: None, parameters: vec![PARAMETER, parameter], result, has_body: true }
     }
 
     pub(super) fn function_item(&mut self, function: &Function, callee: &Function, kind: Definition) -> String {
-        let Function { name, measure, parameters, result } = function;
+        let Function { name, measure, parameters, result, .. } = function;
         let generics = if parameters.contains(&PARAMETER) { "<A>" } else { "" };
         self.scoped(|this| {
             let (mut declarations, names) = this.declare_all(parameters);
-            if let Some(ty) = measure {
-                declarations = format!("n: {ty}{}{declarations}", if names.is_empty() { "" } else { ", " });
+            if let Some(measure) = measure {
+                declarations = format!("n: {}{}{declarations}", measure.ty(), if names.is_empty() { "" } else { ", " });
             }
             let heading = format!("fn {name}{generics}({declarations}) -> {result}");
+            let Some(measure) = measure else {
+                let body = if kind == Definition::Bodiless { ";".into() } else { format!(" {{ {} }}", this.expr(result, 2)) };
+                return format!("{heading}{body}\n");
+            };
             let binders = match kind {
-                Definition::Bodiless => return heading + ";\n",
-                Definition::Plain => return format!("{heading} {{ {} }}\n", this.expr(result, 2)),
                 Definition::RecursiveUnderBinders => this.random.pick(&[1, 1, 1, 2]),
                 Definition::MutuallyRecursive => this.random.below(2),
                 _ => 0,
             };
-            format!("{heading}\n  decreases n\n{{ {} }}\n", this.recursive_body(callee, &names, binders))
+            format!("{heading}\n  {}\n{{ {} }}\n", measure.clauses(), this.recursive_body(callee, &names, binders))
         })
     }
 
-    /// It bounds a function that was defined before, most often the last, at some arguments or at all.
+    /// It speaks of a function that was defined before, most often the last. Of one with a body it says little, since
+    /// most bounds would contradict the body.
     fn axiom(&mut self) -> String {
         let last = self.functions.last().filter(|_| !self.random.one_in(4)).cloned();
         let function = last.or_else(|| self.any_function(|_| true)).expect("a focus defines one before an axiom");
@@ -110,10 +119,13 @@ impl Generator {
             let (binders, _) = this.declare_all(&flat);
             let quantifier = if flat.is_empty() { String::new() } else { format!("forall {binders} :: ") };
             let call = this.call(&function, None);
-            let mut condition = this.bound_on(&call, function.result);
-            if let Some(constant) = this.variable(|own| is_number(own.ty)).filter(|_| this.random.one_in(2)) {
-                let operator = this.random.pick(&["&&", "||", "==>"]);
-                condition = format!("{} {operator} {condition}", this.bound_on(&constant.name, constant.ty));
+            let mut condition = match function.has_body && !this.random.one_in(6) {
+                true => format!("{call} == {}", this.rebuilt(&call, function.result, 1)),
+                false => this.bound_on(&call, function.result),
+            };
+            if let Some(number) = this.variable(|own| is_number(own.ty)).filter(|_| this.random.one_in(2)) {
+                let operator = if flat.is_empty() { this.random.pick(&["&&", "||", "==>"]) } else { "==>" };
+                condition = format!("{} {operator} {condition}", this.bound_on(&number.name, number.ty));
             }
             format!("axiom {quantifier}{condition};\n")
         })

@@ -54,8 +54,8 @@ impl Generator {
     /// A number just inside or just outside the range of a machine integer.
     pub(super) fn edge(&mut self, ty: Type) -> String {
         let other = self.any_type();
-        let (min, max) = limits(self.random.pick(&[ty, other])).unwrap_or(self.random.pick(&[(0, 255), (-128, 127)]));
-        let number = self.random.pick(&[min - 1, min, min + 1, max - 1, max, max, max + 1]);
+        let (min, max) = limits(self.random.pick(&[ty, other])).or(limits(self.narrow)).expect("a machine integer");
+        let number = self.random.pick(&[min - 1, min - 1, min, min, min + 1, max - 1, max, max, max + 1, max + 1]);
         match limits(ty) {
             Some((own_min, _)) if number == own_min => format!("{ty}::MIN"),
             Some((_, own_max)) if number == own_max => format!("{ty}::MAX"),
@@ -69,6 +69,10 @@ impl Generator {
         if depth > 0 && self.random.one_in(2) {
             let (whole, index, value) = (self.leaf(ty), self.index(keys, 0), self.expr(element, depth));
             return self.written(&whole, ty, &index, &value);
+        }
+        // A map that depends on its key often has no finite form, so the search for a counterexample would time out.
+        if !is_array(ty) && depth == 0 && self.focus.is_some() {
+            return format!("(map {} :: {})", self.scoped(|this| this.binders(keys).0), self.leaf(element));
         }
         if !is_array(ty) {
             return self.scoped(|this| format!("(map {} :: {})", this.binders(keys).0, this.expr(element, depth)));
@@ -107,7 +111,7 @@ impl Generator {
 
     /// `given` takes the place of the first argument of its type.
     pub(super) fn call(&mut self, function: &Function, mut given: Option<(&str, Type)>) -> String {
-        let mut arguments: Vec<String> = function.measure.iter().map(|ty| self.short_measure(ty)).collect();
+        let mut arguments: Vec<String> = function.measure.iter().map(|&measure| self.initial_measure(measure)).collect();
         for &ty in &function.parameters {
             arguments.push(given.take_if(|given| given.1 == ty).map_or_else(|| self.leaf(ty), |given| given.0.into()));
         }

@@ -14,9 +14,9 @@ const DECLARATIONS: [(&str, &str); 14] = [
     ("List Nil Cons", "enum List { Nil, Cons(head: int, tail: List) }"),
     ("Pair", "struct Pair { x: int, on: bool }"),
     ("Bag", "struct Bag { items: [int], tag: u8 }"),
-    ("Cell", "struct Cell { row: u8, column: i8 }"),
+    ("Cell", "struct Cell { row: u8, is_dark: bool }"),
     ("Table", "struct Table { cells: map[u8]int, count: int }"),
-    ("Token Blank Byte Signed", "enum Token { Blank, Byte(byte: u8), Signed(small: i8, wide: i16) }"),
+    ("Token Blank Byte Signed", "enum Token { Blank, Byte(byte: u8), Signed(small: i8) }"),
     ("Slot Free Held Paired", "enum Slot { Free, Held(cell: Cell), Paired(pair: Pair, colour: Colour) }"),
     ("first", "const first: T;"),
     ("g", "var g: int;"),
@@ -44,10 +44,11 @@ pub fn claims(seed: u64) -> Files {
     let focus = random.pick(&FOCI);
     let subjects: Vec<Type> = (0..random.pick(&[1, 1, 2])).map(|_| focus.subject(&mut random)).collect();
     let types = subjects.iter().flat_map(|subject| within(subject)).chain(["int", "bool"]).collect();
-    let mut generator =
-        Generator { focus: Some(focus), subjects, care: focus.care_in_definitions, ..Generator::new(random, types) };
+    let (narrow, care) = (random.pick(&["u8", "i8"]), focus.care_in_definitions);
+    let mut generator = Generator { focus: Some(focus), subjects, narrow, care, ..Generator::new(random, types) };
     let definitions = generator.definitions(focus);
-    let hiding = if focus.has_used_files { generator.hiding_function() } else { String::new() };
+    let hides = focus.has_used_files && generator.random.one_in(2);
+    let hiding = if hides { generator.hiding_item() } else { String::new() };
     generator.care = Care::Mostly;
     let twins = generator.twins(focus, 1) + &generator.twins(focus, 2);
     if focus.has_used_files {
@@ -85,11 +86,12 @@ impl Generator {
         texts
     }
 
-    /// Maybe a function with the name and the signature of a used one, of which the used axioms then say nothing.
-    fn hiding_function(&mut self) -> String {
-        let Some(hidden) = self.any_function(|own| own.measure.is_none()).filter(|_| self.random.one_in(2)) else {
-            return String::new();
-        };
+    /// A constant or function with the name and the type of a used one, of which the used axioms then say nothing.
+    fn hiding_item(&mut self) -> String {
+        if let Some(hidden) = self.variable(|_| true).filter(|_| self.random.one_in(2)) {
+            return format!("const {}: {};\n", hidden.name, hidden.ty);
+        }
+        let hidden = self.any_function(|own| own.measure.is_none()).expect("the focus defines one");
         // It must not call itself.
         let functions = std::mem::take(&mut self.functions);
         let text = self.function_item(&hidden, &hidden, Definition::Plain);

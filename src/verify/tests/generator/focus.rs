@@ -46,7 +46,7 @@ const CONTAINERS: Focus = Focus {
     has_systems: false,
 };
 
-const NATIVE_CONTAINERS: Focus = Focus { definitions: &[&[Recursive]], ..CONTAINERS };
+const NATIVE_CONTAINERS: Focus = Focus { keys: &["int", "int", "int", "int", "i32", "T"], definitions: &[&[Recursive]], ..CONTAINERS };
 
 const INTEGERS: Focus = Focus { shapes: &[Shape::Scalar], scalars: &MACHINE_INTEGERS, ..CONTAINERS };
 
@@ -54,13 +54,13 @@ const WORDS: Focus = Focus { operators: &OPERATORS, ..INTEGERS };
 
 const NARROW_KEYS: Focus = Focus {
     shapes: &[Shape::Map, Shape::Map, Shape::MapOfTwoKeys],
-    keys: &["u8", "u8", "i8", "i8", "bool", "Colour", "u16", "int"],
+    keys: &["u8", "u8", "i8", "i8", "bool", "Colour", "int", "int"],
     definitions: &[&[Plain, Recursive]],
     ..CONTAINERS
 };
 
 const RECURSION: Focus = Focus {
-    shapes: &[Shape::Scalar, Shape::Map],
+    shapes: &[Shape::Scalar, Shape::Map, Shape::Map],
     scalars: &["int", "int", "bool", "bool", "u8", "List"],
     keys: &["u8", "u8", "i8", "int"],
     definitions: &[&[Recursive, RecursiveUnderBinders, RecursiveUnderBinders, MutuallyRecursive]],
@@ -146,7 +146,7 @@ impl Focus {
             Shape::Array => composed(format!("[{element}]")),
             Shape::Map => composed(format!("map[{}]{element}", random.pick(self.keys))),
             Shape::MapOfTwoKeys => {
-                composed(format!("map[{}, {}]{element}", random.pick(self.keys), random.pick(self.keys)))
+                composed(format!("map[{}, {}]{element}", random.pick(self.keys), random.pick(&["bool", "Colour", "int"])))
             }
             Shape::Nested => {
                 let inner = self.around(element, random.pick(&[Shape::Array, Shape::Map]), random);

@@ -49,10 +49,11 @@ struct Variable {
 #[derive(Clone)]
 struct Function {
     name: String,
-    /// The type of a first parameter that recursion counts down.
-    measure: Option<Type>,
+    /// A first parameter `n`, which recursion counts down.
+    measure: Option<recursion::Measure>,
     parameters: Vec<Type>,
     result: Type,
+    has_body: bool,
 }
 
 struct Generator {
@@ -66,6 +67,8 @@ struct Generator {
     focus: Option<&'static focus::Focus>,
     /// The types that claims are about.
     subjects: Vec<Type>,
+    /// The type of binders that cover only some keys, and at whose edges numbers gather.
+    narrow: Type,
     /// What may be used here, besides the prelude.
     functions: Vec<Function>,
     procedures: Vec<definitions::Procedure>,
@@ -87,6 +90,7 @@ impl Generator {
             care: Care::Never,
             focus: None,
             subjects: Vec::new(),
+            narrow: "u8",
             functions: Vec::new(),
             procedures: Vec::new(),
             has_function: false,

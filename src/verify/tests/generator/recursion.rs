@@ -7,36 +7,68 @@ use super::{Function, Generator};
 /// What the body of a recursive function is written from.
 struct Recursion<'a> {
     callee: &'a Function,
+    measure: Measure,
     /// The parameters of the caller, besides its measure `n`.
     parameters: &'a [String],
     /// Whether each call must test the measure itself, since no `if` around the binders has.
     is_unguarded: bool,
 }
 
-fn is_spent(callee: &Function) -> &'static str {
-    if callee.measure == Some("List") { "n is Nil" } else { "n <= 0" }
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    Integer,
+    /// An `int` that `requires` keeps from being negative. Below 0 the recursion would not end.
+    Natural,
+    Byte,
+    List,
+}
+
+impl Measure {
+    pub fn ty(self) -> Type {
+        match self {
+            Measure::Integer | Measure::Natural => "int",
+            Measure::Byte => "u8",
+            Measure::List => "List",
+        }
+    }
+
+    pub fn clauses(self) -> &'static str {
+        if self == Measure::Natural { "requires n >= 0\n  decreases n" } else { "decreases n" }
+    }
+
+    fn is_spent(self) -> &'static str {
+        match self {
+            Measure::Integer => "n <= 0",
+            Measure::Natural | Measure::Byte => "n == 0",
+            Measure::List => "n is Nil",
+        }
+    }
 }
 
 impl Generator {
-    /// A measure for a call from outside. A large one would only make the solver unfold for ever.
-    pub(super) fn short_measure(&mut self, ty: Type) -> String {
+    /// For a call from outside. A constant is small, since the call is unfolded that often; only a variable leaves the
+    /// solver to work with the definition.
+    pub(super) fn initial_measure(&mut self, measure: Measure) -> String {
+        let variable = self.variable(|own| own.ty == measure.ty()).filter(|_| !self.random.one_in(3));
         let steps = self.random.pick(&[0, 1, 1, 2]);
-        match ty {
-            "List" => (0..steps).fold("Nil".into(), |tail, _| format!("Cons({}, {tail})", self.leaf("int"))),
-            _ if self.random.one_in(8) => format!("({} % 3)", self.leaf(ty)),
-            _ => typed(steps, ty),
+        match (measure, variable) {
+            (Measure::Natural | Measure::Byte, Some(variable)) => format!("({} % 3)", variable.name),
+            (_, Some(variable)) => variable.name,
+            (Measure::List, None) => (0..steps).fold("Nil".into(), |tail, _| format!("Cons({}, {tail})", self.leaf("int"))),
+            (_, None) => typed(steps, measure.ty()),
         }
     }
 
     /// The body of a function that has the signature of `callee`, with at most so many binders around the call.
     pub(super) fn recursive_body(&mut self, callee: &Function, parameters: &[String], binders: usize) -> String {
-        let recursion = Recursion { callee, parameters, is_unguarded: self.random.one_in(2) };
+        let measure = callee.measure.expect("it is recursive");
+        let recursion = Recursion { callee, measure, parameters, is_unguarded: self.random.one_in(2) };
         let step = self.step(&recursion, callee.result, "", binders);
-        if recursion.is_unguarded { step } else { self.guarded(callee, callee.result, &step) }
+        if recursion.is_unguarded { step } else { self.guarded(measure, callee.result, &step) }
     }
 
-    fn guarded(&mut self, callee: &Function, ty: Type, step: &str) -> String {
-        format!("(if {} {{ {} }} else {{ {step} }})", is_spent(callee), self.expr(ty, 1))
+    fn guarded(&mut self, measure: Measure, ty: Type, step: &str) -> String {
+        format!("(if {} {{ {} }} else {{ {step} }})", measure.is_spent(), self.expr(ty, 1))
     }
 
     /// A value made from a recursive call, whose result has the type `ty` when `path` follows it.
@@ -44,9 +76,9 @@ impl Generator {
         let Some(binders) = binders.checked_sub(1) else {
             let call = self.recursive_call(recursion) + path;
             let step = if self.random.one_in(2) { self.changed(&call, ty) } else { self.rebuilt(&call, ty, 1) };
-            return if recursion.is_unguarded { self.guarded(recursion.callee, ty, &step) } else { step };
+            return if recursion.is_unguarded { self.guarded(recursion.measure, ty, &step) } else { step };
         };
-        let key = self.random.pick(&["u8", "u8", "i8", "bool"]);
+        let key = self.random.pick(&[self.narrow, self.narrow, self.narrow, "bool"]);
         let index = self.leaf(key);
         self.scoped(|this| match parts(ty) {
             Some((keys, element)) if !is_array(ty) => {
@@ -62,7 +94,7 @@ impl Generator {
     }
 
     fn recursive_call(&mut self, recursion: &Recursion) -> String {
-        let mut arguments = vec![self.smaller(recursion.callee.measure.expect("it is recursive"))];
+        let mut arguments = vec![self.smaller(recursion.measure)];
         for (name, ty) in recursion.parameters.iter().zip(&recursion.callee.parameters) {
             arguments.push(if self.random.one_in(4) { self.varied(name, ty) } else { name.clone() });
         }
@@ -70,12 +102,12 @@ impl Generator {
     }
 
     /// A measure below `n`, unless care is not taken.
-    fn smaller(&mut self, ty: Type) -> String {
+    fn smaller(&mut self, measure: Measure) -> String {
         let is_careful = self.is_careful();
         let innermost = self.scope.iter().rev().find_map(|own| Some((own.name.clone(), own.ty, limits(own.ty)?)));
-        match (ty, innermost) {
-            ("List", _) => if is_careful { "n.tail" } else { "Cons(0, n.tail)" }.into(),
-            ("int", Some((name, ty, (min, max)))) if !self.random.one_in(4) => {
+        match (measure, innermost) {
+            (Measure::List, _) => if is_careful { "n.tail" } else { "Cons(0, n.tail)" }.into(),
+            (Measure::Integer, Some((name, ty, (min, max)))) if !self.random.one_in(4) => {
                 let (value, step) = (cast(&name, ty, "int"), i128::from(is_careful));
                 match self.random.one_in(2) {
                     true => format!("n - {} - {value}", typed(step - min, "int")),

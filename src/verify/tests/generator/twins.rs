@@ -2,6 +2,7 @@
 
 use super::claims::Neighbours;
 use super::focus::Focus;
+use super::recursion::Measure;
 use super::types::{PARAMETER, Type, is_array, is_number};
 use super::{Generator, HOLE};
 
@@ -22,7 +23,8 @@ impl Generator {
         let is_generic = focus.is_generic && self.random.one_in(4);
         let ty = if is_generic { PARAMETER } else { self.any_subject() };
         let mut types = vec![ty];
-        types.extend((0..self.random.below(3)).map(|_| self.any_type()));
+        types.extend((0..self.random.below(2)).map(|_| self.any_type()));
+        types.extend(self.functions.last().and_then(|function| function.measure).map(Measure::ty));
         let (parameters, requires, left) = self.constrained_parameters(&types);
         let (statements, neighbours) = self.set_up(focus, left, ty);
         let claim = self.claim(&neighbours);
@@ -62,10 +64,14 @@ impl Generator {
     fn set_up(&mut self, focus: &Focus, mut left: String, ty: Type) -> (String, Neighbours) {
         let mut statements = String::new();
         // A mere mention of a function bears on the unit's encoding, and brings in the axioms about it.
-        if let Some(function) = self.any_function(|_| true).filter(|_| !self.random.one_in(3)) {
+        if let Some(function) = self.any_function(|_| true).filter(|_| !self.random.one_in(4)) {
             let call = self.call(&function, None);
             let name = self.declare(function.result, false);
             statements += &format!("  let {name} = {call};\n");
+            if function.measure.is_some() && self.random.one_in(4) {
+                let right = self.call(&function, None);
+                return (statements, Neighbours { left: name, right, ty: function.result });
+            }
             if function.result == ty && self.random.one_in(2) {
                 left = name;
             }

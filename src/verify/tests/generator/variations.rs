@@ -51,7 +51,7 @@ impl Generator {
 
     /// Some integer type, most often one of the program's.
     pub(super) fn number_type(&mut self) -> Type {
-        let mut choices = vec!["u8", "i8"];
+        let mut choices = vec![self.narrow];
         choices.extend(self.types.iter().chain(self.focus.map_or(&[][..], |focus| focus.scalars)));
         choices.retain(|ty| is_number(ty));
         self.random.pick(&choices)
@@ -104,7 +104,7 @@ impl Generator {
     /// An operation and one that undoes it, for all values or for most.
     fn there_and_back(&mut self, value: &str, ty: Type) -> String {
         let (there, back) = self.sum_and_difference(ty);
-        let (other, small) = (self.leaf(ty), self.random.pick(&[1, 2, 3, 7]));
+        let (other, small) = (self.leaf(ty), self.random.pick(&[1, 2, 3, 6]));
         let other_type = self.number_type();
         if other_type != ty && self.random.one_in(3) {
             return cast(&cast(value, ty, other_type), other_type, ty);
@@ -118,7 +118,7 @@ impl Generator {
             "&" => format!("({value} & {other} | {value} & ~{other})"),
             "|" => format!("(({value} | {other}) & ({value} | ~{other}))"),
             "<<" => format!("({value} << {other} >> {other})"),
-            ">>" => format!("(({value} >> {small}) * {} + ({value} & {}))", 1 << small.min(6), (1 << small) - 1),
+            ">>" => format!("(({value} >> {small}) * {} + ({value} & {}))", 1 << small, (1 << small) - 1),
             _ if ty != "int" && self.random.one_in(3) => {
                 format!("((({value} as int) {} ({other} as int)) as {ty} {back} {other})", &there[..1])
             }
