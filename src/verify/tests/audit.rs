@@ -5,10 +5,10 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::generator::generate;
+use super::generator::{Files, claims, generate};
 use super::mutants::mutant;
 use super::random::Random;
-use super::{examples, patient, program, seeds, verify};
+use super::{examples, patient, program, program_of, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
 use crate::program::{AxiomId, Item, Program};
@@ -169,12 +169,12 @@ fn owner(program: &Program, place: Span) -> Option<Item> {
 }
 
 /// Audits the source of each seed, and reports all that fail.
-fn audit_all(quick: u64, source_of: impl Fn(u64) -> String) -> Tally {
+fn audit_all(quick: u64, source_of: impl Fn(u64) -> Files) -> Tally {
     let (mut tally, mut faults) = (Tally::new(), 0);
     for seed in seeds(quick) {
         let source = source_of(seed);
         let unknown = tally.get("unknown").copied();
-        let program = program(&source);
+        let program = program_of(&source);
         if let Err(fault) = audit(&program, &verify(&program, &settings()), &mut Random(seed), &mut tally) {
             eprintln!("seed {seed}: {fault}\n{source}");
             faults += 1;
@@ -201,14 +201,20 @@ fn a_false_proof_is_caught_beside_an_unknown() {
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_the_interpreter() {
-    let tally = audit_all(20, generate);
+    let tally = audit_all(20, |seed| generate(seed).into());
+    assert!(tally.contains_key("verified") && tally.contains_key("bug"), "{tally:?}");
+}
+
+#[test]
+fn verdicts_on_claims_agree_with_the_interpreter() {
+    let tally = audit_all(30, claims);
     assert!(tally.contains_key("verified") && tally.contains_key("bug"), "{tally:?}");
 }
 
 #[test]
 fn verdicts_on_mutants_agree_with_the_interpreter() {
     let examples = examples();
-    let tally = audit_all(6, |seed| mutant(&examples, seed));
+    let tally = audit_all(6, |seed| mutant(&examples, seed).into());
     assert!(tally.contains_key("verified"), "{tally:?}");
 }
 

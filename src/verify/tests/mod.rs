@@ -14,11 +14,20 @@ mod verdicts;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use self::generator::Files;
 use super::{Findings, Settings};
 use crate::program::{Program, load};
 
 fn try_program(source: &str) -> Result<Program, String> {
-    let loaded = load(Path::new("test.gsy"), source.as_bytes(), &mut |_| Err(std::io::ErrorKind::NotFound.into()));
+    try_with_files(source, &[])
+}
+
+fn try_with_files(source: &str, used: &[(String, String)]) -> Result<Program, String> {
+    let mut read = |path: &Path| {
+        let file = used.iter().find(|(own, _)| path == Path::new(own));
+        file.map(|(_, text)| text.clone().into_bytes()).ok_or(std::io::ErrorKind::NotFound.into())
+    };
+    let loaded = load(Path::new("test.gsy"), source.as_bytes(), &mut read);
     let describe =
         |error: &crate::syntax::Diagnostic| format!("line {}: {}", loaded.sources.line(error.span), error.message);
     loaded.program.ok_or_else(|| loaded.diagnostics.iter().map(describe).collect::<Vec<_>>().join("\n"))
@@ -26,6 +35,10 @@ fn try_program(source: &str) -> Result<Program, String> {
 
 pub fn program(source: &str) -> Program {
     try_program(source).unwrap_or_else(|errors| panic!("{errors}\n{source}"))
+}
+
+pub fn program_of(files: &Files) -> Program {
+    try_with_files(&files.main, &files.used).unwrap_or_else(|errors| panic!("{errors}\n{files}"))
 }
 
 /// No verdict in these tests may depend on the speed of the machine.

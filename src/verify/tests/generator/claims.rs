@@ -65,7 +65,8 @@ impl Generator {
 
     /// Something that is computed from the value, and its type.
     fn viewed(&mut self, value: &str, ty: Type) -> (String, Type) {
-        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(3)) {
+        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(3))
+        {
             return (self.call(&function, Some((value, ty))), function.result);
         }
         let table = self.variable(|own| !is_array(own.ty) && parts(own.ty).is_some_and(|parts| parts.0 == ty));
@@ -111,7 +112,8 @@ impl Generator {
     /// Declares a variable for each key, of a narrow type if the key is a number. Gives declarations and an index.
     fn narrow_binders(&mut self, keys: Type) -> (String, String) {
         let keys: Vec<Type> = keys.split(", ").collect();
-        let narrow = |&key| if is_number(key) { self.random.pick(&[self.narrow, self.narrow, self.narrow, key]) } else { key };
+        let narrow =
+            |&key| if is_number(key) { self.random.pick(&[self.narrow, self.narrow, self.narrow, key]) } else { key };
         let types: Vec<Type> = keys.iter().map(narrow).collect();
         let (declarations, names) = self.declare_all(&types);
         let index: Vec<String> = (0..keys.len()).map(|at| cast(&names[at], types[at], keys[at])).collect();

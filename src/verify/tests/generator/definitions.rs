@@ -4,7 +4,15 @@ use super::recursion::Measure;
 use super::types::{PARAMETER, Type, composed, is_array, is_flat, is_number};
 use super::{Function, Generator, HOLE};
 
-const MEASURES: [Measure; 7] = [Measure::Integer, Measure::Integer, Measure::Integer, Measure::Integer, Measure::Natural, Measure::Byte, Measure::List];
+const MEASURES: [Measure; 7] = [
+    Measure::Integer,
+    Measure::Integer,
+    Measure::Integer,
+    Measure::Integer,
+    Measure::Natural,
+    Measure::Byte,
+    Measure::List,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Definition {
@@ -83,7 +91,13 @@ impl Generator {
     fn generic_signature(&mut self) -> Function {
         let shapes = [PARAMETER, PARAMETER, "[A]", "map[A]int", "map[A]bool", "map[u8]A"];
         let (parameter, result) = (self.random.pick(&shapes), self.random.pick(&shapes));
-        Function { name: self.fresh("f"), measure: None, parameters: vec![PARAMETER, parameter], result, has_body: true }
+        Function {
+            name: self.fresh("f"),
+            measure: None,
+            parameters: vec![PARAMETER, parameter],
+            result,
+            has_body: true,
+        }
     }
 
     pub(super) fn function_item(&mut self, function: &Function, callee: &Function, kind: Definition) -> String {
@@ -96,7 +110,8 @@ impl Generator {
             }
             let heading = format!("fn {name}{generics}({declarations}) -> {result}");
             let Some(measure) = measure else {
-                let body = if kind == Definition::Bodiless { ";".into() } else { format!(" {{ {} }}", this.expr(result, 2)) };
+                let body =
+                    if kind == Definition::Bodiless { ";".into() } else { format!(" {{ {} }}", this.expr(result, 2)) };
                 return format!("{heading}{body}\n");
             };
             let binders = match kind {

@@ -86,7 +86,8 @@ impl Generator {
     }
 
     fn constructed(&mut self, ty: Type, depth: usize) -> String {
-        let with_fields: Vec<&Constructor> = constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
+        let with_fields: Vec<&Constructor> =
+            constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
         let constructor = match with_fields[..] {
             [] => return self.leaf(ty),
             [only] => only,
@@ -111,7 +112,8 @@ impl Generator {
 
     /// `given` takes the place of the first argument of its type.
     pub(super) fn call(&mut self, function: &Function, mut given: Option<(&str, Type)>) -> String {
-        let mut arguments: Vec<String> = function.measure.iter().map(|&measure| self.initial_measure(measure)).collect();
+        let mut arguments: Vec<String> =
+            function.measure.iter().map(|&measure| self.initial_measure(measure)).collect();
         for &ty in &function.parameters {
             arguments.push(given.take_if(|given| given.1 == ty).map_or_else(|| self.leaf(ty), |given| given.0.into()));
         }

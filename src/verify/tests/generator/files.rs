@@ -31,6 +31,12 @@ pub struct Files {
     pub used: Vec<(String, String)>,
 }
 
+impl From<String> for Files {
+    fn from(main: String) -> Self {
+        Files { main, used: Vec::new() }
+    }
+}
+
 impl fmt::Display for Files {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&self.main)?;
@@ -55,7 +61,7 @@ pub fn claims(seed: u64) -> Files {
         return generator.spread(definitions, hiding + &twins);
     }
     let text = definitions.concat() + &twins;
-    Files { main: declarations_for(&text) + &text, used: Vec::new() }
+    Files::from(declarations_for(&text) + &text)
 }
 
 /// Only those that the text needs, since each function is a unit to verify.

@@ -46,11 +46,15 @@ const CONTAINERS: Focus = Focus {
     has_systems: false,
 };
 
-const NATIVE_CONTAINERS: Focus = Focus { keys: &["int", "int", "int", "int", "i32", "T"], definitions: &[&[Recursive]], ..CONTAINERS };
+const NATIVE_CONTAINERS: Focus =
+    Focus { keys: &["int", "int", "int", "int", "i32", "T"], definitions: &[&[Recursive]], ..CONTAINERS };
 
 const INTEGERS: Focus = Focus { shapes: &[Shape::Scalar], scalars: &MACHINE_INTEGERS, ..CONTAINERS };
 
 const WORDS: Focus = Focus { operators: &OPERATORS, ..INTEGERS };
+
+/// Few types, so that every cast between them and `int` comes up, in both encodings.
+const MIXED_WIDTHS: Focus = Focus { scalars: &["u8", "i8", "i16", "int", "Token"], routes: &[Named], ..WORDS };
 
 const NARROW_KEYS: Focus = Focus {
     shapes: &[Shape::Map, Shape::Map, Shape::MapOfTwoKeys],
@@ -69,7 +73,8 @@ const RECURSION: Focus = Focus {
 
 const NESTING: Focus = Focus {
     shapes: &[Shape::Nested, Shape::Nested, Shape::Scalar, Shape::Array],
-    scalars: &["int", "bool", "u8", "Bag", "Table"],
+    scalars: &["int", "int", "bool", "u8", "Bag", "Table"],
+    keys: &["int", "int", "u8", "bool", "Colour", "T"],
     ..NARROW_KEYS
 };
 
@@ -112,12 +117,13 @@ const STATEMENTS: Focus = Focus {
 
 const SYSTEMS: Focus = Focus { definitions: CONTAINERS.definitions, has_systems: true, ..STATEMENTS };
 
-pub const FOCI: [&Focus; 17] = [
+pub const FOCI: [&Focus; 18] = [
     &CONTAINERS,
     &NATIVE_CONTAINERS,
     &NATIVE_CONTAINERS,
     &INTEGERS,
     &WORDS,
+    &MIXED_WIDTHS,
     &NARROW_KEYS,
     &RECURSION,
     &RECURSION,
@@ -145,9 +151,11 @@ impl Focus {
             Shape::Scalar => element,
             Shape::Array => composed(format!("[{element}]")),
             Shape::Map => composed(format!("map[{}]{element}", random.pick(self.keys))),
-            Shape::MapOfTwoKeys => {
-                composed(format!("map[{}, {}]{element}", random.pick(self.keys), random.pick(&["bool", "Colour", "int"])))
-            }
+            Shape::MapOfTwoKeys => composed(format!(
+                "map[{}, {}]{element}",
+                random.pick(self.keys),
+                random.pick(&["bool", "Colour", "int"])
+            )),
             Shape::Nested => {
                 let inner = self.around(element, random.pick(&[Shape::Array, Shape::Map]), random);
                 self.around(inner, random.pick(&[Shape::Array, Shape::Map]), random)

@@ -36,6 +36,15 @@ impl Measure {
         if self == Measure::Natural { "requires n >= 0\n  decreases n" } else { "decreases n" }
     }
 
+    /// Says that the recursion from `n` ends soon.
+    pub fn is_short(self) -> &'static str {
+        match self {
+            Measure::Integer | Measure::Byte => "n <= 2",
+            Measure::Natural => "0 <= n <= 2",
+            Measure::List => "n is Nil || n.tail is Nil",
+        }
+    }
+
     fn is_spent(self) -> &'static str {
         match self {
             Measure::Integer => "n <= 0",
@@ -49,12 +58,14 @@ impl Generator {
     /// For a call from outside. A constant is small, since the call is unfolded that often; only a variable leaves the
     /// solver to work with the definition.
     pub(super) fn initial_measure(&mut self, measure: Measure) -> String {
-        let variable = self.variable(|own| own.ty == measure.ty()).filter(|_| !self.random.one_in(3));
+        let variable =
+            self.variable(|own| own.name == "n" && own.ty == measure.ty()).filter(|_| !self.random.one_in(3));
         let steps = self.random.pick(&[0, 1, 1, 2]);
         match (measure, variable) {
-            (Measure::Natural | Measure::Byte, Some(variable)) => format!("({} % 3)", variable.name),
             (_, Some(variable)) => variable.name,
-            (Measure::List, None) => (0..steps).fold("Nil".into(), |tail, _| format!("Cons({}, {tail})", self.leaf("int"))),
+            (Measure::List, None) => {
+                (0..steps).fold("Nil".into(), |tail, _| format!("Cons({}, {tail})", self.leaf("int")))
+            }
             (_, None) => typed(steps, measure.ty()),
         }
     }
@@ -83,7 +94,10 @@ impl Generator {
         self.scoped(|this| match parts(ty) {
             Some((keys, element)) if !is_array(ty) => {
                 let (declarations, index) = this.binders(keys);
-                format!("(map {declarations} :: {})", this.step(recursion, element, &format!("{path}[{index}]"), binders))
+                format!(
+                    "(map {declarations} :: {})",
+                    this.step(recursion, element, &format!("{path}[{index}]"), binders)
+                )
             }
             _ if ty == "bool" => {
                 let quantifier = this.random.pick(&["forall", "exists"]);

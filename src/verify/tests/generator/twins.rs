@@ -2,7 +2,6 @@
 
 use super::claims::Neighbours;
 use super::focus::Focus;
-use super::recursion::Measure;
 use super::types::{PARAMETER, Type, is_array, is_number};
 use super::{Generator, HOLE};
 
@@ -23,9 +22,16 @@ impl Generator {
         let is_generic = focus.is_generic && self.random.one_in(4);
         let ty = if is_generic { PARAMETER } else { self.any_subject() };
         let mut types = vec![ty];
-        types.extend((0..self.random.below(2)).map(|_| self.any_type()));
-        types.extend(self.functions.last().and_then(|function| function.measure).map(Measure::ty));
-        let (parameters, requires, left) = self.constrained_parameters(&types);
+        types.extend((0..self.random.below(3)).map(|_| self.any_type()));
+        let (mut parameters, mut requires, left) = self.constrained_parameters(&types);
+        if let Some(measure) = self.functions.iter().find_map(|function| function.measure) {
+            self.named("n", measure.ty(), false);
+            parameters += &format!(", n: {}", measure.ty());
+            // Without a bound, a true claim may need induction, and then takes the whole timeout.
+            if !self.random.one_in(12) {
+                requires += &format!("\n  requires {}", measure.is_short());
+            }
+        }
         let (statements, neighbours) = self.set_up(focus, left, ty);
         let claim = self.claim(&neighbours);
         let generics = if is_generic { "<A>" } else { "" };
