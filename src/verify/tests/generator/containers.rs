@@ -17,7 +17,7 @@ impl Generator {
     /// An index that is often at the edge of a narrow type's range, unless it is an array's.
     pub(super) fn telling_index(&mut self, ty: Type) -> String {
         let (keys, _) = parts(ty).expect("an array or a map");
-        let key = |key| match self.random.one_in(2) {
+        let key = |key| match !self.random.one_in(4) {
             true if is_array(ty) => self.random.below(3).to_string(),
             true if is_number(key) => self.edge(key),
             _ => self.leaf(key),

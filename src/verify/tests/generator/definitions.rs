@@ -1,7 +1,7 @@
 //! The constants, functions, axioms and procedures that claims speak of.
 
 use super::recursion::Measure;
-use super::types::{PARAMETER, Type, composed, is_array, is_flat, is_number};
+use super::types::{PARAMETER, Type, composed, is_array, is_flat, is_number, limits};
 use super::{Function, Generator, HOLE};
 
 const MEASURES: [Measure; 7] = [
@@ -130,12 +130,16 @@ impl Generator {
         let function = last.or_else(|| self.any_function(|_| true)).expect("a focus defines one before an axiom");
         self.scoped(|this| {
             let mut flat = function.parameters.clone();
-            flat.retain(|ty| is_flat(ty) && this.random.one_in(2));
+            let odds_of_a_binder = if function.measure.is_some() { 6 } else { 2 };
+            flat.retain(|ty| is_flat(ty) && this.random.one_in(odds_of_a_binder));
             let (binders, _) = this.declare_all(&flat);
             let quantifier = if flat.is_empty() { String::new() } else { format!("forall {binders} :: ") };
             let call = this.call(&function, None);
-            let mut condition = match function.has_body && !this.random.one_in(6) {
-                true => format!("{call} == {}", this.rebuilt(&call, function.result, 1)),
+            let depth = this.random.below(2);
+            // A bound on a machine integer is often just that of its type.
+            let odds_of_a_bound = if limits(function.result).is_some() { 2 } else { 6 };
+            let mut condition = match function.has_body && !this.random.one_in(odds_of_a_bound) {
+                true => format!("{call} == {}", this.rebuilt(&call, function.result, depth)),
                 false => this.bound_on(&call, function.result),
             };
             if let Some(number) = this.variable(|own| is_number(own.ty)).filter(|_| this.random.one_in(2)) {

@@ -46,8 +46,12 @@ const CONTAINERS: Focus = Focus {
     has_systems: false,
 };
 
-const NATIVE_CONTAINERS: Focus =
-    Focus { keys: &["int", "int", "int", "int", "i32", "T"], definitions: &[&[Recursive]], ..CONTAINERS };
+const NATIVE_CONTAINERS: Focus = Focus {
+    keys: &["int", "int", "int", "int", "i32", "T"],
+    routes: &[Named, Assigned, Assigned],
+    definitions: &[&[Recursive]],
+    ..CONTAINERS
+};
 
 const INTEGERS: Focus = Focus { shapes: &[Shape::Scalar], scalars: &MACHINE_INTEGERS, ..CONTAINERS };
 
@@ -71,6 +75,14 @@ const RECURSION: Focus = Focus {
     ..CONTAINERS
 };
 
+const BINDERS: Focus = Focus {
+    shapes: &[Shape::Map],
+    scalars: &["int", "bool", "u8"],
+    keys: &["u8", "i8"],
+    definitions: &[&[RecursiveUnderBinders]],
+    ..CONTAINERS
+};
+
 const NESTING: Focus = Focus {
     shapes: &[Shape::Nested, Shape::Nested, Shape::Scalar, Shape::Array],
     scalars: &["int", "int", "bool", "u8", "Bag", "Table"],
@@ -90,9 +102,18 @@ const BODILESS: Focus = Focus { definitions: &[&[Bodiless], &[Axiom, Plain, Recu
 const AXIOMS: Focus = Focus {
     shapes: &[Shape::Scalar, Shape::Scalar, Shape::Scalar, Shape::Array, Shape::Map],
     scalars: &["u8", "u8", "i8", "int"],
-    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Recursive, Axiom], &[Axiom]],
+    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Axiom], &[Axiom]],
     care_in_definitions: Care::Half,
     ..CONTAINERS
+};
+
+/// An axiom leads through a chain of calls to arithmetic that may overflow.
+const FAULTS_BEHIND_AXIOMS: Focus = Focus {
+    shapes: &[Shape::Scalar],
+    scalars: &["u8", "u8", "i8"],
+    operators: &["+", "-", "+", "-", "*", "/"],
+    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Recursive], &[Axiom]],
+    ..AXIOMS
 };
 
 /// A used file is trusted, so it must have no fault.
@@ -117,20 +138,23 @@ const STATEMENTS: Focus = Focus {
 
 const SYSTEMS: Focus = Focus { definitions: CONTAINERS.definitions, has_systems: true, ..STATEMENTS };
 
-pub const FOCI: [&Focus; 18] = [
+pub const FOCI: [&Focus; 21] = [
     &CONTAINERS,
     &NATIVE_CONTAINERS,
     &NATIVE_CONTAINERS,
     &INTEGERS,
+    &INTEGERS,
+    &WORDS,
     &WORDS,
     &MIXED_WIDTHS,
     &NARROW_KEYS,
     &RECURSION,
-    &RECURSION,
+    &BINDERS,
     &NESTING,
     &DATA,
     &BODILESS,
     &AXIOMS,
+    &FAULTS_BEHIND_AXIOMS,
     &USED_FILES,
     &GENERICS,
     &STATEMENTS,

@@ -79,7 +79,12 @@ impl Generator {
     }
 
     fn guarded(&mut self, measure: Measure, ty: Type, step: &str) -> String {
-        format!("(if {} {{ {} }} else {{ {step} }})", measure.is_spent(), self.expr(ty, 1))
+        let earlier = self.functions.last().filter(|function| function.result == ty).cloned();
+        let base = match earlier.filter(|_| !self.random.one_in(3)) {
+            Some(function) => self.call(&function, None),
+            None => self.expr(ty, 1),
+        };
+        format!("(if {} {{ {base} }} else {{ {step} }})", measure.is_spent())
     }
 
     /// A value made from a recursive call, whose result has the type `ty` when `path` follows it.

@@ -78,7 +78,7 @@ impl Generator {
                 let right = self.call(&function, None);
                 return (statements, Neighbours { left: name, right, ty: function.result });
             }
-            if function.result == ty && self.random.one_in(2) {
+            if function.result == ty && !self.random.one_in(3) {
                 left = name;
             }
         } else if self.random.one_in(2) {
