@@ -112,7 +112,8 @@ impl Generator {
     /// Declares a variable for each key, of a narrow type if the key is a number. Gives declarations and an index.
     fn narrow_binders(&mut self, keys: Type) -> (String, String) {
         let keys: Vec<Type> = keys.split(", ").collect();
-        let narrow = |&key| if is_number(key) { self.random.pick(&[self.narrow, self.narrow, self.narrow, key]) } else { key };
+        let narrow =
+            |&key| if is_number(key) { self.random.pick(&[self.narrow, self.narrow, self.narrow, key]) } else { key };
         let types: Vec<Type> = keys.iter().map(narrow).collect();
         let (declarations, names) = self.declare_all(&types);
         let index: Vec<String> = (0..keys.len()).map(|at| cast(&names[at], types[at], keys[at])).collect();

@@ -112,7 +112,8 @@ impl Generator {
 
     /// `given` takes the place of the first argument of its type.
     pub(super) fn call(&mut self, function: &Function, mut given: Option<(&str, Type)>) -> String {
-        let mut arguments: Vec<String> = function.measure.iter().map(|&measure| self.initial_measure(measure)).collect();
+        let mut arguments: Vec<String> =
+            function.measure.iter().map(|&measure| self.initial_measure(measure)).collect();
         for &ty in &function.parameters {
             arguments.push(given.take_if(|given| given.1 == ty).map_or_else(|| self.leaf(ty), |given| given.0.into()));
         }

@@ -46,11 +46,19 @@ const CONTAINERS: Focus = Focus {
     has_systems: false,
 };
 
-const NATIVE_CONTAINERS: Focus = Focus { keys: &["int", "int", "int", "int", "i32", "T"], definitions: &[&[Recursive]], ..CONTAINERS };
+const NATIVE_CONTAINERS: Focus = Focus {
+    keys: &["int", "int", "int", "int", "i32", "T"],
+    routes: &[Named, Assigned, Assigned],
+    definitions: &[&[Recursive]],
+    ..CONTAINERS
+};
 
 const INTEGERS: Focus = Focus { shapes: &[Shape::Scalar], scalars: &MACHINE_INTEGERS, ..CONTAINERS };
 
 const WORDS: Focus = Focus { operators: &OPERATORS, ..INTEGERS };
+
+/// Few types, so that every cast between them and `int` comes up, in both encodings.
+const MIXED_WIDTHS: Focus = Focus { scalars: &["u8", "i8", "i16", "int", "Token"], routes: &[Named], ..WORDS };
 
 const NARROW_KEYS: Focus = Focus {
     shapes: &[Shape::Map, Shape::Map, Shape::MapOfTwoKeys],
@@ -67,9 +75,18 @@ const RECURSION: Focus = Focus {
     ..CONTAINERS
 };
 
+const BINDERS: Focus = Focus {
+    shapes: &[Shape::Map],
+    scalars: &["int", "bool", "u8"],
+    keys: &["u8", "i8"],
+    definitions: &[&[RecursiveUnderBinders]],
+    ..CONTAINERS
+};
+
 const NESTING: Focus = Focus {
     shapes: &[Shape::Nested, Shape::Nested, Shape::Scalar, Shape::Array],
-    scalars: &["int", "bool", "u8", "Bag", "Table"],
+    scalars: &["int", "int", "bool", "u8", "Bag", "Table"],
+    keys: &["int", "int", "u8", "bool", "Colour", "T"],
     ..NARROW_KEYS
 };
 
@@ -85,9 +102,18 @@ const BODILESS: Focus = Focus { definitions: &[&[Bodiless], &[Axiom, Plain, Recu
 const AXIOMS: Focus = Focus {
     shapes: &[Shape::Scalar, Shape::Scalar, Shape::Scalar, Shape::Array, Shape::Map],
     scalars: &["u8", "u8", "i8", "int"],
-    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Recursive, Axiom], &[Axiom]],
+    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Axiom], &[Axiom]],
     care_in_definitions: Care::Half,
     ..CONTAINERS
+};
+
+/// An axiom leads through a chain of calls to arithmetic that may overflow.
+const FAULTS_BEHIND_AXIOMS: Focus = Focus {
+    shapes: &[Shape::Scalar],
+    scalars: &["u8", "u8", "i8"],
+    operators: &["+", "-", "+", "-", "*", "/"],
+    definitions: &[&[Constant, Constant, Bodiless], &[Plain], &[Plain, Recursive, Recursive], &[Axiom]],
+    ..AXIOMS
 };
 
 /// A used file is trusted, so it must have no fault.
@@ -112,19 +138,23 @@ const STATEMENTS: Focus = Focus {
 
 const SYSTEMS: Focus = Focus { definitions: CONTAINERS.definitions, has_systems: true, ..STATEMENTS };
 
-pub const FOCI: [&Focus; 17] = [
+pub const FOCI: [&Focus; 21] = [
     &CONTAINERS,
     &NATIVE_CONTAINERS,
     &NATIVE_CONTAINERS,
     &INTEGERS,
+    &INTEGERS,
     &WORDS,
+    &WORDS,
+    &MIXED_WIDTHS,
     &NARROW_KEYS,
     &RECURSION,
-    &RECURSION,
+    &BINDERS,
     &NESTING,
     &DATA,
     &BODILESS,
     &AXIOMS,
+    &FAULTS_BEHIND_AXIOMS,
     &USED_FILES,
     &GENERICS,
     &STATEMENTS,
@@ -145,9 +175,11 @@ impl Focus {
             Shape::Scalar => element,
             Shape::Array => composed(format!("[{element}]")),
             Shape::Map => composed(format!("map[{}]{element}", random.pick(self.keys))),
-            Shape::MapOfTwoKeys => {
-                composed(format!("map[{}, {}]{element}", random.pick(self.keys), random.pick(&["bool", "Colour", "int"])))
-            }
+            Shape::MapOfTwoKeys => composed(format!(
+                "map[{}, {}]{element}",
+                random.pick(self.keys),
+                random.pick(&["bool", "Colour", "int"])
+            )),
             Shape::Nested => {
                 let inner = self.around(element, random.pick(&[Shape::Array, Shape::Map]), random);
                 self.around(inner, random.pick(&[Shape::Array, Shape::Map]), random)
