@@ -1,4 +1,4 @@
-//! Int-blasting (Zohar et al., 2022): arithmetic on words is restated on the integers that they stand for.
+//! Int-blasting: arithmetic on words is restated on the integers that they stand for.
 //!
 //! Circuits are slow at what linear arithmetic finds plain, such as that two bounded sums are equal. This procedure has
 //! the opposite weakness, so it takes turns beside the others. It looks only for refutations.

@@ -92,7 +92,7 @@ impl Hunt {
                 .filter(|(condition, _)| condition.unit == unit.name)
                 .map(|(condition, answer)| (condition.check, answer.as_str()))
                 .collect();
-            let mut faults = self.faults_of_proof(unit, &own);
+            let mut faults = self.faults_of_proof(unit, &own, shown);
             for failure in unit.failures.iter().filter(|failure| is_refutable(unit, failure.check)) {
                 let answers = || own.iter().filter(|(check, _)| *check == failure.check).map(|(_, answer)| *answer);
                 self.count(if answers().any(|answer| answer == "sat") {
@@ -113,7 +113,7 @@ impl Hunt {
         }
     }
 
-    fn faults_of_proof(&mut self, unit: &UnitResult, answers: &[(Check, &str)]) -> Vec<(Check, String)> {
+    fn faults_of_proof(&mut self, unit: &UnitResult, answers: &[(Check, &str)], shown: &str) -> Vec<(Check, String)> {
         let mut faults = Vec::new();
         let Some(audit) = unit.audit.as_ref().filter(|_| !answers.is_empty()) else { return faults };
         self.count("proofs");
@@ -124,6 +124,7 @@ impl Hunt {
             self.count("proofs confirmed");
         } else if !audit.doubts.is_empty() {
             self.count("proofs open");
+            println!("OPEN `{}` in {shown}", unit.name);
         }
         let models = answers.iter().filter(|(_, answer)| *answer == "sat");
         faults.extend(models.map(|(check, _)| (*check, "a plain condition of a verified unit is `sat`".into())));
