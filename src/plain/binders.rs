@@ -6,7 +6,7 @@
 use super::Generator;
 use super::integers::between;
 use super::script::Meaning;
-use super::text::{TRUE, Term, Variable, and, apply, forall, implies, let_in, list, mentions, names, select};
+use super::text::{TRUE, Term, Variable, and, forall, implies, let_in, list};
 use crate::program::{BinaryOp, Bound, Expr, LocalId, Quantifier, Type, Var, descend};
 
 /// The parts of a quantifier or a `map`.
@@ -44,9 +44,8 @@ impl<'p> Generator<'p> {
         };
         let variable = self.bound_variable(bound.local);
         let range = self.range(bound, &variable.name);
-        let (mut inner, passes) = self.under(bound.local, &variable, |this| {
-            this.apart(|this| this.provided(&range, |this| descend(|| this.bind_all(rest, body, read))))
-        });
+        let read_rest = |this: &mut Self| descend(|| this.bind_all(rest, body, read));
+        let (mut inner, passes) = self.under(bound.local, &variable, |this| this.provided(&range, read_rest));
         self.assume(forall(std::slice::from_ref(&variable), &passes));
         inner.variables.insert(0, variable);
         inner.ranges.insert(0, range);
@@ -61,10 +60,11 @@ impl<'p> Generator<'p> {
         }
     }
 
+    /// The checks in the body are made where the variable has its value. Afterwards, a `let` says that they have passed.
     pub(super) fn let_value(&mut self, local: LocalId, value: &Expr, body: &Expr) -> Term {
         let (value, variable, before) = (self.value(value), self.bound_variable(local), self.state.path);
         self.assume(format!("(= {} {value})", variable.name));
-        let (body, passes) = self.under(local, &variable, |this| this.apart(|this| this.value(body)));
+        let (body, passes) = self.under(local, &variable, |this| this.value(body));
         self.state.path = before;
         self.assume(let_in(&variable.name, &value, &passes));
         let_in(&variable.name, &value, &body)
@@ -81,40 +81,13 @@ impl<'p> Generator<'p> {
         variable
     }
 
-    fn under<T>(&mut self, local: LocalId, variable: &Variable, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Evaluates something with the variable in scope, and gives also that its checks pass, for the caller to bind.
+    fn under<T>(&mut self, local: LocalId, variable: &Variable, work: impl FnOnce(&mut Self) -> T) -> (T, Term) {
         self.state.values.insert(Var::Local(local), variable.name.clone());
         self.bound.push(variable.clone());
-        let result = work(self);
+        let result = self.apart(work);
         self.bound.pop();
         self.state.values.remove(&Var::Local(local));
         result
-    }
-
-    pub(super) fn empty_set(&mut self, ty: &Type) -> Term {
-        let Type::Map(map) = ty else { unreachable!("a set is a map") };
-        let mut set = "false".to_owned();
-        for first in (0..map.keys.len()).rev() {
-            set = format!("((as const {}) {set})", self.sort(&Type::map(map.keys[first..].to_vec(), Type::Bool)));
-        }
-        set
-    }
-
-    /// The map that has `cell` at `keys`. SMT-LIB cannot write it, so it is a new function of the bound variables in `cell`.
-    pub(super) fn table(&mut self, ty: &Type, keys: &[Variable], cell: &str) -> Term {
-        self.script.spend(self.bound.len() * cell.len());
-        if self.script.is_too_large() {
-            return Term::new();
-        }
-        let outer: Vec<Variable> = self.bound.iter().filter(|outer| mentions(cell, &outer.name)).cloned().collect();
-        let (sort, variables) = (self.sort(ty), [&outer, keys].concat());
-        let meaning = Meaning::Table(format!("{sort} {} {cell}", list(&variables)));
-        let is_new = self.script.find(&meaning).is_none();
-        let symbol = self.script.symbol(meaning, "map");
-        let table = apply(&symbol, &names(&outer));
-        if is_new {
-            self.script.declare(&symbol, &outer, &sort);
-            self.script.describe(&forall(&variables, &format!("(= {} {cell})", select(&table, &names(keys)))));
-        }
-        table
     }
 }

@@ -3,15 +3,17 @@
 use std::mem;
 
 use super::integers::{cast, number};
-use super::text::{Term, Variable, apply, not};
+use super::text::{Term, apply, not};
 use super::{Generator, Values};
 use crate::program::{Arm, BinaryOp, CheckKind, Expr, ExprKind, FieldId, Match, Span, Type, UnaryOp, Var, descend};
 
 impl Generator<'_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Term {
-        let term = if self.script.is_too_large() { Term::new() } else { descend(|| self.evaluate(expr)) };
-        self.script.spend(term.len());
-        if self.script.is_too_large() { Term::new() } else { term }
+        if self.script.is_too_large() {
+            return Term::new();
+        }
+        let term = descend(|| self.evaluate(expr));
+        self.abbreviate(term, &self.resolve(&expr.ty))
     }
 
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Vec<Term> {
@@ -82,11 +84,10 @@ impl Generator<'_> {
                 let value = self.value(value);
                 let length = cast(&self.value(length), &length.ty, &Type::Int);
                 self.check(CheckKind::Bounds, span, format!("(<= 0 {length})"));
-                let index = Variable { name: self.helper("index", &Type::Int), sort: "Int".into() };
-                let (at, blank) = (&index.name, self.helper("blank", ty));
-                let cell = format!("(ite (and (<= 0 {at}) (< {at} {length})) {value} (select {blank} {at}))");
-                let element = ty.element().expect("this is an array").clone();
-                let cells = self.table(&Type::map(vec![Type::Int], element), &[index], &cell);
+                let cells = self.table_of_one_key(&Type::Int, ty.element().expect("this is an array"), |this, at| {
+                    let blank = this.helper("blank", ty);
+                    format!("(ite (and (<= 0 {at}) (< {at} {length})) {value} (select {blank} {at}))")
+                });
                 format!("({} {length} {cells})", self.helper("row", ty))
             }
             ExprKind::Len(operand) => {
@@ -156,8 +157,7 @@ impl Generator<'_> {
         let fits = self.is(subject, constructor);
         let then = self.provided(&fits, take_arm);
         let otherwise = self.provided(&not(&fits), |this| descend(|| this.first_fitting(subject, rest)));
-        self.script.spend(otherwise.len());
-        format!("(ite {fits} {then} {otherwise})")
+        self.abbreviate(format!("(ite {fits} {then} {otherwise})"), &self.resolve(&arm.body.ty))
     }
 
     /// The fields that the arm's pattern names.

@@ -98,7 +98,10 @@ impl Generator<'_> {
                 self.script.declare(&symbol, &parameters, &sort);
                 self.script.declare(&passes, &parameters, "Bool");
             }
-            Some(_) if self.are_partners(self.frame.item, item) => self.undefined.push((id, types.to_vec())),
+            // Since the unit is no partner, this call stands in a partner's definition, which this one must join.
+            Some(_) if self.are_partners(self.frame.item, item) => {
+                self.undefined.as_mut().expect("a partner is being defined").push((id, types.to_vec()));
+            }
             Some(_) if function.recursion.is_some() => self.define_with_partners(id, types),
             Some(body) => self.define(item, types, &function.parameters, body),
         }
@@ -131,9 +134,9 @@ impl Generator<'_> {
     }
 
     fn define_with_partners(&mut self, id: FunctionId, types: &[Type]) {
-        let outer = mem::replace(&mut self.undefined, vec![(id, types.to_vec())]);
+        let outer = self.undefined.replace(vec![(id, types.to_vec())]);
         let mut definitions = Vec::new();
-        while let Some((id, types)) = self.undefined.pop() {
+        while let Some((id, types)) = self.undefined.as_mut().and_then(Vec::pop) {
             let (function, item) = (&self.program[id], Item::Function(id));
             let body = function.body.as_ref().expect("a recursive function has a body");
             let Definition { parameters, sort, value, passes } =

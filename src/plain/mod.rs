@@ -8,7 +8,7 @@
 //!
 //! | File | Says |
 //! |---|---|
-//! | `text`, `script` | How terms and scripts are spelt |
+//! | `text`, `script`, `naming` | How terms and scripts are spelt |
 //! | `paths` | What it is to assume, to check, to branch and to join |
 //! | `types`, `integers` | Which terms stand for the values of each type |
 //! | `expressions`, `binders` | The value of each expression, and its checks |
@@ -24,6 +24,7 @@ mod expressions;
 mod functions;
 mod integers;
 mod loops;
+mod naming;
 mod paths;
 mod procedures;
 mod script;
@@ -44,19 +45,20 @@ use self::termination::Measure;
 use self::text::{Term, Variable};
 use crate::program::{AbstractId, FunctionId, Item, Program, RecursionGroup, Type, Var};
 
-/// All the conditions of a unit. Its checks hold exactly if none is satisfiable.
+/// All the conditions of a unit. Its checks are proved exactly if none is satisfiable.
 ///
 /// `in_doubt` are the recursive functions that are not shown to end. Naming one can only take facts away.
 pub fn conditions(program: &Program, unit: Item, in_doubt: &BTreeSet<Item>) -> Result<Script, TooLarge> {
     let mut generator = Generator {
         program,
         unit,
+        referred: program.references.reachable(unit),
         script: Script::default(),
         state: State { path: Path::START, values: Values::new() },
         frame: Frame::new(program, unit, &[]),
         is_checking: true,
         bound: Vec::new(),
-        undefined: Vec::new(),
+        undefined: None,
     };
     generator.take_axioms(in_doubt);
     generator.enter_unit();
@@ -75,6 +77,8 @@ struct State {
 struct Generator<'p> {
     program: &'p Program,
     unit: Item,
+    /// The items that the unit refers to, directly or not.
+    referred: BTreeSet<Item>,
     script: Script,
     state: State,
     frame: Frame,
@@ -82,8 +86,8 @@ struct Generator<'p> {
     is_checking: bool,
     /// The variables of the binders and of the definition around the present place.
     bound: Vec<Variable>,
-    /// Recursive partners, each with its type arguments, that the definition being written has called.
-    undefined: Vec<(FunctionId, Vec<Type>)>,
+    /// While recursive functions are being defined together: those that are still to come, with their type arguments.
+    undefined: Option<Vec<(FunctionId, Vec<Type>)>>,
 }
 
 /// The item whose text is being read: the unit, an axiom, or something that they use.

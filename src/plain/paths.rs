@@ -4,7 +4,7 @@ use std::mem;
 
 use super::text::{TRUE, Term, and, implies, not, or};
 use super::{Generator, State};
-use crate::program::{Check, CheckKind, Span, Var};
+use crate::program::{Check, CheckKind, Span, Type, Var};
 
 impl Generator<'_> {
     /// Goes on with those runs in which the fact holds.
@@ -96,8 +96,7 @@ impl Generator<'_> {
             }
             ways.push(way);
         }
-        let either = self.script.fresh("either");
-        self.script.define(&either, &[], "Bool", &or(ways));
+        let either = self.abbreviate(or(ways), &Type::Bool);
         self.state.path = common;
         self.assume(either);
     }

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::text::{Term, Variable, list, not};
 use crate::program::{Check, ConstructorId, DataId, FieldId, Item, LocalId, Type};
 
-/// The bytes of text that one unit may take. Terms are not shared, so deep nesting takes much.
-const MOST_TEXT: usize = 1 << 28;
+/// The bytes of text that one unit may take. A `requires` is written out at each call, so a tower of them takes any amount.
+const MOST_TEXT: usize = 1 << 26;
 
 #[derive(Debug)]
 pub struct TooLarge;
@@ -26,8 +26,8 @@ pub enum Meaning {
     Passes(Item, Vec<Type>),
     /// That a value of the first type is a part of one of the second.
     Inside(DataId, DataId),
-    /// The map with this definition.
-    Table(String),
+    /// The map or the term with this definition.
+    Text(String),
 }
 
 /// A list of facts, as the place of its last one. Paths share their beginnings.

@@ -56,6 +56,8 @@ fn shared_work_is_written_once() {
         "fn f0(x: int) -> int {{ x }}\n{calls}proc p(mut x: int, mut m: map[int, int]int) {{ {branches} assert f60(x) > 0; }}"
     );
     assert!(scripts(&source).unwrap()[0].len() < 100_000);
+    let chain = format!("proc p(a: [int]) {{ assert forall i: int :: true{}; }}", " && a[i] > 0".repeat(200));
+    assert!(scripts(&chain).unwrap().iter().all(|script| script.len() < 500_000));
 }
 
 #[test]
@@ -64,5 +66,4 @@ fn text_that_would_grow_without_end_is_refused() {
         .map(|n| format!("fn f{}(x: int) -> bool requires f{n}(x) && f{n}(x + 1) {{ true }}\n", n + 1))
         .collect();
     assert!(scripts(&format!("fn f0(x: int) -> bool {{ true }}\n{guards}")).is_none());
-    assert!(scripts(&format!("proc p(x: int) {{ assert x{} > 0; }}", " + 1".repeat(100_000))).is_none());
 }

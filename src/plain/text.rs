@@ -59,8 +59,3 @@ pub fn list(variables: &[Variable]) -> String {
 pub fn names(variables: &[Variable]) -> Vec<Term> {
     variables.iter().map(|variable| variable.name.clone()).collect()
 }
-
-/// Whether the symbol stands in the term. No symbol holds a space or a bracket.
-pub fn mentions(term: &str, symbol: &str) -> bool {
-    term.split([' ', '(', ')']).any(|word| word == symbol)
-}

@@ -172,7 +172,8 @@ impl Generator<'_> {
 
     /// That the term stands for a value of the type.
     pub(super) fn valid(&mut self, term: &str, ty: &Type) -> Term {
-        if self.program.is_flat(ty) {
+        let is_flat = |ty| self.program.is_flat(ty);
+        if is_flat(ty) || matches!(ty, Type::Map(map) if is_flat(&map.value)) {
             return TRUE.into();
         }
         if self.script.find(&Meaning::Helper("valid", ty.clone())).is_none() {

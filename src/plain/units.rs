@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 
 use super::text::{Term, and, implies};
 use super::{Generator, Values};
-use crate::program::{AxiomId, BinaryOp, CheckKind, Expr, ExprKind, GlobalId, Item, LocalId, System, Var, descend};
+use crate::program::{AxiomId, BinaryOp, CheckKind, Expr, ExprKind, Item, LocalId, System, Type, Var, descend};
 
 impl Generator<'_> {
-    /// Axioms come into force in order, and are trusted to pass their checks, with two exceptions. From the first that leads
-    /// to the unit, they may fail one because of the unit, and must not excuse it. And a function that may not end helps no
-    /// unit that does not refer to it.
+    /// Axioms come into force in order. An axiom is trusted to pass its checks and to be true, but not:
+    ///
+    /// - from the first one that leads to the unit. It would rule out the unit's own faults, which fail its checks too.
+    /// - if it leads to a function that may not end, and the unit does not refer to that function.
     pub(super) fn take_axioms(&mut self, in_doubt: &BTreeSet<Item>) {
         let (program, references) = (self.program, &self.program.references);
-        let referred = references.reachable(self.unit);
-        let strangers = in_doubt.difference(&referred);
+        let strangers = in_doubt.difference(&self.referred);
         let suspect: BTreeSet<AxiomId> =
             strangers.flat_map(|&function| references.axioms_about(function)).copied().collect();
         for id in program.axiom_ids() {
@@ -43,8 +43,7 @@ impl Generator<'_> {
                 _ => this.value(condition),
             })
         });
-        self.script.spend(holds.len());
-        if self.script.is_too_large() { Term::new() } else { implies(&passes, &holds) }
+        self.abbreviate(implies(&passes, &holds), &Type::Bool)
     }
 
     pub(super) fn enter_unit(&mut self) {
@@ -74,9 +73,11 @@ impl Generator<'_> {
     }
 
     pub(super) fn enter_globals(&mut self) {
-        for (index, global) in self.program.globals.iter().enumerate() {
-            if global.system.is_none() {
-                self.forget(Var::Global(GlobalId(index as u32)));
+        for item in self.referred.clone() {
+            if let Item::Global(id) = item
+                && self.program[id].system.is_none()
+            {
+                self.forget(Var::Global(id));
             }
         }
     }

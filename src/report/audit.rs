@@ -5,7 +5,7 @@ use crate::verify::{Doubt, Reason, UnitResult, claim};
 
 pub fn diagnostics(unit: &UnitResult) -> Vec<Diagnostic> {
     let name = &unit.name;
-    let scripts = format!("`gainsay vc --plain --smt DIR --unit {name}` writes its conditions for another solver");
+    let scripts = format!("`gainsay vc --plain --smt DIR --unit {name} FILE` writes its conditions for another solver");
     let describe = |doubt: &Doubt| match doubt {
         Doubt::Model(check) => {
             let claim = claim(check.kind);

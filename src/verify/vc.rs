@@ -50,8 +50,9 @@ pub fn plain_conditions<E>(
         };
         for (check, text) in script.conditions() {
             let (name, line, kind) = (program.name(unit), program.sources.line(check.span), check.kind.name());
-            let heading =
-                format!("{name}, line {line}: {kind}. The check holds exactly when all its scripts are unsatisfiable.");
+            let heading = format!(
+                "{name}, line {line}: {kind}. The check is proved exactly when all its scripts are unsatisfiable."
+            );
             take(Condition { unit: name.to_owned(), check, text: smtlib::comment(&heading) + &text })?;
         }
     }

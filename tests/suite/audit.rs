@@ -26,12 +26,13 @@ fn only_verified_units_are_audited_and_only_on_request() {
 
 #[test]
 fn a_proof_that_is_not_confirmed_gives_status_3() {
-    let workspace =
-        Workspace::with("long.gsy", &format!("proc p(x: int) {{ assert x{} > x; }}", " + 1".repeat(20_000)));
+    let body = format!("if n <= 0 {{ n{} }} else {{ f(n - 1) }}", " + 1".repeat(20_000));
+    let source = format!("fn f(n: int) -> int decreases n {{ {body} }}\nlemma l() ensures f(0) > 0 {{ }}");
+    let workspace = Workspace::with("long.gsy", &source);
     assert_eq!(workspace.run_patiently("verify long.gsy").status, 0);
     let ran = workspace.run_patiently("verify long.gsy --audit --deny-warnings --format json");
     let report = ran.json();
-    assert_eq!((ran.status, audited(&report)), (3, vec![json!(false)]));
+    assert_eq!((ran.status, audited(&report)), (3, vec![json!(true), json!(false)]));
     assert_eq!(report["files"][0]["diagnostics"][0]["code"], "unaudited");
 
     let ran = workspace.run("vc --plain --smt out long.gsy");
@@ -40,7 +41,12 @@ fn a_proof_that_is_not_confirmed_gives_status_3() {
 
 #[test]
 fn machine_integers_beside_int_are_audited() {
-    let ran = Workspace::new().run_patiently("verify examples/average.gsy --audit");
+    let transfer = "proc transfer(mut balance: map[int]u64, from: int, to: int, sum: u64)
+        requires from != to && sum <= balance[from] && balance[from] as int + balance[to] as int <= 1_000_000_000_000
+        ensures balance[from] as int + balance[to] as int == old(balance[from] as int + balance[to] as int)
+        { balance[from] -= sum; balance[to] += sum; }";
+    let ran =
+        Workspace::with("transfer.gsy", transfer).run_patiently("verify transfer.gsy examples/average.gsy --audit");
     assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
 }
 

@@ -46,6 +46,7 @@ impl Procedure for IntBlaster {
             self.solver.assert(translated);
             self.goal = Some((goal, translated));
         }
+        self.translation.definitions.drain(..).for_each(|definition| self.solver.assert(definition));
         budget.spend(20 * (terms.count() - before) as u64)?;
         let goal = query.goal.and(self.goal).map(|(_, translated)| translated);
         let query = Query { assumptions: query.assumptions.clone(), wanted: Wanted::Refutation, goal };

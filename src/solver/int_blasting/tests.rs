@@ -62,15 +62,19 @@ fn a_translation_has_the_truth_of_its_formula() {
         let bound = terms.variable("v", sort);
         let body = comparison(&mut terms, &mut rng, &[x, y, if round % 3 == 0 { bound } else { x }], 2);
         let formula = terms.forall(&[bound], body);
-        let translated = Translation::default().rewrite(&mut terms, formula);
+        let mut translation = Translation::default();
+        let translated = translation.rewrite(&mut terms, formula);
+        let definitions = terms.and(&translation.definitions);
+        let mut meanings = Substitution::new(&terms, translation.names.iter().map(|(&word, &name)| (name, word)));
+        let [translated, definitions] = [translated, definitions].map(|formula| meanings.apply(&mut terms, formula));
         for _ in 0..8 {
             let pairs = [x, y].map(|constant| (constant, terms.bv_value(3, rng.random_range(0..8i64).into())));
             let mut assignment = Substitution::new(&terms, pairs);
-            let [before, after] = [formula, translated].map(|formula| {
+            let [before, after, defined] = [formula, translated, definitions].map(|formula| {
                 let closed = assignment.apply(&mut terms, formula);
                 Model::default().evaluate(&mut terms, closed, &mut Budget::unlimited()).unwrap()
             });
-            assert!(before.as_bool().is_some() && before == after, "{}", terms.show(formula));
+            assert!(before.as_bool().is_some() && before == after && defined == Term::TRUE, "{}", terms.show(formula));
         }
     }
 }

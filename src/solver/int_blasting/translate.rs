@@ -30,6 +30,10 @@ pub struct Translation {
     values: FxHashMap<(Term, Reading), Bounded>,
     /// For each bound word, the variable that stands for its unsigned value.
     naturals: FxHashMap<Term, Term>,
+    /// For each piece of arithmetic that has to stay a word, the constant that stands for it.
+    pub(super) names: FxHashMap<Term, Term>,
+    /// What those constants are. They are to be asserted with the translations.
+    pub(super) definitions: Vec<Term>,
 }
 
 fn is_narrow_word(terms: &Terms, term: Term) -> bool {
@@ -71,11 +75,33 @@ impl Translation {
             Op::Forall(..) => self.quantifier(terms, term),
             Op::Lambda => term,
             _ if args.is_empty() => term,
-            _ => {
+            Op::Bv(_) => {
                 let args: Args = args.iter().map(|&arg| self.rewrite(terms, arg)).collect();
                 terms.with_args(term, &args)
             }
+            _ => {
+                let args: Args = args.iter().map(|&arg| self.passed_on(terms, arg)).collect();
+                terms.with_args(term, &args)
+            }
         }
+    }
+
+    /// Arithmetic that is stored, or passed to a function, may come back as a leaf. So it becomes a constant with a known
+    /// value, which congruence carries there.
+    fn passed_on(&mut self, terms: &mut Terms, term: Term) -> Term {
+        use BvOp::{Add, Concat, Mul, Neg, SignExtend, Udiv, Urem};
+        let is_arithmetic =
+            matches!(terms.op(term), Op::Bv(Add | Neg | Mul | Udiv | Urem | Concat | SignExtend(_)) | Op::IntToBv(_));
+        if !is_arithmetic || !is_narrow_word(terms, term) || !terms.is_closed(term) {
+            return self.rewrite(terms, term);
+        } else if let Some(&name) = self.names.get(&term) {
+            return name;
+        }
+        let name = terms.auxiliary_constant("word", terms.sort(term));
+        let (natural, value) = (terms.bv_to_nat(name), self.value(terms, term, Reading::Unsigned).term);
+        self.definitions.push(terms.eq(natural, value));
+        self.names.insert(term, name);
+        name
     }
 
     /// A word that is needed only as a number becomes an integer variable, which a trigger can match with any index.
