@@ -65,7 +65,7 @@ impl Generator {
 
     /// Something that is computed from the value, and its type.
     fn viewed(&mut self, value: &str, ty: Type) -> (String, Type) {
-        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(3))
+        if let Some(function) = self.any_function(|own| own.parameters.contains(&ty)).filter(|_| self.random.one_in(4))
         {
             return (self.call(&function, Some((value, ty))), function.result);
         }
@@ -75,7 +75,7 @@ impl Generator {
         }
         match parts(ty) {
             Some(_) if is_array(ty) && self.random.one_in(5) => (format!("len({value})"), "int"),
-            Some((keys, element)) if self.random.one_in(2) => self.scoped(|this| {
+            Some((keys, element)) if !self.random.one_in(3) => self.scoped(|this| {
                 let first = this.scope.len();
                 let (binders, index) = this.narrow_binders(keys);
                 let narrow: Vec<Type> = this.scope[first..].iter().map(|variable| variable.ty).collect();

@@ -36,12 +36,13 @@ impl Measure {
         if self == Measure::Natural { "requires n >= 0\n  decreases n" } else { "decreases n" }
     }
 
-    /// Says that the recursion from `n` ends soon.
-    pub fn is_short(self) -> &'static str {
+    /// Conditions under which the recursion from `n` ends soon. Most force a step, or the base case would refute a false
+    /// claim before the rest of the definition is used.
+    pub fn short_ranges(self) -> [&'static str; 3] {
         match self {
-            Measure::Integer | Measure::Byte => "n <= 2",
-            Measure::Natural => "0 <= n <= 2",
-            Measure::List => "n is Nil || n.tail is Nil",
+            Measure::Integer | Measure::Byte => ["n <= 2", "1 <= n <= 2", "n == 2"],
+            Measure::Natural => ["0 <= n <= 2", "1 <= n <= 2", "n == 2"],
+            Measure::List => ["n is Nil || n.tail is Nil", "n is Cons && n.tail is Nil", "n == Cons(1, Nil)"],
         }
     }
 

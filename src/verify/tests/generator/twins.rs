@@ -29,7 +29,7 @@ impl Generator {
             parameters += &format!(", n: {}", measure.ty());
             // Without a bound, a true claim may need induction, and then takes the whole timeout.
             if !self.random.one_in(12) {
-                requires += &format!("\n  requires {}", measure.is_short());
+                requires += &format!("\n  requires {}", self.random.pick(&measure.short_ranges()));
             }
         }
         let (statements, neighbours) = self.set_up(focus, left, ty);
