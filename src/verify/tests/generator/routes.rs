@@ -31,6 +31,7 @@ impl Generator {
             }
             Route::Matched => self.match_statement(to, ty),
             Route::Havocked => format!("havoc {to}; assume {to} == {};", self.varied(from, ty)),
+            Route::Looped if self.random.one_in(4) => self.forgetful_loop(to, ty),
             Route::Looped => self.inductive_loop(from, to, ty),
             Route::Called => match self.procedures.iter().find(|procedure| procedure.ty == ty) {
                 Some(procedure) if procedure.is_in_place => {
@@ -67,6 +68,24 @@ impl Generator {
             self.scoped(|this| format!("{} => {{ {} }}", this.pattern(constructor).0, this.assignment(place, ty)))
         };
         format!("match {subject} {{ {} }}", constructors(matched).into_iter().map(arm).collect::<Vec<_>>().join(" "))
+    }
+
+    /// A loop without an invariant, after which a proof knows only what the body cannot change.
+    fn forgetful_loop(&mut self, to: &str, ty: Type) -> String {
+        let (counter, end, before) = (self.fresh("v"), self.leaf("int"), self.fresh("v"));
+        let in_place = self.procedures.iter().find(|procedure| procedure.ty == ty && procedure.is_in_place);
+        let (body, kept) = match in_place.map(|procedure| procedure.name.clone()) {
+            Some(name) if self.random.one_in(2) => (format!("{name}(mut {to});"), "g".to_owned()),
+            _ => {
+                let body = match self.random.below(3) {
+                    0 => format!("{to} = {};", self.leaf(ty)),
+                    1 => format!("havoc {to};"),
+                    _ => self.assignment(to, ty),
+                };
+                (body, if is_array(ty) { format!("len({to})") } else { end.clone() })
+            }
+        };
+        format!("let {before} = {kept};\n  for {counter} in 0..{end} {{ {body} }}\n  assert {kept} == {before};")
     }
 
     /// `to` starts as `from`.
