@@ -119,7 +119,8 @@ fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mu
             }
         }
         // A run need not meet the axioms that do not bear on its unit, so it is no evidence if those contradict.
-        if findings.warnings.iter().any(|warning| program.axioms.iter().any(|axiom| axiom.span == warning.span)) {
+        // The warning stands at the axiom, or at the `use` that brings it in, which lies in no unit.
+        if findings.warnings.iter().any(|warning| matches!(owner(program, warning.span), None | Some(Item::Axiom(_)))) {
             continue;
         }
         let Inputs { unknowns, goals, untrusted_axioms } = inputs(program, unit);

@@ -71,7 +71,7 @@ impl Generator {
         }
     }
 
-    /// The body of a function that has the signature of `callee`, with at most so many binders around the call.
+    /// The body of a function that has the signature of `callee`, with so many binders around the call.
     pub(super) fn recursive_body(&mut self, callee: &Function, parameters: &[String], binders: usize) -> String {
         let measure = callee.measure.expect("it is recursive");
         let recursion = Recursion { callee, measure, parameters, is_unguarded: self.random.one_in(2) };
