@@ -127,7 +127,10 @@ impl Generator<'_> {
     }
 
     fn define(&mut self, item: Item, types: &[Type], locals: &[LocalId], body: &Expr) {
+        // It cannot call any recursive functions that are being defined around it, so it is no part of them.
+        let outer = self.undefined.take();
         let Definition { parameters, sort, value, passes } = self.read_body(item, types, locals, body);
+        self.undefined = outer;
         let symbols = self.symbols(item, types);
         self.script.define(&symbols.0, &parameters, &sort, &value);
         self.script.define(&symbols.1, &parameters, "Bool", &passes);

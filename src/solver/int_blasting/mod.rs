@@ -47,6 +47,9 @@ impl Procedure for IntBlaster {
             self.goal = Some((goal, translated));
         }
         self.translation.definitions.drain(..).for_each(|definition| self.solver.assert(definition));
+        if self.translation.is_too_large() {
+            return Ok(Outcome::GaveUp("the arithmetic on words is too large to restate"));
+        }
         budget.spend(20 * (terms.count() - before) as u64)?;
         let goal = query.goal.and(self.goal).map(|(_, translated)| translated);
         let query = Query { assumptions: query.assumptions.clone(), wanted: Wanted::Refutation, goal };

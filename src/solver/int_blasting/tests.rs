@@ -100,6 +100,22 @@ fn moves_one(has_room: bool) -> Outcome {
 }
 
 #[test]
+fn a_long_hash_is_left_to_circuits() {
+    let mut terms = Terms::new();
+    let (sort, prime) = (terms.bitvec_sort(32), terms.bv_value(32, 16_777_619.into()));
+    let mut hash = terms.declare_constant("seed", sort);
+    for _ in 0..2000 {
+        let parts = [terms.bv(BvOp::Mul, &[prime, hash]), terms.declare_constant("byte", sort)];
+        hash = terms.bv(BvOp::Add, &parts);
+    }
+    let mut blaster = IntBlaster::new();
+    blaster.assert(terms.bv(BvOp::Ult, &[prime, hash]));
+    let before = terms.count();
+    let outcome = blaster.run(&mut terms, &Query::default(), &mut Budget::unlimited().with_work(1));
+    assert!(matches!(outcome, Ok(Outcome::GaveUp(_))) && terms.count() < 10 * before);
+}
+
+#[test]
 fn sums_of_wide_words_need_no_circuit() {
     assert!(matches!(moves_one(true), Outcome::Unsat(_)));
     assert!(matches!(moves_one(false), Outcome::GaveUp(_)));

@@ -9,6 +9,10 @@ use crate::logic::{Args, BvOp, Number, Op, Quantifier, Sort, Term, Terms, deeper
 
 /// Wider words stay words.
 const WIDEST: u32 = 256;
+/// The machine words of coefficients that one sum may have, and all together. Along a chain of products that wrap, as in a
+/// hash, each sum is larger than the last, and arithmetic has nothing to offer.
+const LARGEST_SUM: u64 = 200;
+const MOST_IN_ALL: u64 = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Reading {
@@ -34,6 +38,8 @@ pub struct Translation {
     pub(super) names: FxHashMap<Term, Term>,
     /// What those constants are. They are to be asserted with the translations.
     pub(super) definitions: Vec<Term>,
+    /// The sizes of all sums so far, or more than may be once one is too large.
+    size: u64,
 }
 
 fn is_narrow_word(terms: &Terms, term: Term) -> bool {
@@ -45,6 +51,11 @@ fn least(width: u32, reading: Reading) -> Number {
 }
 
 impl Translation {
+    /// From then on every word is a leaf, so that the translation soon ends.
+    pub fn is_too_large(&self) -> bool {
+        self.size > MOST_IN_ALL
+    }
+
     /// An equal term of the same sort, but that its variables may be given by their `naturals`.
     pub fn rewrite(&mut self, terms: &mut Terms, term: Term) -> Term {
         if let Some(&known) = self.rewritten.get(&term) {
@@ -133,7 +144,13 @@ impl Translation {
             return known.clone();
         }
         let width = terms.bv_width(word);
-        let value = deeper(|| self.congruent(terms, word, reading)).wrap(terms, width, reading);
+        let mut value = deeper(|| self.congruent(terms, word, reading));
+        let size: u64 = terms.polynomial(value.term).monomials.iter().map(|(_, factor)| 1 + factor.extra_words()).sum();
+        self.size += if size > LARGEST_SUM { MOST_IN_ALL + 1 } else { size };
+        if self.is_too_large() {
+            value = Bounded::natural(terms.bv_to_nat(word), width);
+        }
+        let value = value.wrap(terms, width, reading);
         self.values.insert((word, reading), value.clone());
         value
     }

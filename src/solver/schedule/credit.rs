@@ -31,7 +31,8 @@ pub(super) fn was_needless(
         return kind == Kind::Ground;
     }
     let stats = started.stats_of(kind);
-    if kind == Kind::Instantiate && stats.instances().next().is_none() && stats.counter("unfoldings") == 0 {
+    let instantiates = matches!(kind, Kind::Instantiate | Kind::IntBlasting);
+    if instantiates && stats.instances().next().is_none() && stats.counter("unfoldings") == 0 {
         return true;
     }
     let terms = &mut terms.clone();
