@@ -4,8 +4,26 @@ import sys
 from fractions import Fraction
 
 from pysmt import logics
-from pysmt.shortcuts import (BV, LT, And, BVMul, BVULT, Equals, ForAll, Implies, Int, Not, Plus, Real, Select, Solver,
-                             Store, Symbol, Times, get_env)
+from pysmt.shortcuts import (
+    BV,
+    BVULT,
+    LT,
+    And,
+    BVMul,
+    Equals,
+    ForAll,
+    Implies,
+    Int,
+    Not,
+    Plus,
+    Real,
+    Select,
+    Solver,
+    Store,
+    Symbol,
+    Times,
+    get_env,
+)
 from pysmt.typing import INT, REAL, ArrayType, BVType
 
 SUPPORTED = [logics.QF_LIA, logics.QF_LRA, logics.QF_BV, logics.QF_ALIA, logics.LIA]

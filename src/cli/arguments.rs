@@ -28,13 +28,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Verify every unit of the files
-    Verify {
-        /// Prove each verified unit again, from the conditions of a second generator
-        #[arg(long)]
-        audit: bool,
-        #[command(flatten)]
-        arguments: Verify,
-    },
+    Verify(Audited),
     /// Settle every `reach` target, with a witness
     Reach(Verify),
     /// Run a procedure, function or system with every check on, or replay a report
@@ -88,13 +82,22 @@ pub struct Verify {
     /// Fail a file that has an axiom, an `assume` or an item without a body
     #[arg(long)]
     pub no_trust: bool,
-    /// Only `verify` has the flag
     #[arg(skip)]
     pub audit: bool,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
     pub solver: Solver,
+}
+
+/// The flags of `verify`, which has one more than `reach`.
+#[derive(Args)]
+pub struct Audited {
+    /// Prove each verified unit again, from the conditions of a second generator
+    #[arg(long)]
+    audit: bool,
+    #[command(flatten)]
+    verify: Verify,
 }
 
 #[derive(Args)]
@@ -204,11 +207,17 @@ impl Command {
     /// That of its report. A command without `--format` writes for people.
     pub fn format(&self) -> Format {
         match self {
-            Command::Verify { arguments: Verify { files, .. }, .. }
+            Command::Verify(Audited { verify: Verify { files, .. }, .. })
             | Command::Reach(Verify { files, .. })
             | Command::Check(files) => files.format,
             _ => Format::Human,
         }
+    }
+}
+
+impl From<Audited> for Verify {
+    fn from(Audited { audit, verify }: Audited) -> Verify {
+        Verify { audit, ..verify }
     }
 }
 

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Arguments, Command, Verify};
+use self::arguments::{Arguments, Command};
 use self::output::Output;
 use crate::budget::Cancel;
 use crate::report::{Outcome, Task};
@@ -39,7 +39,7 @@ pub fn main() -> ExitCode {
     }
     let output = Output::new(arguments.color, arguments.command.format());
     let ending = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match arguments.command {
-        Command::Verify { audit, arguments } => verify::command(Task::Verify, &Verify { audit, ..arguments }, &output),
+        Command::Verify(arguments) => verify::command(Task::Verify, &arguments.into(), &output),
         Command::Reach(arguments) => verify::command(Task::Reach, &arguments, &output),
         Command::Check(arguments) => verify::command(Task::Check, &arguments.into(), &output),
         Command::Run(arguments) => run::command(&arguments, &output),

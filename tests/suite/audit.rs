@@ -45,8 +45,8 @@ fn machine_integers_beside_int_are_audited() {
         requires from != to && sum <= balance[from] && balance[from] as int + balance[to] as int <= 1_000_000_000_000
         ensures balance[from] as int + balance[to] as int == old(balance[from] as int + balance[to] as int)
         { balance[from] -= sum; balance[to] += sum; }";
-    let ran =
-        Workspace::with("transfer.gsy", transfer).run_patiently("verify transfer.gsy examples/average.gsy --audit");
+    let ran = Workspace::with("transfer.gsy", transfer)
+        .run_patiently("verify transfer.gsy examples/solutions/average.gsy --audit");
     assert_eq!(ran.status, 0, "{}{}", ran.out, ran.err);
 }
 

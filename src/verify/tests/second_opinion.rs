@@ -45,6 +45,11 @@ fn z3(scripts: &[&str]) -> Vec<String> {
     answers.chain(std::iter::repeat("unknown".to_owned())).take(scripts.len()).collect()
 }
 
+/// Both solvers also give an error where time runs out before the `check-sat`.
+fn is_refusal(answer: &str) -> bool {
+    answer.contains("error") && !answer.contains("canceled") && !answer.contains("time ran out")
+}
+
 #[derive(Default)]
 struct Hunt {
     tally: BTreeMap<&'static str, usize>,
@@ -81,7 +86,7 @@ impl Hunt {
         // An answer that accuses is asked for again, of the script alone and as it stands.
         for (condition, answer) in conditions.iter().zip(&mut answers) {
             let accusation = if unit_of(condition).verdict() == Verdict::Verified { "sat" } else { "unsat" };
-            if answer == accusation || answer.contains("error") {
+            if answer == accusation || is_refusal(answer) {
                 *answer = solver(&[&condition.text]).remove(0);
             }
         }
@@ -104,7 +109,7 @@ impl Hunt {
                     faults.push((failure.check, "every plain condition of a failing check is refuted".into()));
                 }
             }
-            let errors = own.iter().filter(|(_, answer)| answer.contains("error") && !answer.contains("canceled"));
+            let errors = own.iter().filter(|(_, answer)| is_refusal(answer));
             faults.extend(errors.map(|(check, answer)| (*check, answer.to_string())));
             for (check, fault) in faults {
                 eprintln!("FAULT in `{}`, line {}: {fault}\n{shown}", unit.name, program.sources.line(check.span));

@@ -21,10 +21,11 @@ RUN_CVC5 = Path(__file__).resolve().parents[1] / "run_cvc5.py"
 def attempt(command, limit):
     """The output and the processor time, or nothing if there was no model within the limit."""
     start_timer = lambda: signal.setitimer(signal.ITIMER_PROF, limit)
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=start_timer)
+    # This script has no threads, so the hook is safe.
+    child = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=start_timer)  # noqa: PLW1509
     output = child.stdout.read()
     usage = os.wait4(child.pid, 0)[2]
-    if own := re.search(r"^; solving took (\S+)$", output, re.M):
+    if own := re.search(r"^; solving took (\S+)$", output, re.MULTILINE):
         seconds = min(float(own[1]), usage.ru_utime + usage.ru_stime)
     else:
         seconds = usage.ru_utime + usage.ru_stime
@@ -48,7 +49,7 @@ def main():
                 if not (result := attempt(command, args.limit)):
                     continue
                 taken.append(result[1])
-                if found := re.search(r"^; cardinality of U is (\d+)$", result[0], re.M):
+                if found := re.search(r"^; cardinality of U is (\d+)$", result[0], re.MULTILINE):
                     size = size or int(found[1])
                     if int(found[1]) != size:
                         sys.exit(f"{solver} gives {name} the size {found[1]}, not {size}")
