@@ -37,6 +37,12 @@ impl Options {
         self.0.audit = audit;
         self
     }
+
+    /// Also demands that every loop and every recursive procedure ends.
+    pub fn total(mut self, total: bool) -> Options {
+        self.0.total = total;
+        self
+    }
 }
 
 /// What [`verify`] found.

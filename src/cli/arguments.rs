@@ -84,18 +84,23 @@ pub struct Verify {
     pub no_trust: bool,
     #[arg(skip)]
     pub audit: bool,
+    #[arg(skip)]
+    pub total: bool,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
     pub solver: Solver,
 }
 
-/// The flags of `verify`, which has one more than `reach`.
+/// The flags of `verify`, which has more than `reach`.
 #[derive(Args)]
 pub struct Audited {
     /// Prove each verified unit again, from the conditions of a second generator
     #[arg(long)]
     audit: bool,
+    /// Also demand that every loop and every recursive `proc` ends
+    #[arg(long)]
+    total: bool,
     #[command(flatten)]
     verify: Verify,
 }
@@ -216,8 +221,8 @@ impl Command {
 }
 
 impl From<Audited> for Verify {
-    fn from(Audited { audit, verify }: Audited) -> Verify {
-        Verify { audit, ..verify }
+    fn from(Audited { audit, total, verify }: Audited) -> Verify {
+        Verify { audit, total, ..verify }
     }
 }
 
@@ -229,6 +234,7 @@ impl From<Files> for Verify {
             unit: Vec::new(),
             no_trust: false,
             audit: false,
+            total: false,
             limits: Limits::default(),
             solver: Solver::default(),
         }
@@ -264,6 +270,7 @@ impl Verify {
             units: Some(self.unit.clone()).filter(|units| !units.is_empty()),
             solver: self.solver.options(),
             audit: self.audit,
+            total: self.total,
             ..self.limits.settings(cancel)
         }
     }

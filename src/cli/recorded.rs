@@ -168,7 +168,7 @@ impl Recording {
             .into_iter()
             .chain(words.map(Type::Machine))
             .chain(abstracts.iter().copied().map(Type::Abstract))
-            .chain((0..program.datas.len() as u32).map(|index| Type::Data(DataId(index))))
+            .chain((0..program.datas.len() as u32).map(|index| Type::Data(DataId(index), Default::default())))
             .collect();
         let instance = |key: &String| {
             let list = key.strip_prefix(&function.name)?.strip_prefix('<')?.strip_suffix('>')?;

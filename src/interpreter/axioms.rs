@@ -46,7 +46,7 @@ impl Machine<'_> {
             }
             ExprKind::Forall(quantifier) => {
                 let bounds = quantifier.bounds.iter();
-                let variables: Vec<_> = bounds.map(|own| Variable::of(frame, own.local, own.range.as_ref())).collect();
+                let variables: Vec<_> = bounds.map(|own| Variable::of(frame, own.local, &own.domain)).collect();
                 // The search goes on to its end, since no instance counts if any range fails a check.
                 let mut has_false = false;
                 self.search(frame, &variables, &mut |machine, frame, _| {

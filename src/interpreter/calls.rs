@@ -132,7 +132,7 @@ impl<'a> Machine<'a> {
             let (span, what) = site(at, procedure.locals[result].span);
             let given = self.given(span, what, &name, &ty)?;
             if given.is_none() && self.program.is_flat(&ty) {
-                open.push(Variable::of(frame, result, None));
+                open.push(Variable::of(frame, result, &crate::program::Domain::Type));
             }
             frame.set(result, given.unwrap_or_else(|| Value::plain(self.program, &ty)));
         }

@@ -7,7 +7,7 @@ use super::machine::{Eval, Frame, Machine};
 use super::quantify::{Variable, samples};
 use super::sweep::Moving;
 use super::{ArrayValue, Closure, MapValue, Outcome, Pattern, Piece, Question, Rest, Value};
-use crate::program::{Bound, Expr, LocalId, MapType, Type};
+use crate::program::{Bound, Domain, Expr, LocalId, MapType, Type};
 use crate::syntax::{Span, descend};
 
 /// A binder with more pieces stays a closure.
@@ -92,7 +92,7 @@ impl Machine<'_> {
         // Capturing pins the free variables, so that the map does not move with an enclosing sweep.
         let scope = self.capture(frame, &[body], keys);
         let fallible = self.can_fault(body);
-        let variables: Vec<_> = keys.iter().map(|&key| Variable::of(frame, key, None)).collect();
+        let variables: Vec<_> = keys.iter().map(|&key| Variable::of(frame, key, &Domain::Type)).collect();
         let mut pieces = Some(Vec::new());
         let pins = self.sweeps.pins;
         let searched = self.search(frame, &variables, &mut |machine, frame, values| {
@@ -111,7 +111,7 @@ impl Machine<'_> {
             (Ok(_), Some(pieces)) => return Ok(table(pieces)),
             (Ok(_), None) => {}
             (Err(Outcome::Undecided(_)), _) if !fallible || self.sweeps.is_idle() => {
-                let bounds: Vec<_> = keys.iter().map(|&local| Bound { local, range: None }).collect();
+                let bounds: Vec<_> = keys.iter().map(|&local| Bound { local, domain: Domain::Type }).collect();
                 self.rule_out_faults(frame, &bounds, body, expr.span)?;
             }
             (Err(outcome), _) => return Err(outcome),
@@ -122,7 +122,7 @@ impl Machine<'_> {
     }
 
     pub fn equal(&mut self, left: Moving, right: Moving, ty: &Type, span: Span) -> Eval<bool> {
-        if ty.is_integer() {
+        if matches!(left.value, Value::Int(_)) {
             return Ok(self.sweeps.equal(&left.into_linear(), &right.into_linear()));
         }
         self.equal_values(&left.value, &right.value, ty, span)
@@ -132,8 +132,8 @@ impl Machine<'_> {
         self.spend(1)?;
         descend(|| match (left, right, ty) {
             (Value::Data(left), Value::Data(right), _) if !self.program.is_flat(ty) => {
-                for (at, field) in self.program[left.constructor].fields.iter().enumerate() {
-                    if !self.equal_values(&left.fields[at], &right.fields[at], &field.ty, span)? {
+                for (at, field) in self.program.fields(left.constructor, ty).iter().enumerate() {
+                    if !self.equal_values(&left.fields[at], &right.fields[at], &field.1, span)? {
                         return Ok(false);
                     }
                 }
@@ -147,7 +147,13 @@ impl Machine<'_> {
                 Ok(self.difference(left, right, ty, span)?.is_none())
             }
             (
-                Value::Bool(_) | Value::Int(_) | Value::Element(..) | Value::Data(_) | Value::Array(_) | Value::Map(_),
+                Value::Bool(_)
+                | Value::Int(_)
+                | Value::Real(_)
+                | Value::Element(..)
+                | Value::Data(_)
+                | Value::Array(_)
+                | Value::Map(_),
                 ..,
             ) => Ok(false),
         })
@@ -175,7 +181,7 @@ impl Machine<'_> {
     ) -> Eval<Option<Vec<Value>>> {
         let variable = |(at, key): (usize, &Type)| {
             let representatives = self.representatives([left, right], at, key);
-            Variable { local: None, ty: key.clone(), range: None, representatives }
+            Variable { local: None, ty: key.clone(), domain: &Domain::Type, representatives }
         };
         let variables: Vec<_> = ty.keys.iter().enumerate().map(variable).collect();
         let differ = |machine: &mut Self, keys: &[Moving]| {
@@ -199,7 +205,7 @@ impl Machine<'_> {
 
     /// Tables treat alike all structs and enums that they do not name, so one of those stands for the others.
     fn representatives(&self, maps: [&MapValue; 2], at: usize, ty: &Type) -> Option<Vec<Value>> {
-        let Type::Data(_) = ty else { return None };
+        let Type::Data(..) = ty else { return None };
         let mut named = BTreeSet::new();
         for map in maps {
             let Rest::Pieces { pieces, .. } = map.rest() else { return None };

@@ -1,7 +1,7 @@
 //! The values of a type: which they are, how many, and a list of them.
 
 use super::{MapValue, Pattern, Rest, Value, World};
-use crate::program::{DataId, MapType, Program, Type};
+use crate::program::{MapType, Program, Type};
 use crate::syntax::descend;
 
 impl World {
@@ -9,12 +9,19 @@ impl World {
     pub fn holds(&self, program: &Program, ty: &Type, value: &Value) -> bool {
         descend(|| match (ty, value) {
             (Type::Bool, Value::Bool(_)) | (Type::Int, Value::Int(_)) => true,
+            (Type::Real, Value::Real(_)) => true,
+            (Type::Nat, Value::Int(number)) => *number >= 0.into(),
+            (Type::Char, Value::Int(number)) => u32::try_from(number).ok().and_then(char::from_u32).is_some(),
             (Type::Machine(machine), Value::Int(number)) => machine.holds(number),
             (Type::Abstract(id), Value::Element(own, index)) => id == own && *index < self.size(*id),
-            (Type::Data(id), Value::Data(data)) => {
+            (Type::Data(id, _), Value::Data(data)) => {
                 let constructor = &program[data.constructor];
                 constructor.data == *id
-                    && self.hold(program, constructor.fields.iter().map(|field| &field.ty), &data.fields)
+                    && self.hold(
+                        program,
+                        program.fields(data.constructor, ty).iter().map(|field| &field.1),
+                        &data.fields,
+                    )
             }
             (Type::Array(element), Value::Array(array)) => {
                 array.is_whole() && array.runs().all(|(_, _, value)| self.holds(program, element, value))
@@ -25,7 +32,10 @@ impl World {
                 | Type::Int
                 | Type::Machine(_)
                 | Type::Abstract(_)
-                | Type::Data(_)
+                | Type::Nat
+                | Type::Real
+                | Type::Char
+                | Type::Data(..)
                 | Type::Array(_)
                 | Type::Map(_)
                 | Type::Open(_),
@@ -48,8 +58,8 @@ impl World {
         let holds = |value| self.holds(program, &ty.value, value);
         let suits = |(pattern, key): (&Pattern, &Type)| match pattern {
             Pattern::Any => true,
-            Pattern::Is(value) => key.is_integer() == matches!(value, Value::Int(_)),
-            Pattern::Range { .. } => key.is_integer(),
+            Pattern::Is(value) => (key.is_integer() || *key == Type::Char) == matches!(value, Value::Int(_)),
+            Pattern::Range { .. } => key.is_integer() || *key == Type::Char,
         };
         let rest = match map.rest() {
             Rest::Closure(_) => true,
@@ -69,26 +79,32 @@ impl World {
         self.count_below(program, ty, limit, &mut Vec::new())
     }
 
-    fn count_below(&self, program: &Program, ty: &Type, limit: u64, open: &mut Vec<DataId>) -> Option<u64> {
+    fn count_below(&self, program: &Program, ty: &Type, limit: u64, open: &mut Vec<Type>) -> Option<u64> {
         let count = match ty {
             Type::Bool => 2,
             Type::Machine(machine) => 1u64.checked_shl(machine.bits)?,
             Type::Abstract(id) => self.size(*id).into(),
-            Type::Data(id) if !open.contains(id) => {
-                open.push(*id);
+            Type::Data(id, _) if !open.contains(ty) => {
+                open.push(ty.clone());
                 let mut sum = 0u64;
                 for &constructor in &program[*id].constructors {
                     let mut product = 1u64;
-                    for field in &program[constructor].fields {
-                        product =
-                            product.checked_mul(descend(|| self.count_below(program, &field.ty, limit, open))?)?;
+                    for field in program.fields(constructor, ty) {
+                        product = product.checked_mul(descend(|| self.count_below(program, &field.1, limit, open))?)?;
                     }
                     sum = sum.checked_add(product)?;
                 }
                 open.pop();
                 sum
             }
-            Type::Int | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => return None,
+            Type::Int
+            | Type::Nat
+            | Type::Real
+            | Type::Char
+            | Type::Data(..)
+            | Type::Array(_)
+            | Type::Map(_)
+            | Type::Open(_) => return None,
         };
         (count <= limit).then_some(count)
     }
@@ -110,17 +126,19 @@ impl World {
                 fitting.map(Value::int).take(limit).collect()
             }
             Type::Abstract(id) => (0..self.size(*id)).map(|index| Value::Element(*id, index)).take(limit).collect(),
-            Type::Data(id) if height > 0 => {
+            Type::Nat | Type::Char => (0..limit).map(Value::int).collect(),
+            Type::Real => numbers.map(|n| Value::Real(n.into())).take(limit).collect(),
+            Type::Data(id, _) if height > 0 => {
                 let built = program[*id].constructors.iter().flat_map(|&constructor| {
-                    let fields = program[constructor].fields.iter();
+                    let fields = program.fields(constructor, ty).into_iter();
                     let columns: Vec<_> = fields
-                        .map(|field| descend(|| self.values_up_to(program, &field.ty, limit, height - 1)))
+                        .map(|field| descend(|| self.values_up_to(program, &field.1, limit, height - 1)))
                         .collect();
                     combinations(&columns, limit).into_iter().map(move |fields| Value::data(constructor, fields))
                 });
                 built.take(limit).collect()
             }
-            Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => Vec::new(),
+            Type::Data(..) | Type::Array(_) | Type::Map(_) | Type::Open(_) => Vec::new(),
         }
     }
 

@@ -36,6 +36,7 @@ impl<'a> Machine<'a> {
         self.spend(1)?;
         match &expr.kind {
             ExprKind::Var(var) => Ok(self.read_var(frame, *var)),
+            ExprKind::Number(number) if expr.ty == Type::Real => Ok(Value::Real(number.clone().into()).into()),
             ExprKind::Number(number) => Ok(Value::Int(number.clone()).into()),
             _ => descend(|| self.eval_operation(frame, expr)),
         }
@@ -50,6 +51,24 @@ impl<'a> Machine<'a> {
                 result
             }
             ExprKind::Unary(UnaryOp::Not, operand) => Ok(Value::Bool(!self.holds(frame, operand)?).into()),
+            ExprKind::Unary(_, operand) if expr.ty == Type::Real => {
+                Ok(Value::Real(-self.eval(frame, operand)?.as_real()).into())
+            }
+            ExprKind::Binary(BinaryOp::Concat, left, right) => {
+                let (left, right) = (self.eval(frame, left)?, self.eval(frame, right)?);
+                self.concatenate(&left, &right).map(Moving::from)
+            }
+            ExprKind::Binary(operator, left, right) if expr.ty == Type::Real => {
+                let (left, right) = (self.eval(frame, left)?.as_real(), self.eval(frame, right)?.as_real());
+                self.real_arithmetic(frame, expr, *operator, left, right).map(Moving::from)
+            }
+            ExprKind::Cast(operand) if expr.ty == Type::Real => {
+                Ok(Value::Real(self.eval(frame, operand)?.as_real()).into())
+            }
+            ExprKind::Cast(operand) if operand.ty == Type::Real => {
+                let whole = self.eval(frame, operand)?.as_real().floor();
+                Ok(self.wrap(whole.into(), &expr.ty).into())
+            }
             ExprKind::Unary(operator, operand) => {
                 let operand = self.eval_linear(frame, operand)?;
                 Ok(self.unary(frame, expr, *operator, operand)?.into())
@@ -122,7 +141,18 @@ impl<'a> Machine<'a> {
                 }
                 Value::Array(ArrayValue::repeat(value, count))
             }
-            ExprKind::Len(array) => Value::Int(self.eval(frame, array)?.array_length()),
+            ExprKind::Decimal(number) => Value::Real(number.clone()),
+            ExprKind::Narrow { value: inner, to, at } => {
+                let value = self.eval(frame, inner)?;
+                self.check_range(frame, &value, to, Check::new(CheckKind::Range, *at), &[inner])?;
+                value
+            }
+            ExprKind::Slice { base, lo, hi } => self.slice(frame, expr, base, lo, hi.as_deref())?,
+            ExprKind::Collect(collection) => self.collect(frame, collection, &expr.ty)?,
+            ExprKind::Len(whole) => match self.eval(frame, whole)? {
+                set @ Value::Map(_) => self.set_size(frame, &set, &frame.resolve(&whole.ty))?,
+                array => Value::Int(array.array_length()),
+            },
             ExprKind::Update { base, keys, value } => {
                 let (mut container, key_values) = (self.eval(frame, base)?, self.eval_all(frame, keys)?);
                 let value = self.eval(frame, value)?;
@@ -178,6 +208,15 @@ impl<'a> Machine<'a> {
                 let (first, second) = (self.eval_moving(frame, left)?, self.eval_moving(frame, right)?);
                 let place = left.span.to(right.span);
                 self.equal(first, second, &frame.resolve(&left.ty), place)? == (operator == BinaryOp::Eq)
+            }
+            _ if left.ty == Type::Real => {
+                let order = self.eval(frame, left)?.cmp(&self.eval(frame, right)?);
+                match operator {
+                    BinaryOp::Le => order.is_le(),
+                    BinaryOp::Gt => order.is_gt(),
+                    BinaryOp::Ge => order.is_ge(),
+                    _ => order.is_lt(),
+                }
             }
             _ => {
                 let (left, right) = (self.eval_linear(frame, left)?, self.eval_linear(frame, right)?);
@@ -313,37 +352,11 @@ impl<'a> Machine<'a> {
         let program = self.program;
         let mut found = false;
         root.walk(&mut |expr| {
-            let on_words = matches!(expr.ty, Type::Machine(_));
             found = found
                 || match &expr.kind {
-                    ExprKind::Unary(UnaryOp::Neg, _) => on_words,
-                    ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, divisor) => {
-                        !matches!(&divisor.kind, ExprKind::Number(number) if *number > IBig::ZERO)
-                    }
-                    ExprKind::Binary(operator, ..) => on_words && operator.is_plain_arithmetic(),
-                    ExprKind::Field(_, field) => program[program[field.constructor].data].constructors.len() > 1,
-                    ExprKind::Index { base, .. } | ExprKind::Update { base, .. } => matches!(base.ty, Type::Array(_)),
-                    ExprKind::Repeat { .. } => true,
                     ExprKind::Const(id) => program[*id].value.as_ref().is_some_and(|value| self.can_fault(value)),
                     ExprKind::Call { function, .. } => self.call_can_fault(*function),
-                    ExprKind::Bool(_)
-                    | ExprKind::Number(_)
-                    | ExprKind::Element(_)
-                    | ExprKind::Var(_)
-                    | ExprKind::Old(_)
-                    | ExprKind::Unary(..)
-                    | ExprKind::Cast(_)
-                    | ExprKind::If { .. }
-                    | ExprKind::Let { .. }
-                    | ExprKind::Match(_)
-                    | ExprKind::Construct(..)
-                    | ExprKind::Is(..)
-                    | ExprKind::Array(_)
-                    | ExprKind::Len(_)
-                    | ExprKind::Empty
-                    | ExprKind::Lambda { .. }
-                    | ExprKind::Forall(_)
-                    | ExprKind::Exists(_) => false,
+                    _ => program.has_check(expr),
                 };
         });
         found
@@ -353,6 +366,7 @@ impl<'a> Machine<'a> {
         let function = &self.program[id];
         let answer = self.fallible[id.index()].unwrap_or_else(|| {
             !function.requires.is_empty()
+                || !function.ensures.is_empty()
                 || function.recursion.is_some()
                 || function.body.as_ref().is_some_and(|body| descend(|| self.can_fault(body)))
         });

@@ -64,7 +64,15 @@ impl Machine<'_> {
                 });
                 return self.run_block(frame, &arm.body);
             }
-            StmtKind::While { guard, decreases, body } => {
+            StmtKind::Prove { block, .. } if self.scenario.mode == super::Mode::Real => {
+                return self.run_block(frame, block);
+            }
+            StmtKind::Prove { block, .. } => {
+                if self.scenario.goal.is_some_and(|goal| span.contains(goal)) {
+                    self.run_block(frame, block)?;
+                }
+            }
+            StmtKind::While { guard, decreases, body, .. } => {
                 return self.run_while(frame, span, guard, decreases.as_ref(), body);
             }
             StmtKind::For { counter, lo, hi, body } => return self.run_for(frame, span, *counter, (lo, hi), body),
@@ -135,7 +143,8 @@ impl Machine<'_> {
         let Some(mut values) = self.witness(frame, choice, true, span)? else {
             let mut parts = Vec::new();
             choice.for_each_child(|part| parts.push(part));
-            let free: Vec<_> = Self::free_variables(&parts, &locals).into_iter().map(|(_, expr)| expr).collect();
+            let free: Vec<_> =
+                crate::program::free_variables(&parts, &locals).into_iter().map(|(_, expr)| expr).collect();
             let message = "no value satisfies this condition".into();
             return Err(self.fault(frame, Check::new(CheckKind::Choice, span), message, &free, None));
         };
@@ -185,6 +194,9 @@ impl Machine<'_> {
         for ((target, keys), value) in targets.iter().zip(keys).zip(values) {
             let is_new = self.slot(frame, target.var).origin.is_some_and(|origin| !self.read[origin])
                 || matches!(target.var, Var::Local(local) if target.span.contains(frame.locals[local.index()].span));
+            if let Some(ty) = &target.range {
+                self.check_range(frame, &value, ty, Check::new(CheckKind::Range, span), &[])?;
+            }
             match self.store(frame, target, &keys, value.clone()) {
                 Ok(before) if is_recorded => {
                     changes.push(self.describe_store(frame, target, &keys, &value, Some(&before).filter(|_| !is_new)));

@@ -327,7 +327,7 @@ impl Machine<'_> {
                 descend(|| expr.for_each_child(|operand| self.add_facts(frame, operand, cause, values)));
             }
             ExprKind::Forall(_) | ExprKind::Exists(_) => {
-                for (_, free) in Self::free_variables(&[expr], &[]) {
+                for (_, free) in crate::program::free_variables(&[expr], &[]) {
                     self.add_facts(frame, free, cause, &mut Vec::new());
                 }
                 values.extend(self.brief(frame, expr).map(|truth| (expr.span, truth)));

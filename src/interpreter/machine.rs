@@ -8,7 +8,9 @@ use super::show::Printer;
 use super::sweep::{Moving, Sweeps};
 use super::{Binding, ChoiceKey, Chosen, Oracle, Outcome, Scenario, Scope, Shown, Value, Within, read_value};
 use crate::budget::{Budget, Stop};
-use crate::program::{AbstractId, Expr, ExprKind, FunctionId, Local, LocalId, Program, RecursionGroup, Type, Var};
+use crate::program::{
+    AbstractId, Expr, FunctionId, Local, LocalId, Program, RecursionGroup, Type, Var, free_variables,
+};
 use crate::syntax::Span;
 
 /// The error is how the run ends.
@@ -225,43 +227,6 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The variables that the expressions read and do not bind themselves, in the order written.
-    pub fn free_variables<'e>(parts: &[&'e Expr], bound: &[LocalId]) -> Vec<(Var, &'e Expr)> {
-        let mut bound = bound.to_vec();
-        let mut free: Vec<(Var, &Expr)> = Vec::new();
-        for part in parts {
-            part.walk(&mut |expr| match &expr.kind {
-                ExprKind::Let { local, .. } => bound.push(*local),
-                ExprKind::Lambda { keys, .. } => bound.extend(keys),
-                ExprKind::Match(cases) => bound.extend(cases.arms.iter().flat_map(|arm| arm.bindings.iter().flatten())),
-                ExprKind::Forall(inner) | ExprKind::Exists(inner) => bound.extend(inner.bounds.iter().map(|b| b.local)),
-                ExprKind::Var(Var::Local(local)) if bound.contains(local) => {}
-                ExprKind::Var(var) if free.iter().all(|(seen, _)| seen != var) => free.push((*var, expr)),
-                ExprKind::Bool(_)
-                | ExprKind::Number(_)
-                | ExprKind::Element(_)
-                | ExprKind::Var(_)
-                | ExprKind::Const(_)
-                | ExprKind::Old(_)
-                | ExprKind::Unary(..)
-                | ExprKind::Binary(..)
-                | ExprKind::Cast(_)
-                | ExprKind::If { .. }
-                | ExprKind::Call { .. }
-                | ExprKind::Construct(..)
-                | ExprKind::Field(..)
-                | ExprKind::Is(..)
-                | ExprKind::Array(_)
-                | ExprKind::Repeat { .. }
-                | ExprKind::Len(_)
-                | ExprKind::Index { .. }
-                | ExprKind::Update { .. }
-                | ExprKind::Empty => {}
-            });
-        }
-        free
-    }
-
     /// Closes expressions over the present values of their free variables.
     pub fn capture(&mut self, frame: &mut Frame, parts: &[&Expr], bound: &[LocalId]) -> Scope {
         let mut scope = Scope {
@@ -272,7 +237,7 @@ impl<'a> Machine<'a> {
             old_values: BTreeMap::new(),
         };
         let in_old = frame.in_old;
-        for (var, _) in Self::free_variables(parts, bound) {
+        for (var, _) in free_variables(parts, bound) {
             for (values, old) in [(&mut scope.old_values, true), (&mut scope.values, in_old)] {
                 frame.in_old = old;
                 let content = self.read_var(frame, var);

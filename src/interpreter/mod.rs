@@ -20,6 +20,7 @@ mod quantify;
 mod read;
 mod record;
 mod scenario;
+mod sequences;
 mod show;
 mod show_map;
 mod sweep;

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::machine::{Eval, Frame, Machine};
 use super::sweep::{Linear, Moving};
 use super::{Answer, Outcome, Question, Value};
-use crate::program::{Bound, Expr, LocalId, Quantifier, Type};
+use crate::program::{Bound, Domain, Expr, LocalId, Quantifier, Type};
 use crate::syntax::{Span, descend};
 
 /// Up to this many integers, trying each is quicker than sweeping.
@@ -22,7 +22,7 @@ const MOST_BOUNDED: u32 = 1 << 17;
 pub struct Variable<'e> {
     pub local: Option<LocalId>,
     pub ty: Type,
-    pub range: Option<&'e (Expr, Expr)>,
+    pub domain: &'e Domain,
     /// Values that stand for all of the type, where the caller knows such.
     pub representatives: Option<Vec<Value>>,
 }
@@ -31,11 +31,11 @@ pub struct Variable<'e> {
 pub type Visit<'v, 'a> = dyn FnMut(&mut Machine<'a>, &mut Frame, &[Moving]) -> Eval<bool> + 'v;
 
 impl<'e> Variable<'e> {
-    pub fn of(frame: &Frame, local: LocalId, range: Option<&'e (Expr, Expr)>) -> Variable<'e> {
+    pub fn of(frame: &Frame, local: LocalId, domain: &'e Domain) -> Variable<'e> {
         Variable {
             local: Some(local),
             ty: frame.resolve(&frame.locals[local.index()].ty),
-            range,
+            domain,
             representatives: None,
         }
     }
@@ -57,8 +57,7 @@ impl<'a> Machine<'a> {
         let Quantifier { bounds, body, .. } = quantifier;
         let mut parts = Vec::new();
         quantifier.for_each_child(|part| parts.push(part));
-        let variables: Vec<_> =
-            bounds.iter().map(|bound| Variable::of(frame, bound.local, bound.range.as_ref())).collect();
+        let variables: Vec<_> = bounds.iter().map(|bound| Variable::of(frame, bound.local, &bound.domain)).collect();
         let mut found = None;
         let mut fallible = None;
         let searched = self.search(frame, &variables, &mut |machine, frame, values| {
@@ -88,7 +87,7 @@ impl<'a> Machine<'a> {
 
     /// Asks the oracle whether a binder faults, and if so fails as it does.
     pub fn rule_out_faults(&mut self, frame: &mut Frame, bounds: &[Bound], body: &Expr, span: Span) -> Eval<()> {
-        let ends = bounds.iter().filter_map(|bound| bound.range.as_ref()).flat_map(|(lo, hi)| [lo, hi]);
+        let ends = bounds.iter().flat_map(Bound::parts);
         let parts: Vec<&Expr> = ends.chain([body]).collect();
         if !parts.iter().any(|part| self.can_fault(part)) {
             return Ok(());
@@ -120,7 +119,7 @@ impl<'a> Machine<'a> {
             if !self.scenario.world.holds(self.program, &ty, value) {
                 return Ok(false);
             }
-            if let Some((lo, hi)) = &bound.range
+            if let Domain::Range(lo, hi) = &bound.domain
                 && !(self.eval(frame, lo)?..self.eval(frame, hi)?).contains(value)
             {
                 return Ok(false);
@@ -160,8 +159,14 @@ impl<'a> Machine<'a> {
         visit: &mut Visit<'_, 'a>,
     ) -> Eval<bool> {
         let Some(variable) = variables.get(values.len()) else { return visit(self, frame, values) };
+        let whole = if let Domain::Among(whole) = variable.domain { Some(self.eval(frame, whole)?) } else { None };
         let mut step = |machine: &mut Self, frame: &mut Frame, value: Moving| {
             machine.spend(1)?;
+            if let Some(Value::Map(set)) = &whole
+                && !machine.look_up(set, std::slice::from_ref(&value))?.value.is_true()
+            {
+                return Ok(false);
+            }
             if let Some(local) = variable.local {
                 frame.set(local, value.clone());
             }
@@ -172,7 +177,13 @@ impl<'a> Machine<'a> {
         };
         let (listed, is_whole) = match (&variable.representatives, &variable.ty) {
             (Some(representatives), _) => (representatives.clone(), true),
-            (None, Type::Int | Type::Machine(_)) => return self.search_integers(frame, variable, &mut step),
+            _ if matches!(whole, Some(Value::Array(_))) => {
+                let Some(Value::Array(array)) = &whole else { unreachable!() };
+                (array.runs().map(|run| run.2.clone()).collect(), true)
+            }
+            (None, Type::Int | Type::Nat | Type::Char | Type::Machine(_)) => {
+                return self.search_integers(frame, variable, &mut step);
+            }
             (None, ty) if !self.program.is_flat(ty) => (Vec::new(), false),
             (None, ty) => {
                 let world = &self.scenario.world;
@@ -194,10 +205,14 @@ impl<'a> Machine<'a> {
         variable: &Variable,
         step: &mut dyn FnMut(&mut Self, &mut Frame, Moving) -> Eval<bool>,
     ) -> Eval<bool> {
-        let (first, last): (Option<Linear>, Option<Linear>) = match (variable.range, &variable.ty) {
-            (Some((lo, hi)), _) => (Some(self.eval_linear(frame, lo)?), Some(self.eval_linear(frame, hi)?.shifted(-1))),
-            (None, Type::Machine(word)) => (Some(word.min_value().into()), Some(word.max_value().into())),
-            (None, _) => (None, None),
+        let (first, last): (Option<Linear>, Option<Linear>) = match (variable.domain, &variable.ty) {
+            (Domain::Range(lo, hi), _) => {
+                (Some(self.eval_linear(frame, lo)?), Some(self.eval_linear(frame, hi)?.shifted(-1)))
+            }
+            (_, Type::Nat) => (Some(IBig::ZERO.into()), None),
+            (_, Type::Char) => (Some(IBig::ZERO.into()), Some(IBig::from(0xD7FF).into())),
+            (_, Type::Machine(word)) => (Some(word.min_value().into()), Some(word.max_value().into())),
+            _ => (None, None),
         };
         let width = first.as_ref().zip(last.as_ref()).map(|(first, last)| &last.value - &first.value);
         if let (Some(first), Some(last)) = (&first, &last)
@@ -221,9 +236,9 @@ impl<'a> Machine<'a> {
         self.give_up_at = outer_limit.min(limit);
         let granted = self.give_up_at;
         // A whole type is swept outwards from zero, so that witnesses are small.
-        let fronts = match variable.range {
-            Some(_) => [first.map(|first| (first, last, 1)), None],
-            None => [Some((IBig::ZERO.into(), last, 1)), Some((IBig::NEG_ONE.into(), first, -1))],
+        let fronts = match variable.domain {
+            Domain::Range(..) => [first.map(|first| (first, last, 1)), None],
+            _ => [Some((IBig::ZERO.into(), last, 1)), Some((IBig::NEG_ONE.into(), first, -1))],
         };
         let result = self.sweep(frame, fronts, step);
         self.give_up_at = if is_outermost { u64::MAX } else { outer_limit + (self.give_up_at - granted) };

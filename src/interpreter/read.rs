@@ -2,11 +2,9 @@
 
 use std::time::Duration;
 
-use dashu_int::IBig;
-
 use super::machine::{Frame, Machine};
 use super::record::Recorder;
-use super::{ArrayValue, Mode, Oracle, Outcome, Scenario, Value, World};
+use super::{Mode, Oracle, Outcome, Scenario, Value, World};
 use crate::budget::Budget;
 use crate::program::{Program, Type, parse_value};
 
@@ -27,11 +25,6 @@ pub fn read_value(
     {
         return Ok(Value::Map(super::MapValue::constant(read_value(program, world, text, &map.value, oracle)?)));
     }
-    if text.contains("++")
-        && let Some(joined) = read_joined(program, world, text, ty, oracle)?
-    {
-        return Ok(joined);
-    }
     let written = parse_value(program, text, ty)?;
     let unit = *program.units.first().ok_or("the file has nothing to run")?;
     let scenario = Scenario { world: world.clone(), ..Scenario::new(program, unit, Mode::Real) };
@@ -42,53 +35,6 @@ pub fn read_value(
         Ok(value) => Ok(value),
         Err(Outcome::Failed(fault)) => Err(fault.message),
         Err(_) => Err("it takes too much work to evaluate".into()),
-    }
-}
-
-/// Reads a value in which arrays are joined by `++`, which the language lacks.
-fn read_joined(
-    program: &Program,
-    world: &World,
-    text: &str,
-    ty: &Type,
-    oracle: &mut dyn Oracle,
-) -> Result<Option<Value>, String> {
-    let mut read = |text: &str, ty: &Type| read_value(program, world, text, ty, oracle);
-    match ty {
-        Type::Array(element) => {
-            let parts = split(text, "++");
-            if parts.len() == 1 {
-                let Some(inside) = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) else {
-                    return Ok(None);
-                };
-                return Ok(Some(Value::Array(match split(inside, ";")[..] {
-                    [value, count] => {
-                        ArrayValue::repeat(read(value, element)?, read(count, &Type::Int)?.as_int().clone())
-                    }
-                    _ => {
-                        let elements = split(inside, ",").into_iter().map(|part| read(part, element));
-                        ArrayValue::from_elements(elements.collect::<Result<Vec<_>, _>>()?)
-                    }
-                })));
-            }
-            let (mut length, mut runs) = (IBig::ZERO, Vec::new());
-            for part in parts {
-                let Value::Array(array) = read(part, ty)? else { return Ok(None) };
-                runs.extend(array.runs().map(|(start, _, value)| (start + &length, value.clone())));
-                length += array.len();
-            }
-            Ok(Some(Value::Array(ArrayValue::from_runs(length, runs))))
-        }
-        Type::Data(id) => {
-            let constructor = &program[program[*id].base];
-            let inside =
-                text.strip_prefix(&constructor.name).and_then(|text| text.strip_prefix('(')?.strip_suffix(')'));
-            let Some(parts) = inside.map(|inside| split(inside, ",")) else { return Ok(None) };
-            let fields = parts.iter().zip(&constructor.fields).map(|(part, field)| read(part, &field.ty));
-            let fields = fields.collect::<Result<_, _>>()?;
-            Ok((parts.len() == constructor.fields.len()).then(|| Value::data(program[*id].base, fields)))
-        }
-        Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Map(_) | Type::Open(_) => Ok(None),
     }
 }
 

@@ -159,13 +159,14 @@ impl<'a> Printer<'a> {
                 *out += &format!("(a {sign}number of {} bits…)", number.unsigned_abs().bit_len());
             }
             (Value::Int(number), _) => *out += &number.to_string(),
+            (Value::Real(number), _) => *out += &number.to_string(),
             (Value::Element(id, index), _) => *out += &format!("{}#{index}", self.program[*id].name),
             (Value::Data(data), _) => {
                 let constructor = &self.program[data.constructor];
                 *out += &constructor.name;
                 if !data.fields.is_empty() {
-                    let fields = data.fields.iter().zip(&constructor.fields);
-                    self.list(out, "(", fields, ")", |out, (value, field)| self.write(out, value, &field.ty));
+                    let fields = data.fields.iter().zip(self.program.fields(data.constructor, ty));
+                    self.list(out, "(", fields, ")", |out, (value, field)| self.write(out, value, &field.1));
                 }
             }
             (Value::Array(array), Type::Array(element)) => self.write_array(out, array, element),

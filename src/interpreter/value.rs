@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
 use super::{ArrayValue, MapValue};
@@ -17,6 +18,7 @@ pub enum Value {
     Bool(bool),
     /// Of any integer type, by its mathematical value: the `i8` with all bits set is -1.
     Int(IBig),
+    Real(RBig),
     /// `Client#2`. The number is below the type's size in the [`super::World`].
     Element(AbstractId, u32),
     Data(Arc<DataValue>),
@@ -44,11 +46,16 @@ impl Value {
     pub fn plain(program: &Program, ty: &Type) -> Value {
         descend(|| match ty {
             Type::Bool => Value::Bool(false),
-            Type::Int | Type::Machine(_) => Value::int(0),
+            Type::Int | Type::Nat | Type::Machine(_) => Value::int(0),
+            Type::Real => Value::Real(RBig::ZERO),
+            Type::Char => Value::int(u32::from('a')),
             Type::Abstract(id) => Value::Element(*id, 0),
-            Type::Data(id) => {
+            Type::Data(id, _) => {
                 let base = program[*id].base;
-                Value::data(base, program[base].fields.iter().map(|field| Value::plain(program, &field.ty)).collect())
+                Value::data(
+                    base,
+                    program.fields(base, ty).iter().map(|field| Value::plain(program, &field.1)).collect(),
+                )
             }
             Type::Array(_) => Value::Array(ArrayValue::from_elements([])),
             Type::Map(map) => Value::Map(MapValue::constant(Value::plain(program, &map.value))),
@@ -60,7 +67,11 @@ impl Value {
         matches!(self, Value::Bool(true))
     }
 
-    pub(super) fn as_int(&self) -> &IBig {
+    pub(super) fn as_real(&self) -> RBig {
+        if let Value::Real(number) = self { number.clone() } else { self.as_int().clone().into() }
+    }
+
+    pub fn as_int(&self) -> &IBig {
         match self {
             Value::Int(number) => number,
             _ => unreachable!("a typed program gives an integer here"),
@@ -79,7 +90,7 @@ impl Value {
         match self {
             Value::Array(array) => array.len().clone(),
             Value::Data(data) => descend(|| data.fields.iter().map(Value::array_length).sum()),
-            Value::Bool(_) | Value::Int(_) | Value::Element(..) | Value::Map(_) => IBig::ZERO,
+            Value::Bool(_) | Value::Int(_) | Value::Real(_) | Value::Element(..) | Value::Map(_) => IBig::ZERO,
         }
     }
 }

@@ -4,6 +4,7 @@
 //! through the rewriting constructors, so equal handles mean equal normal forms. Constructors expect well-sorted
 //! arguments: whoever reads user input checks the sorts.
 
+mod fold;
 mod model;
 mod number;
 mod polynomial;
@@ -16,6 +17,7 @@ mod symbol;
 mod table;
 mod term;
 
+pub use fold::{Fold, FoldOp, Shape};
 pub use model::{Evaluator, Interpretation, Model};
 pub use number::Number;
 pub use polynomial::Polynomial;

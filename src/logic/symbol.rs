@@ -34,6 +34,7 @@ struct FuncInfo {
     range: Sort,
     is_auxiliary: bool,
     definition: Option<Definition>,
+    lemma: Option<Term>,
 }
 
 #[derive(Clone, Default)]
@@ -46,7 +47,14 @@ pub(super) struct Symbols {
 impl Terms {
     /// A new symbol. Names are for printing and need not differ.
     pub fn declare(&mut self, name: &str, domain: &[Sort], range: Sort) -> Func {
-        let info = FuncInfo { name: name.into(), domain: domain.into(), range, is_auxiliary: false, definition: None };
+        let info = FuncInfo {
+            name: name.into(),
+            domain: domain.into(),
+            range,
+            is_auxiliary: false,
+            definition: None,
+            lemma: None,
+        };
         self.symbols.funcs.push(info);
         Func(self.symbols.funcs.len() as u32 - 1)
     }
@@ -86,6 +94,16 @@ impl Terms {
 
     pub fn definition(&self, func: Func) -> Option<&Definition> {
         self.symbols.funcs[func.index()].definition.as_ref()
+    }
+
+    /// Tells provers a formula over the definition's parameters that holds of all arguments. Whoever does so answers for
+    /// its following from the problem, so no model is checked against it.
+    pub fn add_lemma(&mut self, func: Func, lemma: Term) {
+        self.symbols.funcs[func.index()].lemma = Some(lemma).filter(|&lemma| lemma != Term::TRUE);
+    }
+
+    pub fn lemma(&self, func: Func) -> Option<Term> {
+        self.symbols.funcs[func.index()].lemma
     }
 
     pub fn func_name(&self, func: Func) -> &str {

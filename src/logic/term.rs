@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
+use super::fold::Folds;
 use super::sort::Sorts;
 use super::symbol::Symbols;
 use super::{BvOp, Constructor, Func, Label, Number, Sort};
@@ -124,6 +125,7 @@ pub struct Terms {
     variable_sets: IndexSet<Args, FxBuildHasher>,
     pub(super) sorts: Sorts,
     pub(super) symbols: Symbols,
+    pub(super) folds: Folds,
 }
 
 impl Default for Terms {
@@ -147,6 +149,7 @@ impl Terms {
             variable_sets: [Args::new()].into_iter().collect(),
             sorts: Sorts::new(),
             symbols: Symbols::default(),
+            folds: Folds::default(),
         };
         terms.intern(Op::True, &[], Sort::BOOL);
         terms.intern(Op::False, &[], Sort::BOOL);

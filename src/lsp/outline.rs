@@ -15,11 +15,11 @@ impl Analysis {
         let (name, kind, parts) = match &item.kind {
             ItemKind::UseLibrary(_) | ItemKind::UseFile(_) => return None,
             ItemKind::Axiom(axiom) => return Some(self.condition(axiom, "axiom", item.span)),
-            ItemKind::Abstract(name) | ItemKind::Alias(name, _) => (name, Kind::CLASS, Vec::new()),
-            ItemKind::Struct(name, fields) => {
+            ItemKind::Abstract { name, .. } | ItemKind::Alias(name, _) => (name, Kind::CLASS, Vec::new()),
+            ItemKind::Struct(name, _, fields) => {
                 (name, Kind::STRUCT, fields.iter().map(|field| self.field(field)).collect())
             }
-            ItemKind::Enum(name, variants) => {
+            ItemKind::Enum(name, _, variants) => {
                 let variant = |Variant { name, .. }: &Variant| self.named(name, Kind::ENUM_MEMBER, name.span);
                 (name, Kind::ENUM, variants.iter().map(variant).collect())
             }

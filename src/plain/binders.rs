@@ -31,7 +31,8 @@ impl<'p> Generator<'p> {
     }
 
     pub(super) fn map_value(&mut self, ty: &Type, keys: &[LocalId], body: &Expr) -> Term {
-        let bounds: Vec<Bound> = keys.iter().map(|&local| Bound { local, range: None }).collect();
+        let bounds: Vec<Bound> =
+            keys.iter().map(|&local| Bound { local, domain: crate::program::Domain::Type }).collect();
         let Bindings { variables, body, .. } = self.bind_all(&bounds, body, Self::value);
         self.table(ty, &variables, &body)
     }
@@ -54,9 +55,12 @@ impl<'p> Generator<'p> {
 
     /// That a value of the bound variable is in its range.
     pub(super) fn range(&mut self, bound: &Bound, value: &str) -> Term {
-        match &bound.range {
-            Some((lo, hi)) => between(&self.value(lo), value, BinaryOp::Lt, &self.value(hi), &lo.ty),
-            None => TRUE.into(),
+        match &bound.domain {
+            crate::program::Domain::Among(_) => todo!(),
+            crate::program::Domain::Range(lo, hi) => {
+                between(&self.value(lo), value, BinaryOp::Lt, &self.value(hi), &lo.ty)
+            }
+            crate::program::Domain::Type => TRUE.into(),
         }
     }
 

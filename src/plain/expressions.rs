@@ -105,6 +105,7 @@ impl Generator<'_> {
                 self.check_bounds(&base, ty, &keys, span);
                 self.write(base, ty, &keys, value)
             }
+            ExprKind::Decimal(_) | ExprKind::Narrow { .. } | ExprKind::Slice { .. } | ExprKind::Collect(_) => todo!(),
             ExprKind::Empty => self.empty_set(ty),
             ExprKind::Lambda { keys, body } => self.map_value(ty, keys, body),
             ExprKind::Forall(quantifier) => self.for_all(quantifier, Self::value),

@@ -21,6 +21,7 @@ pub fn number(value: impl Into<IBig>, ty: &Type) -> Term {
 /// An operator on integers of this type, without its checks. Bit-vectors wrap.
 pub fn operate(operator: BinaryOp, left: &str, right: &str, ty: &Type) -> Term {
     let [on_int, on_signed, on_unsigned] = match operator {
+        BinaryOp::Concat => todo!(),
         BinaryOp::Lt => ["<", "bvslt", "bvult"],
         BinaryOp::Le => ["<=", "bvsle", "bvule"],
         BinaryOp::Gt => [">", "bvsgt", "bvugt"],

@@ -72,6 +72,7 @@ impl Generator<'_> {
         block.walk(&mut |statement| {
             self.script.spend(size_of_val(statement));
             match &statement.kind {
+                StmtKind::Prove { .. } => todo!(),
                 StmtKind::Assign { targets, .. } => targets.iter().for_each(|place| note(place.var, of_place(place))),
                 StmtKind::Havoc(vars) => vars.iter().for_each(|&(var, _)| note(var, Change::Whole)),
                 StmtKind::Call { targets, call } => {

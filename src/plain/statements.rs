@@ -48,7 +48,8 @@ impl Generator<'_> {
                 self.join(vec![after_then]);
             }
             StmtKind::Match(cases) => self.take_arm(cases),
-            StmtKind::While { guard, decreases, body } => self.while_loop(guard, decreases.as_ref(), body),
+            StmtKind::Prove { .. } => todo!(),
+            StmtKind::While { guard, decreases, body, .. } => self.while_loop(guard, decreases.as_ref(), body),
             StmtKind::For { counter, lo, hi, body } => self.for_loop(Var::Local(*counter), lo, hi, body),
             StmtKind::Break => {
                 let runs = self.jump();

@@ -32,7 +32,7 @@ impl Generator<'_> {
 
     /// That the new measure is lower, and that it is the same.
     fn compare(&mut self, old: &Measure, new: &Measure) -> (Term, Term) {
-        if let (Type::Data(whole), Type::Data(part)) = (&old.ty, &new.ty) {
+        if let (Type::Data(whole, _), Type::Data(part, _)) = (&old.ty, &new.ty) {
             let is_part = format!("({} {} {})", self.part_of(*part, *whole), new.value, old.value);
             return (is_part, if part == whole { format!("(= {} {})", new.value, old.value) } else { "false".into() });
         }
@@ -55,14 +55,16 @@ impl Generator<'_> {
     }
 
     fn define_part_of(&mut self, part_type: DataId, whole_type: DataId) -> (String, Term) {
-        let parameters =
-            [self.variable("part", &Type::Data(part_type)), self.variable("whole", &Type::Data(whole_type))];
+        let parameters = [
+            self.variable("part", &Type::Data(part_type, Default::default())),
+            self.variable("whole", &Type::Data(whole_type, Default::default())),
+        ];
         let (part, whole) = (&parameters[0].name, &parameters[1].name);
         let mut cases = Vec::new();
         for &constructor in &self.program[whole_type].constructors {
             let mut places = Vec::new();
             for id in self.fields(constructor) {
-                let Type::Data(field_type) = self.program[id].ty else { continue };
+                let Type::Data(field_type, _) = self.program[id].ty else { continue };
                 let field = self.field(whole, id);
                 if field_type == part_type {
                     places.push(format!("(= {part} {field})"));

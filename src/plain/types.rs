@@ -32,7 +32,7 @@ impl Generator<'_> {
                 self.script.command(&format!("(declare-sort {sort} 0)"));
                 sort
             }
-            Type::Data(id) => {
+            Type::Data(id, _) => {
                 self.declare_data(*id);
                 self.sort(ty)
             }
@@ -49,6 +49,7 @@ impl Generator<'_> {
                 let value = self.sort(&map.value);
                 map.keys.iter().rev().fold(value, |inner, key| format!("(Array {} {inner})", self.sort(key)))
             }
+            Type::Nat | Type::Real | Type::Char => todo!(),
             Type::Open(_) => unreachable!("a checked program has no open type"),
         })
     }
@@ -58,7 +59,7 @@ impl Generator<'_> {
         let program = self.program;
         let inside = |id: DataId| {
             let fields = program[id].constructors.iter().flat_map(move |&constructor| &program[constructor].fields);
-            fields.filter_map(|field| if let Type::Data(inner) = field.ty { Some(inner) } else { None })
+            fields.filter_map(|field| if let Type::Data(inner, _) = field.ty { Some(inner) } else { None })
         };
         graph::closure([id], inside).into_iter().collect()
     }
@@ -67,10 +68,13 @@ impl Generator<'_> {
     fn declare_data(&mut self, id: DataId) {
         let program = self.program;
         let mut family = if program[id].flat { self.family(id) } else { vec![id] };
-        family.retain(|&id| self.script.find(&Meaning::Sort(Type::Data(id))).is_none());
+        family.retain(|&id| self.script.find(&Meaning::Sort(Type::Data(id, Default::default()))).is_none());
         let mut headings = String::new();
         for &id in &family {
-            headings += &format!("({} 0)", self.script.symbol(Meaning::Sort(Type::Data(id)), &program[id].name));
+            headings += &format!(
+                "({} 0)",
+                self.script.symbol(Meaning::Sort(Type::Data(id, Default::default())), &program[id].name)
+            );
         }
         let mut bodies = String::new();
         for &id in &family {
@@ -93,7 +97,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn constructor(&mut self, id: ConstructorId) -> Term {
-        self.sort(&Type::Data(self.program[id].data));
+        self.sort(&Type::Data(self.program[id].data, Default::default()));
         self.script.symbol(Meaning::Constructor(id), &self.program[id].name)
     }
 
@@ -200,11 +204,18 @@ impl Generator<'_> {
                 forall(&keys, &self.valid(&select(whole, &names(&keys)), &map.value))
             }
             // An enum is flat, so this is a struct.
-            Type::Data(id) => and(self.fields(self.program[*id].base).into_iter().map(|id| {
+            Type::Data(id, _) => and(self.fields(self.program[*id].base).into_iter().map(|id| {
                 let field = self.field(whole, id);
                 self.valid(&field, &self.program[id].ty)
             })),
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Open(_) => TRUE.into(),
+            Type::Bool
+            | Type::Int
+            | Type::Machine(_)
+            | Type::Abstract(_)
+            | Type::Nat
+            | Type::Real
+            | Type::Char
+            | Type::Open(_) => TRUE.into(),
         }
     }
 }

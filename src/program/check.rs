@@ -5,7 +5,7 @@ use crate::syntax::Span;
 /// Each kind says which span identifies its checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum CheckKind {
-    /// The `assert` statement's span.
+    /// The span of the `assert` statement, of a `forall` statement's `ensures`, or of a `calc` step's operator.
     Assertion,
     /// The span of the call: the expression's for a function, `Call::span` for a procedure.
     Precondition,
@@ -15,9 +15,9 @@ pub enum CheckKind {
     InvariantEntry,
     /// `Clause::span`.
     InvariantPreserved,
-    /// `Decreases::span` for a loop; for recursion, the span of the call.
+    /// `Decreases::span` for a loop, or the loop's own where that is left out; for recursion, the span of the call.
     Termination,
-    /// The span of the `Index`, `Update` or `Repeat` expression, or of the `Step` of a place.
+    /// The span of the `Index`, `Update`, `Slice` or `Repeat` expression, or of the `Step` of a place.
     Bounds,
     /// The `Binary` expression's span.
     Division,
@@ -27,6 +27,8 @@ pub enum CheckKind {
     Variant,
     /// The `choose` statement's span.
     Choice,
+    /// `Narrow::at`, or the span of the statement that assigns a place.
+    Range,
 }
 
 impl CheckKind {
@@ -44,6 +46,7 @@ impl CheckKind {
             CheckKind::Overflow => "overflow",
             CheckKind::Variant => "variant",
             CheckKind::Choice => "choice",
+            CheckKind::Range => "range",
         }
     }
 }

@@ -1,15 +1,17 @@
 //! Typed expressions. They are pure, and evaluated left to right.
 
 use dashu_int::IBig;
+use dashu_ratio::RBig;
+use rustc_hash::FxHashSet;
 
-use super::{ConstId, ConstructorId, FunctionId, GlobalId, LocalId, Type};
+use super::{ConstId, ConstructorId, FunctionId, GlobalId, LocalId, Program, Type};
 pub use crate::syntax::operators::{BinaryOp, UnaryOp};
 use crate::syntax::{Span, descend};
 
 #[derive(Debug)]
 pub struct Expr {
     pub kind: ExprKind,
-    /// Inside a generic item, this may name the item's type parameters.
+    /// Never has a `nat`. Inside a generic item, this may name the item's type parameters.
     pub ty: Type,
     /// Without any brackets around the whole expression.
     pub span: Span,
@@ -27,8 +29,10 @@ pub enum Var {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Bool(bool),
-    /// Of any integer type, and within its range. It may be negative.
+    /// Of any integer type, `real` or `char`, and within its range. It may be negative.
     Number(IBig),
+    /// A `real` that was written with a point.
+    Decimal(RBig),
     /// `Client#2`. Only in a value from `parse_value`, never in a program.
     Element(u32),
     Var(Var),
@@ -36,10 +40,16 @@ pub enum ExprKind {
     /// Reads globals, a system's variables and `mut` parameters as they were on entry to the procedure or action.
     Old(Box<Expr>),
     Unary(UnaryOp, Box<Expr>),
-    /// Both operands have one type.
+    /// Both operands have one type, but for which sets are finite. Of the operators, sets have only `==` and `!=`.
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
-    /// From the operand's integer type to this expression's, wrapping.
+    /// From an integer type, `real` or `char` to an integer type or `real`. It rounds down, and then wraps.
     Cast(Box<Expr>),
+    /// The same value, with a `range` check that it is of the type `to`: a `char`, or one that [has a `nat`](Type::has_nat).
+    Narrow {
+        value: Box<Expr>,
+        to: Type,
+        at: Span,
+    },
     If {
         condition: Box<Expr>,
         then: Box<Expr>,
@@ -70,8 +80,15 @@ pub enum ExprKind {
         value: Box<Expr>,
         length: Box<Expr>,
     },
-    /// Always an `int`.
+    /// Of an array or a finite set. Always an `int`.
     Len(Box<Expr>),
+    /// `base[lo..hi]`, to the end if there is no `hi`. The ends are `int`s, and are checked after all are evaluated.
+    Slice {
+        base: Box<Expr>,
+        lo: Box<Expr>,
+        hi: Option<Box<Expr>>,
+    },
+    Collect(Box<Collection>),
     /// Of a map, or of an array with one key of any integer type.
     Index {
         base: Box<Expr>,
@@ -103,7 +120,7 @@ pub struct FieldId {
 
 #[derive(Clone, Debug)]
 pub struct Quantifier {
-    /// At least one, all of flat types. A later range may use an earlier variable.
+    /// At least one. A later domain may use an earlier variable.
     pub bounds: Vec<Bound>,
     /// One list of terms for each `trigger`. They are hints, and never evaluated.
     pub triggers: Vec<Vec<Expr>>,
@@ -113,8 +130,36 @@ pub struct Quantifier {
 #[derive(Clone, Debug)]
 pub struct Bound {
     pub local: LocalId,
-    /// `lo..hi`, both of the variable's type. Without it the variable ranges over its whole type.
-    pub range: Option<(Expr, Expr)>,
+    pub domain: Domain,
+}
+
+/// What a bound variable ranges over.
+#[derive(Clone, Debug)]
+pub enum Domain {
+    /// All of its declared type, which is flat.
+    Type,
+    /// `lo..hi`, both of the variable's type.
+    Range(Expr, Expr),
+    /// The elements of an array, flat or not, or the members of a set of one key.
+    Among(Expr),
+}
+
+/// The body's values for each value of the variable, put together. It faults if the body does for any of them.
+#[derive(Clone, Debug)]
+pub struct Collection {
+    pub kind: Collect,
+    /// Over a range, which is of `int`s for a sum or a product, or over an array.
+    pub bound: Bound,
+    pub body: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collect {
+    /// In order.
+    Array,
+    /// Of `int`s or `real`s, as a product is.
+    Sum,
+    Product,
 }
 
 /// A `match` on an enum. The first arm that fits is taken, and one always does.
@@ -141,6 +186,7 @@ impl Expr {
         match &self.kind {
             ExprKind::Bool(_)
             | ExprKind::Number(_)
+            | ExprKind::Decimal(_)
             | ExprKind::Element(_)
             | ExprKind::Var(_)
             | ExprKind::Const(_)
@@ -148,6 +194,7 @@ impl Expr {
             ExprKind::Old(operand)
             | ExprKind::Unary(_, operand)
             | ExprKind::Cast(operand)
+            | ExprKind::Narrow { value: operand, .. }
             | ExprKind::Field(operand, _)
             | ExprKind::Is(operand, _)
             | ExprKind::Len(operand)
@@ -179,7 +226,25 @@ impl Expr {
                 keys.iter().for_each(&mut visit);
                 visit(value);
             }
+            ExprKind::Slice { base, lo, hi } => [base, lo].into_iter().chain(hi).for_each(|part| visit(part)),
+            ExprKind::Collect(collection) => collection.bound.parts().chain([&collection.body]).for_each(visit),
             ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => quantifier.for_each_child(visit),
+        }
+    }
+
+    pub fn into_kind(mut self) -> ExprKind {
+        std::mem::replace(&mut self.kind, ExprKind::Empty)
+    }
+
+    /// The locals that this very node gives a value.
+    fn binds(&self) -> Vec<LocalId> {
+        match &self.kind {
+            ExprKind::Let { local, .. } => vec![*local],
+            ExprKind::Lambda { keys, .. } => keys.clone(),
+            ExprKind::Match(cases) => cases.arms.iter().flat_map(|arm| &arm.bindings).flatten().copied().collect(),
+            ExprKind::Collect(collection) => vec![collection.bound.local],
+            ExprKind::Forall(inner) | ExprKind::Exists(inner) => inner.bounds.iter().map(|bound| bound.local).collect(),
+            _ => Vec::new(),
         }
     }
 
@@ -190,14 +255,82 @@ impl Expr {
     }
 }
 
-impl Quantifier {
-    /// Visits the ends of the ranges, then the body.
-    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
-        for (lo, hi) in self.bounds.iter().filter_map(|bound| bound.range.as_ref()) {
-            visit(lo);
-            visit(hi);
+/// The variables that the expressions read and that neither they nor `bound` bind, each with its first read.
+pub fn free_variables<'e>(parts: &[&'e Expr], bound: &[LocalId]) -> Vec<(Var, &'e Expr)> {
+    let mut known: FxHashSet<Var> = bound.iter().copied().map(Var::Local).collect();
+    let mut free = Vec::new();
+    for part in parts {
+        part.walk(&mut |expr| match expr.kind {
+            ExprKind::Var(var) if known.insert(var) => free.push((var, expr)),
+            _ => known.extend(expr.binds().into_iter().map(Var::Local)),
+        });
+    }
+    free
+}
+
+impl Program {
+    /// The number that an expression is, or that the constant it names is defined as.
+    pub fn literal<'a>(&'a self, expr: &'a Expr) -> Option<&'a IBig> {
+        let expr = match expr.kind {
+            ExprKind::Const(id) => self[id].value.as_ref()?,
+            _ => expr,
+        };
+        if let ExprKind::Number(number) = &expr.kind { Some(number) } else { None }
+    }
+
+    /// Whether this very node has a check. What a call or a constant leads to does not count.
+    pub fn has_check(&self, expr: &Expr) -> bool {
+        let on_words = matches!(expr.ty, Type::Machine(_));
+        match &expr.kind {
+            ExprKind::Unary(operator, _) => on_words && *operator == UnaryOp::Neg,
+            ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, divisor) => {
+                !matches!(&divisor.kind, ExprKind::Number(number) if *number > IBig::ZERO)
+            }
+            ExprKind::Binary(operator, ..) => on_words && operator.is_plain_arithmetic(),
+            ExprKind::Field(_, field) => self[self[field.constructor].data].constructors.len() > 1,
+            ExprKind::Index { base, .. } | ExprKind::Update { base, .. } => matches!(base.ty, Type::Array(_)),
+            ExprKind::Repeat { .. } | ExprKind::Slice { .. } | ExprKind::Narrow { .. } => true,
+            ExprKind::Bool(_)
+            | ExprKind::Number(_)
+            | ExprKind::Decimal(_)
+            | ExprKind::Element(_)
+            | ExprKind::Var(_)
+            | ExprKind::Const(_)
+            | ExprKind::Call { .. }
+            | ExprKind::Old(_)
+            | ExprKind::Cast(_)
+            | ExprKind::If { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::Match(_)
+            | ExprKind::Construct(..)
+            | ExprKind::Is(..)
+            | ExprKind::Array(_)
+            | ExprKind::Len(_)
+            | ExprKind::Collect(_)
+            | ExprKind::Empty
+            | ExprKind::Lambda { .. }
+            | ExprKind::Forall(_)
+            | ExprKind::Exists(_) => false,
         }
-        visit(&self.body);
+    }
+}
+
+impl Bound {
+    /// The expressions in its domain.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let parts = match &self.domain {
+            Domain::Type => [None, None],
+            Domain::Range(lo, hi) => [Some(lo), Some(hi)],
+            Domain::Among(whole) => [Some(whole), None],
+        };
+        parts.into_iter().flatten()
+    }
+}
+
+impl Quantifier {
+    /// Visits the domains, then the body.
+    pub fn for_each_child<'a>(&'a self, visit: impl FnMut(&'a Expr)) {
+        self.bounds.iter().flat_map(Bound::parts).chain([&self.body]).for_each(visit);
     }
 }
 

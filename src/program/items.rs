@@ -3,7 +3,8 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Block, Clause, Decreases, Expr, FieldId, References, Type};
+use super::graph::closure;
+use super::{Block, Clause, Decreases, Expr, FieldId, Guess, References, Type};
 use crate::syntax::{FileId, Origin, Sources, Span};
 
 /// A file with all that it uses. Only items of [`FileId::MAIN`] are verified; the others are trusted.
@@ -77,6 +78,7 @@ pub struct Abstract {
     pub name: String,
     pub span: Span,
     pub is_parameter: bool,
+    pub is_finite: bool,
 }
 
 /// An enum, or a struct, which has one constructor of its own name.
@@ -85,11 +87,14 @@ pub struct Data {
     pub name: String,
     pub span: Span,
     pub is_struct: bool,
+    pub generics: Vec<AbstractId>,
     pub constructors: Vec<ConstructorId>,
     /// Building with this constructor, and likewise for its fields, comes to an end.
     pub base: ConstructorId,
     /// No array or map lies inside. True of every enum.
     pub flat: bool,
+    /// It has finitely many values if its type arguments have.
+    pub is_finite: bool,
 }
 
 #[derive(Debug)]
@@ -158,8 +163,10 @@ pub enum LocalKind {
     /// Also what `match` and `choose` declare.
     Let,
     Counter,
-    /// Of a quantifier or a `map` binder.
+    /// Of a quantifier, a `map` binder, a comprehension, a fold or a `forall` statement.
     Bound,
+    /// Made by lowering, and never to be shown. A `Let` of one holds an operand of what the user wrote.
+    Hidden,
 }
 
 #[derive(Debug)]
@@ -174,8 +181,13 @@ pub struct Function {
     pub state_parameters: usize,
     pub result: Type,
     pub requires: Vec<Clause>,
-    /// Present if the function is recursive.
+    /// Only beside a body. They may read the parameters and `result_local`.
+    pub ensures: Vec<Clause>,
+    /// Present if there is an `ensures`.
+    pub result_local: Option<LocalId>,
     pub decreases: Option<Decreases>,
+    /// A recursive function needs this or has `decreases`, never both, and its partners do likewise.
+    pub guess: Guess,
     /// Reads no `Var::Global`.
     pub body: Option<Expr>,
     pub locals: Locals,
@@ -202,6 +214,12 @@ pub struct Procedure {
     pub modifies: Vec<GlobalId>,
     /// A recursive call has a `termination` check where both caller and callee have this.
     pub decreases: Option<Decreases>,
+    /// Needed where it is recursive, and it or a partner has no `decreases`. This then shows that all of them end, which
+    /// is demanded of lemmas, and of procedures only with totality.
+    pub guess: Guess,
+    /// For a lemma with a body and no results: once this is proved, its checks were proved from the lemma itself, for all
+    /// arguments that meet its `requires` and go down by these measures. Its recursion goes down by the same.
+    pub induction: Guess,
     pub body: Option<Block>,
     pub locals: Locals,
     pub recursion: Option<RecursionGroup>,
@@ -319,6 +337,39 @@ impl Program {
             .chain(ids(self.functions.len()).map(|id| Item::Function(FunctionId(id))))
             .chain(ids(self.procedures.len()).map(|id| Item::Procedure(ProcedureId(id))))
             .chain(ids(self.systems.len()).map(|id| Item::System(SystemId(id))))
+    }
+
+    pub fn generics(&self, item: Item) -> &[AbstractId] {
+        match item {
+            Item::Data(id) => &self[id].generics,
+            Item::Function(id) => &self[id].generics,
+            Item::Procedure(id) => &self[id].generics,
+            Item::Abstract(_) | Item::Const(_) | Item::Global(_) | Item::Axiom(_) | Item::System(_) => &[],
+        }
+    }
+
+    pub fn recursion(&self, item: Item) -> Option<RecursionGroup> {
+        match item {
+            Item::Function(id) => self[id].recursion,
+            Item::Procedure(id) => self[id].recursion,
+            _ => None,
+        }
+    }
+
+    /// The item, and those with which it calls in a circle.
+    pub fn partners(&self, item: Item) -> Vec<Item> {
+        let group = self.recursion(item);
+        let is_partner = |other: &Item| group.is_some() && self.recursion(*other) == group;
+        closure([item], |own| self.references.direct(own).iter().copied().filter(is_partner)).into_iter().collect()
+    }
+
+    /// The bodies of a procedure, or of a system's `init` and actions.
+    pub fn blocks(&self, item: Item) -> Vec<&Block> {
+        match item {
+            Item::Procedure(id) => self[id].body.iter().collect(),
+            Item::System(id) => self[id].init.iter().chain(&self[id].actions).map(|action| &action.body).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// The table that the item's `LocalId`s index.

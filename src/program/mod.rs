@@ -6,15 +6,16 @@
 //! span that its statement documents. Two nodes share a span only where one was copied from the other, and then their
 //! checks are one check.
 //!
-//! **What is gone by now:** aliases, `set`, brackets, `u32::MAX` and `-128` (numbers), `x += e` (`x = x + e`),
-//! `a < b < c` (`a < b && b < c`), the difference between declaring and assigning, and the state that a system's `fn`
-//! reads (it is passed as further arguments).
+//! **What is gone by now:** aliases, `set`, `string`, brackets, `u32::MAX`, `-128` and `'a'` (numbers), strings (arrays),
+//! `x += e` (`x = x + e`), `a < b < c` (`a < b && b < c`), the difference between declaring and assigning, the state that
+//! a system's `fn` reads (it is passed as further arguments), and all that `typing/lower` lists.
 //!
 //! Trees may be as deep as the file is long: recurse through [`crate::syntax::descend`].
 
 mod check;
 mod expr;
 pub mod graph;
+mod guess;
 mod items;
 mod load;
 mod references;
@@ -26,6 +27,7 @@ mod typing;
 
 pub use check::{Check, CheckKind};
 pub use expr::*;
+pub use guess::{Choice, Guess};
 pub use items::*;
 #[cfg(feature = "lsp")]
 pub use load::load_with_symbols;
@@ -43,8 +45,10 @@ pub use crate::syntax::{Span, descend};
 /// The modules of the standard library, each with its source.
 pub const LIBRARY: &[(&str, &str)] = &[
     ("arrays", include_str!("../../stdlib/arrays.gsy")),
+    ("list", include_str!("../../stdlib/list.gsy")),
     ("lists", include_str!("../../stdlib/lists.gsy")),
     ("math", include_str!("../../stdlib/math.gsy")),
+    ("option", include_str!("../../stdlib/option.gsy")),
     ("relations", include_str!("../../stdlib/relations.gsy")),
     ("sets", include_str!("../../stdlib/sets.gsy")),
 ];

@@ -167,11 +167,7 @@ impl Program {
 
     fn mentions_among(&self, unit: Item, items: BTreeSet<Item>) -> Mentions {
         let items: Vec<Item> = items.into_iter().collect();
-        let mut abstracts = match unit {
-            Item::Function(id) => self[id].generics.clone(),
-            Item::Procedure(id) => self[id].generics.clone(),
-            _ => Vec::new(),
-        };
+        let mut abstracts = self.generics(unit).to_vec();
         let mut axioms = Vec::new();
         for item in &items {
             match *item {

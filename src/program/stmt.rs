@@ -1,6 +1,6 @@
 //! Typed statements.
 
-use super::{Expr, FieldId, LocalId, Match, ProcedureId, Quantifier, Type, Var};
+use super::{Expr, FieldId, Guess, LocalId, Match, ProcedureId, Quantifier, Type, Var};
 use crate::syntax::{Span, descend};
 
 /// An `else if` is a block of one statement.
@@ -44,6 +44,10 @@ pub enum StmtKind {
     While {
         guard: Guard,
         decreases: Option<Decreases>,
+        /// Needed exactly where there is no `decreases`.
+        guess: Box<Guess>,
+        /// Whether it stands in a lemma or a proof block. Other loops need no measure unless totality is demanded.
+        must_end: bool,
         body: Box<Loop>,
     },
     /// The counter and both bounds have one integer type.
@@ -58,6 +62,13 @@ pub enum StmtKind {
     /// One value for each result, all evaluated before any is assigned; or none, for the results' present values.
     Return(Vec<Expr>),
     Assert(Expr),
+    /// A proof block. It changes no variable from outside, no jump leaves it, and its checks imply that `fact` passes
+    /// its own and is true. A proof goes on from the state before it, with only that added. A real run runs the block,
+    /// and does not evaluate the fact.
+    Prove {
+        block: Block,
+        fact: Expr,
+    },
     Assume(Expr),
     /// A target, identified by the statement's span.
     Reach(String),
@@ -75,8 +86,8 @@ pub enum Guard {
 pub struct Loop {
     pub invariants: Vec<Clause>,
     pub block: Block,
-    /// The variables from outside the loop that its body may change, by itself or through calls, in order of `Var`.
-    /// The loop's own counter is not among them.
+    /// The variables from outside the loop that its body may change on the way to another round, by itself or through
+    /// calls, in order of `Var`. The loop's own counter is not among them.
     pub assigned: Vec<Assigned>,
 }
 
@@ -85,6 +96,14 @@ pub struct Assigned {
     pub var: Var,
     /// The variable is an array that changes only through its elements or as a `mut` argument.
     pub keeps_length: bool,
+    /// The variable is an integer that only constant steps in this direction change.
+    pub trend: Option<Trend>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trend {
+    Rises,
+    Falls,
 }
 
 /// A `requires`, an `ensures` or an `invariant`.
@@ -99,7 +118,9 @@ pub struct Clause {
 
 #[derive(Debug)]
 pub struct Decreases {
-    /// At least one, each an integer or an enum. Between recursive partners, those at one position are both integers
+    /// At least one, each an integer or an enum: an array or a set has become its `len`.
+    ///
+    /// Between recursive partners, those at one position are both integers
     /// (perhaps of different types) or both enums (perhaps different ones).
     pub measures: Vec<Expr>,
     /// From the keyword on.
@@ -111,6 +132,8 @@ pub struct Decreases {
 pub struct Place {
     pub var: Var,
     pub steps: Vec<Step>,
+    /// The declared type, if it [has a `nat`](Type::has_nat). A value is then checked against it, after the place's bounds.
+    pub range: Option<Type>,
     pub span: Span,
 }
 
@@ -155,6 +178,7 @@ impl Stmt {
             StmtKind::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).for_each(visit),
             StmtKind::Match(cases) => cases.arms.iter().for_each(|arm| visit(&arm.body)),
             StmtKind::While { body, .. } | StmtKind::For { body, .. } => visit(&body.block),
+            StmtKind::Prove { block, .. } => visit(block),
             StmtKind::Assign { .. }
             | StmtKind::Call { .. }
             | StmtKind::Havoc(_)
@@ -189,7 +213,7 @@ impl Stmt {
             StmtKind::Choose(choice) => choice.for_each_child(visit),
             StmtKind::If { guard, .. } => guard.condition().into_iter().for_each(visit),
             StmtKind::Match(cases) => visit(&cases.subject),
-            StmtKind::While { guard, decreases, body } => {
+            StmtKind::While { guard, decreases, body, .. } => {
                 guard.condition().into_iter().for_each(&mut visit);
                 body.invariants.iter().for_each(|clause| visit(&clause.condition));
                 decreases.iter().flat_map(|clause| &clause.measures).for_each(visit);
@@ -199,7 +223,9 @@ impl Stmt {
                 visit(hi);
                 body.invariants.iter().for_each(|clause| visit(&clause.condition));
             }
-            StmtKind::Assert(condition) | StmtKind::Assume(condition) => visit(condition),
+            StmtKind::Assert(condition) | StmtKind::Assume(condition) | StmtKind::Prove { fact: condition, .. } => {
+                visit(condition)
+            }
             StmtKind::Havoc(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Reach(_) => {}
         }
     }

@@ -1,4 +1,4 @@
-//! Quantifiers and `map` binders, and the checks inside them.
+//! Quantifiers, `map` binders, comprehensions and folds, and the checks inside them.
 //!
 //! A check under a binder fails if it does for some value, which becomes a constant of its obligation. Afterwards it is
 //! known to have passed for all.
@@ -8,8 +8,8 @@ use super::expressions::single;
 use super::layout::Binder;
 use super::values::SPELT_OUT;
 use super::{Executor, Leaves, Obligation};
-use crate::logic::{Args, Op, Quantifier as Formula, Sort, Term};
-use crate::program::{Bound, Expr, LocalId, Quantifier, Type, Var};
+use crate::logic::{Args, Fold, FoldOp, Op, Quantifier as Formula, Sort, Term};
+use crate::program::{Bound, Collect, Collection, Domain, Expr, LocalId, Quantifier, Type, Var};
 use crate::syntax::{Span, descend};
 
 /// Nested ranges are spelt out up to this many copies of their body.
@@ -23,12 +23,20 @@ struct Open {
 }
 
 /// What is bound, and over what.
-struct Scope<'v> {
-    variables: &'v [Term],
+struct Scope {
+    variables: Args,
     guard: Term,
     /// The ends of the range of a single integer variable.
     ends: Option<(Term, Term)>,
     span: Span,
+}
+
+/// A domain, evaluated.
+pub(super) enum Extent {
+    Type,
+    Range(Term, Term),
+    /// An array or a set, with its type.
+    Among(Type, Leaves),
 }
 
 /// What is to hold for all values of a quantifier's variables, given its body.
@@ -58,78 +66,165 @@ impl<'a> Executor<'a> {
             let patterns = self.patterns(quantifier)?;
             return Ok(Open { variables: Args::new(), body, patterns });
         };
-        let ty = self.resolve(&self.local(bound.local).ty);
-        let ends = self.ends(bound)?;
-        if let Some(values) = self.few_values(&ty, ends) {
-            let outer = self.functions.copies;
-            self.functions.copies = outer.max(1) * values.len() as i64;
-            let mut instances = Vec::new();
-            for value in values {
-                self.set(Var::Local(bound.local), single(value));
-                let open = descend(|| self.bind(quantifier, rest, claim, span))?;
-                instances.push(self.close(open, span));
-            }
-            self.functions.copies = outer;
+        let extent = self.extent(bound)?;
+        let bind_rest = |this: &mut Self| descend(|| this.bind(quantifier, rest, claim, span));
+        if let Some(instances) = self.for_few_values(bound.local, &extent, bind_rest)? {
+            let instances: Args = instances.into_iter().map(|open| self.close(open, span)).collect();
             return Ok(Open {
                 variables: Args::new(),
                 body: self.encoder.terms.and(&instances),
                 patterns: Args::new(),
             });
         }
-        let mut variables = self.bind_local(bound.local, span);
-        let guard = self.within_range(&ty, &variables, ends);
-        let ends = ends.filter(|&(lo, _)| self.encoder.terms.sort(lo) == Sort::INT);
-        let scope = Scope { variables: &variables, guard, ends, span };
-        let inner = self.under_binder(scope, |this| descend(|| this.bind(quantifier, rest, claim, span)))?;
-        variables.extend(inner.variables);
-        Ok(Open { variables, body: self.encoder.terms.implies(guard, inner.body), patterns: inner.patterns })
+        let scope = self.open(bound.local, &extent, span);
+        let inner = self.under_binder(&scope, bind_rest)?;
+        let variables = scope.variables.into_iter().chain(inner.variables).collect();
+        Ok(Open { variables, body: self.encoder.terms.implies(scope.guard, inner.body), patterns: inner.patterns })
     }
 
-    pub(super) fn ends(&mut self, bound: &'a Bound) -> Step<Option<(Term, Term)>> {
-        bound.range.as_ref().map(|(lo, hi)| Ok((self.scalar(lo)?, self.scalar(hi)?))).transpose()
+    pub(super) fn extent(&mut self, bound: &'a Bound) -> Step<Extent> {
+        Ok(match &bound.domain {
+            Domain::Type => Extent::Type,
+            Domain::Range(lo, hi) => Extent::Range(self.scalar(lo)?, self.scalar(hi)?),
+            Domain::Among(whole) => Extent::Among(self.resolve(&whole.ty), self.value(whole)?),
+        })
     }
 
-    pub(super) fn within_range(&mut self, ty: &Type, value: &[Term], ends: Option<(Term, Term)>) -> Term {
-        let Some((lo, hi)) = ends else { return self.encoder.domain(ty, value) };
-        let conditions = [self.encoder.at_most(ty, lo, value[0]), self.encoder.less(ty, value[0], hi)];
-        self.encoder.terms.and(&conditions)
+    /// That a value of the type's sorts is one of those in the extent.
+    pub(super) fn lies_in(&mut self, extent: &Extent, ty: &Type, value: &[Term], span: Span) -> Term {
+        let encoder = &mut self.encoder;
+        let conditions = match extent {
+            Extent::Type => return encoder.domain(ty, value),
+            Extent::Range(lo, hi) => [encoder.at_most(ty, *lo, value[0]), encoder.less(ty, value[0], *hi)],
+            Extent::Among(array @ Type::Array(_), whole) => {
+                let is_absent = encoder.for_each_cell(array, whole, 0, &mut |encoder, cell| {
+                    let cell = encoder.clamp(ty, cell);
+                    let is_it = encoder.equal(ty, &cell, value, span);
+                    encoder.terms.not(is_it)
+                });
+                return encoder.terms.not(is_absent);
+            }
+            Extent::Among(set, whole) => [encoder.domain(ty, value), encoder.read(set, whole, value)[0]],
+        };
+        encoder.terms.and(&conditions)
     }
 
-    /// Gives variables to a local of the binder at `span`.
-    fn bind_local(&mut self, id: LocalId, span: Span) -> Leaves {
-        let local = self.local(id);
-        let binder = Binder::Written(local.span, self.binders.iter().filter(|&&open| open == span).count());
-        let variables = self.encoder.variables(binder, 0, &local.name, &self.resolve(&local.ty));
+    /// Variables for a local of the binder at `span`, or for its position where `ty` is not its own type.
+    fn variables_for(&mut self, id: LocalId, name: &str, ty: &Type, span: Span) -> Leaves {
+        let binder =
+            Binder::Written(self.local(id).span, id, self.binders.iter().filter(|&&open| open == span).count());
+        self.encoder.variables(binder, 0, name, ty)
+    }
+
+    /// Gives the local any one of the values in the extent.
+    fn open(&mut self, id: LocalId, extent: &Extent, span: Span) -> Scope {
+        let (name, ty) = self.name_and_type(Var::Local(id));
+        if let Extent::Among(array @ Type::Array(_), whole) = extent {
+            return self.open_positions(id, whole[0], span, |this, position| this.element(array, whole, position));
+        }
+        let variables = self.variables_for(id, name, &ty, span);
         self.set(Var::Local(id), variables.clone());
-        variables
+        let ends = match *extent {
+            Extent::Range(lo, hi) if self.encoder.terms.sort(lo) == Sort::INT => Some((lo, hi)),
+            _ => None,
+        };
+        Scope { guard: self.lies_in(extent, &ty, &variables, span), variables, ends, span }
     }
 
-    /// Every value of a short constant range, of `bool`, or of a small enum without fields.
-    fn few_values(&mut self, ty: &Type, ends: Option<(Term, Term)>) -> Option<Vec<Term>> {
-        let program = self.program;
-        let limit = SPELT_OUT.min(COPY_LIMIT / self.functions.copies.max(1));
-        let values: Vec<Term> = match (ty, ends) {
-            (_, Some((lo, hi))) => {
-                let count = self.encoder.as_number(ty, hi)? - self.encoder.as_number(ty, lo)?;
+    /// Gives the local its value at any one position below `length`.
+    fn open_positions(
+        &mut self,
+        id: LocalId,
+        length: Term,
+        span: Span,
+        value_at: impl FnOnce(&mut Self, Term) -> Leaves,
+    ) -> Scope {
+        let variables = self.variables_for(id, "at", &Type::Int, span);
+        let value = value_at(self, variables[0]);
+        self.set(Var::Local(id), value);
+        let (zero, guard) = (self.encoder.terms.int(0), self.encoder.in_bounds(variables[0], length));
+        Scope { variables, guard, ends: Some((zero, length)), span }
+    }
+
+    fn element(&mut self, ty: &Type, array: &[Term], position: Term) -> Leaves {
+        let cell = self.encoder.read(ty, array, &[position]);
+        self.encoder.clamp(ty.element().expect("an array"), cell)
+    }
+
+    /// Works for each value of a short constant range or array, of `bool`, or of a small enum without fields.
+    fn for_few_values<T>(
+        &mut self,
+        id: LocalId,
+        extent: &Extent,
+        mut work: impl FnMut(&mut Self) -> Step<T>,
+    ) -> Step<Option<Vec<T>>> {
+        let (outer, ty) = (self.functions.copies, self.name_and_type(Var::Local(id)).1);
+        let Some(values) = self.few_values(&ty, extent, SPELT_OUT.min(COPY_LIMIT / outer.max(1))) else {
+            return Ok(None);
+        };
+        self.functions.copies = outer.max(1) * values.len() as i64;
+        let mut results = Vec::new();
+        for value in values {
+            self.set(Var::Local(id), value);
+            results.push(work(self)?);
+        }
+        self.functions.copies = outer;
+        Ok(Some(results))
+    }
+
+    fn few_values(&mut self, ty: &Type, extent: &Extent, limit: i64) -> Option<Vec<Leaves>> {
+        let values: Vec<Leaves> = match extent {
+            Extent::Type => self.encoder.all_values(ty)?.into_iter().map(single).collect(),
+            Extent::Range(lo, hi) => {
+                let count = self.encoder.as_number(ty, *hi)? - self.encoder.as_number(ty, *lo)?;
                 let count = i64::try_from(count.max(0.into())).ok().filter(|&count| count <= limit)?;
-                (0..count).map(|offset| self.encoder.offset(ty, lo, offset)).collect()
+                (0..count).map(|offset| single(self.encoder.offset(ty, *lo, offset))).collect()
             }
-            (Type::Bool, _) => vec![Term::FALSE, Term::TRUE],
-            (Type::Data(id), _) if program[*id].constructors.iter().all(|&own| program[own].fields.is_empty()) => {
-                program[*id].constructors.iter().map(|&own| self.encoder.construct(own, Leaves::new())[0]).collect()
+            Extent::Among(array @ Type::Array(_), whole) => {
+                self.encoder.listed_indexes(whole[0])?.into_iter().map(|at| self.element(array, whole, at)).collect()
             }
-            (
-                Type::Int
-                | Type::Machine(_)
-                | Type::Abstract(_)
-                | Type::Data(_)
-                | Type::Array(_)
-                | Type::Map(_)
-                | Type::Open(_),
-                None,
-            ) => return None,
+            Extent::Among(..) => return None,
         };
         (values.len() as i64 <= limit).then_some(values)
+    }
+
+    pub(super) fn collect(&mut self, ty: &Type, collection: &'a Collection, span: Span) -> Step<Leaves> {
+        let Collection { kind, bound, body } = collection;
+        let (extent, evaluate) = (self.extent(bound)?, |this: &mut Self| this.value(body));
+        let op = match kind {
+            Collect::Array => return self.comprehension(ty, bound.local, &extent, body, span),
+            Collect::Sum => FoldOp::Sum,
+            Collect::Product => FoldOp::Product,
+        };
+        let scope = self.open(bound.local, &extent, span);
+        let ((lo, hi), index) = (scope.ends.expect("a fold is over `int`s"), scope.variables[0]);
+        let term = self.under_binder(&scope, evaluate)?[0];
+        Ok(single(self.encoder.terms.fold(Fold { op, index, lo, hi, term })))
+    }
+
+    fn comprehension(&mut self, ty: &Type, id: LocalId, extent: &Extent, body: &'a Expr, span: Span) -> Step<Leaves> {
+        if let Some(elements) = self.for_few_values(id, extent, |this| this.value(body))? {
+            return Ok(self.encoder.array_of(ty, &elements));
+        }
+        let scope = match *extent {
+            Extent::Range(lo, hi) => {
+                let counter = self.name_and_type(Var::Local(id)).1;
+                let [first, end] = [lo, hi].map(|end| self.encoder.widen(&counter, end));
+                let width = self.encoder.terms.sub(end, first);
+                let length = self.encoder.clamp(&Type::Nat, single(width))[0];
+                self.open_positions(id, length, span, |this, position| {
+                    let number = this.encoder.terms.add(&[first, position]);
+                    single(if this.encoder.encoding.words {
+                        this.encoder.cast(&Type::Int, &counter, number)
+                    } else {
+                        number
+                    })
+                })
+            }
+            _ => self.open(id, extent, span),
+        };
+        let cell = self.under_binder(&scope, |this| this.value(body))?;
+        Ok(self.encoder.array_within(ty, scope.ends.expect("it is over positions").1, scope.variables[0], &cell))
     }
 
     /// The triggers that are still applications once maps are read and functions are put in.
@@ -151,15 +246,15 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn map_binder(&mut self, ty: &Type, keys: &[LocalId], body: &'a Expr, span: Span) -> Step<Leaves> {
-        let variables: Args = keys.iter().flat_map(|&key| self.bind_local(key, span)).collect();
-        let guard = self.encoder.is_key(ty, &variables);
-        let body =
-            self.under_binder(Scope { variables: &variables, guard, ends: None, span }, |this| this.value(body))?;
-        Ok(self.encoder.tabulate(ty, &variables, &body))
+        let variables: Args = keys.iter().flat_map(|&key| self.open(key, &Extent::Type, span).variables).collect();
+        let scope = Scope { guard: self.encoder.is_key(ty, &variables), variables, ends: None, span };
+        let body = self.under_binder(&scope, |this| this.value(body))?;
+        Ok(self.encoder.tabulate(ty, &scope.variables, &body))
     }
 
-    fn under_binder<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+    fn under_binder<T>(&mut self, scope: &Scope, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         let (before, first_obligation) = (self.state.path, self.execution.obligations.len());
+        let first_descent = self.execution.descents.len();
         // Assumed: until the binder ends, where all that was learnt is put under it.
         self.assume(scope.guard);
         let inside = self.state.path;
@@ -170,7 +265,9 @@ impl<'a> Executor<'a> {
         self.state.path = before;
 
         let terms = &mut self.encoder.terms;
-        for obligation in &mut self.execution.obligations[first_obligation..] {
+        let plain = self.execution.obligations[first_obligation..].iter_mut().map(|own| (own, &mut [][..]));
+        let descents = self.execution.descents[first_descent..].iter_mut();
+        for (obligation, steps) in plain.chain(descents.map(|own| (&mut own.arrival, own.steps.as_flattened_mut()))) {
             let mut parts = self.paths.facts_since(before, obligation.path);
             parts.push(obligation.condition);
             let witness = |&variable: &Term| {
@@ -178,11 +275,12 @@ impl<'a> Executor<'a> {
                 terms.declare_constant(&name, terms.sort(variable))
             };
             let witnesses: Args = scope.variables.iter().map(witness).collect();
-            let failure = terms.and(&parts);
-            let condition = terms.substitute(failure, scope.variables, &witnesses);
-            *obligation = Obligation { path: before, condition, ..*obligation };
+            *obligation = Obligation { path: before, condition: terms.and(&parts), ..*obligation };
+            for formula in std::iter::once(&mut obligation.condition).chain(steps) {
+                *formula = terms.substitute(*formula, &scope.variables, &witnesses);
+            }
         }
-        self.assume_for_all(&scope, passed);
+        self.assume_for_all(scope, passed);
         Ok(result)
     }
 
@@ -195,7 +293,7 @@ impl<'a> Executor<'a> {
                 Some((lo, hi)) => {
                     let terms = &mut self.encoder.terms;
                     let last = terms.add_constant(hi, -1);
-                    let ends = [lo, last].map(|end| terms.substitute(conjunct, scope.variables, &[end]));
+                    let ends = [lo, last].map(|end| terms.substitute(conjunct, &scope.variables, &[end]));
                     let (is_inhabited, at_ends) = (terms.lt(lo, hi), terms.and(&ends));
                     let is_known = self.paths.knows(self.state.path, is_inhabited);
                     let fact = if is_known { at_ends } else { terms.implies(is_inhabited, at_ends) };
@@ -207,7 +305,7 @@ impl<'a> Executor<'a> {
         if self.assumes_every_check() && !quantified.is_empty() {
             let (all, label) = (self.encoder.terms.and(&quantified), self.encoder.label(scope.span));
             let body = self.encoder.terms.implies(scope.guard, all);
-            let fact = self.encoder.forall(scope.variables, body, label);
+            let fact = self.encoder.forall(&scope.variables, body, label);
             self.assume(fact);
         }
     }

@@ -29,13 +29,18 @@ impl<'a> Executor<'a> {
 
         let caller = (self.frame.item, self.frame.duty);
         let frame = Frame::new(program, item, type_arguments.clone(), duty);
-        let measures = self.within(frame, &callee.parameters, &arguments, |this| {
+        let is_guessed = is_recursive && callee.guess.is_needed() && self.demands_guess(callee.is_lemma);
+        let (measures, guessed) = self.within(frame, &callee.parameters, &arguments, |this| {
             for clause in &callee.requires {
                 let condition = this.scalar(&clause.condition)?;
                 this.check_for(caller, Check::new(CheckKind::Precondition, call.span), condition);
             }
-            this.measures(callee.decreases.as_ref().filter(|_| runs_body || is_recursive))
+            let measures = this.measures(callee.decreases.as_ref().filter(|_| runs_body || is_recursive))?;
+            Ok((measures, if is_guessed { this.own_guess(&callee.guess)? } else { Vec::new() }))
         })?;
+        if is_guessed {
+            self.check_guess(&callee.guess, &self.frame.guessed.clone(), &guessed, call.span, false);
+        }
         if is_recursive {
             self.check_recursion(&measures, call.span);
             if runs_body && self.frame.recursion == self.depth {

@@ -56,7 +56,10 @@ impl Encoder<'_> {
         let mut equations = Args::new();
         for (leaf, (&left, &right)) in layout.iter().zip(left.iter().zip(right)) {
             let is_native = !leaf.keys.is_empty() && leaf.keys.iter().all(|key| key.is_native);
-            if is_native && (is_whole || leaf.keys.len() == 1 && self.are_canonical(&[left, right])) {
+            if is_native
+                && (is_whole
+                    || leaf.keys.len() == 1 && !self.encoding.has_sequences && self.are_canonical(&[left, right]))
+            {
                 equations.push(self.terms.eq(left, right));
             }
         }
@@ -65,8 +68,8 @@ impl Encoder<'_> {
 
     /// Whether the arrays are writes to unknowns, or to arrays full of the background.
     ///
-    /// An unknown is canonical for its own type and length only. No term gives it another: there is no operation that
-    /// changes a length, and [`Encoder::tabulate`] never reduces a binder over fewer keys to the array that it reads.
+    /// An unknown is canonical for its own type and length only. No term gives it another: this is not asked where
+    /// an operation changes a length, and [`Encoder::tabulate`] never reduces a binder over fewer keys to the array that it reads.
     fn are_canonical(&mut self, arrays: &[Term]) -> bool {
         let mut seen = FxHashSet::default();
         let mut pending = arrays.to_vec();

@@ -35,17 +35,18 @@ impl<'a> Executor<'a> {
     fn plain(&mut self, ty: &Type) -> Leaves {
         let program = self.program;
         descend(|| match ty {
-            Type::Data(id) => {
+            Type::Char => single(self.encoder.number(ty, Value::plain(program, ty).as_int().clone())),
+            Type::Data(id, _) => {
                 let base = program[*id].base;
-                let fields = program[base].fields.iter().flat_map(|field| self.plain(&field.ty)).collect();
-                self.encoder.construct(base, fields)
+                let fields = program.fields(base, ty).iter().flat_map(|field| self.plain(&field.1)).collect();
+                self.encoder.construct(base, ty, fields)
             }
             Type::Array(_) | Type::Map(_) => {
                 let cell = self.plain(ty.element().expect("an array or a map"));
                 let length = matches!(ty, Type::Array(_)).then(|| self.encoder.terms.int(0));
                 length.into_iter().chain(self.encoder.uniform(ty, &cell)).collect()
             }
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Open(_) => {
+            Type::Bool | Type::Int | Type::Nat | Type::Real | Type::Machine(_) | Type::Abstract(_) | Type::Open(_) => {
                 let sort = self.encoder.layout(ty)[0].sort;
                 single(self.encoder.terms.first_value(sort))
             }
@@ -57,16 +58,17 @@ impl<'a> Executor<'a> {
         Ok(match (value, ty) {
             (Value::Bool(value), _) => single(Term::from_bool(*value)),
             (Value::Int(number), _) => single(self.encoder.number(ty, number.clone())),
+            (Value::Real(number), _) => single(self.encoder.terms.numeral(number.clone().into(), Sort::REAL)),
             (Value::Element(id, number), _) => {
                 let sort = self.encoder.abstract_sort(*id);
                 single(self.encoder.terms.element(sort, *number))
             }
             (Value::Data(data), _) => {
                 let mut fields = Leaves::new();
-                for (field, value) in self.program[data.constructor].fields.iter().zip(&data.fields) {
-                    fields.extend(descend(|| self.lift(&field.ty, value))?);
+                for (field, value) in self.program.fields(data.constructor, ty).iter().zip(&data.fields) {
+                    fields.extend(descend(|| self.lift(&field.1, value))?);
                 }
-                self.encoder.construct(data.constructor, fields)
+                self.encoder.construct(data.constructor, ty, fields)
             }
             (Value::Array(array), _) => descend(|| self.lift_array(ty, array))?,
             (Value::Map(map), Type::Map(map_type)) => descend(|| self.lift_map(map_type, map))?,
@@ -184,17 +186,20 @@ impl<'a> Executor<'a> {
                     this.encoder.terms.not(same)
                 }
             };
-            Ok((formula, std::mem::take(&mut this.execution)))
+            let asked = this.execution.unknowns.len();
+            let mut execution = this.finish();
+            execution.unknowns.truncate(asked);
+            Ok((formula, execution))
         })
     }
 
     fn at_some_values(&mut self, bounds: &'a [Bound], body: &'a Expr) -> Step<Instance> {
         let mut instance = Instance { in_range: Term::TRUE, fault: Term::FALSE, value: Leaves::new() };
         for (position, bound) in bounds.iter().enumerate() {
-            let ends = self.noting_faults(&mut instance, |this| this.ends(bound))?;
+            let extent = self.noting_faults(&mut instance, |this| this.extent(bound))?;
             let (name, ty) = self.name_and_type(Var::Local(bound.local));
             let value = self.input(Source::Argument(position), name, &ty, false);
-            let within = self.within_range(&ty, &value, ends);
+            let within = self.lies_in(&extent, &ty, &value, body.span);
             instance.in_range = self.encoder.terms.and(&[instance.in_range, within]);
             self.set(Var::Local(bound.local), value);
         }

@@ -18,6 +18,8 @@ pub struct Encoding {
     pub native_maps: bool,
     /// The unit has machine arithmetic, and the other setting of `words` is as correct.
     pub has_alternative: bool,
+    /// Arrays are cut, joined or built by comprehensions, so the same cells may lie in arrays of different lengths.
+    pub has_sequences: bool,
     pub is_too_wide: bool,
 }
 
@@ -29,9 +31,9 @@ impl Encoding {
         for &item in &mentions.items {
             match item {
                 Item::Data(id) if program[id].is_struct => {
-                    encoding.is_too_wide |= width(program, &Type::Data(id), &mut widths) > WIDTH_LIMIT;
+                    encoding.is_too_wide |= width(program, id, &mut widths) > WIDTH_LIMIT;
                 }
-                // Nothing could keep a bounded integer in range inside a datatype.
+                // A word is in range by its sort, which spares a recursive condition on all values of the enum.
                 Item::Data(id) => needs_words |= field_types(program, id).any(|ty| holds_machine(program, ty)),
                 Item::Function(id) if program[id].recursion.is_some() || mentions.is_on_horizon(item) => {
                     let function = &program[id];
@@ -57,8 +59,10 @@ impl Encoding {
         root.walk(&mut |expr| {
             if let (ExprKind::Binary(op, left, right), Type::Machine(_)) = (&expr.kind, &expr.ty) {
                 self.has_alternative = true;
-                self.words |= is_bitwise(*op, literal(program, left), literal(program, right));
+                self.words |= is_bitwise(*op, program.literal(left), program.literal(right));
             }
+            self.has_sequences |= matches!(expr.ty, Type::Array(_))
+                && matches!(expr.kind, ExprKind::Slice { .. } | ExprKind::Binary(..) | ExprKind::Collect(_));
         });
     }
 
@@ -72,10 +76,10 @@ impl Encoding {
                 self.native_maps = true;
                 descend(|| self.make_native(program, &map.value));
             }
-            Type::Data(id) if !program[*id].flat => {
+            Type::Data(id, _) if !program[*id].flat => {
                 field_types(program, *id).for_each(|ty| descend(|| self.make_native(program, ty)));
             }
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {}
+            _ => {}
         }
     }
 }
@@ -84,16 +88,24 @@ fn field_types(program: &Program, id: DataId) -> impl Iterator<Item = &Type> {
     program[id].constructors.iter().flat_map(|&constructor| &program[constructor].fields).map(|field| &field.ty)
 }
 
-fn width(program: &Program, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u64 {
-    descend(|| match ty {
-        Type::Data(id) if program[*id].is_struct => known.get(id).copied().unwrap_or_else(|| {
-            let total = field_types(program, *id).map(|ty| width(program, ty, known)).fold(0, u64::saturating_add);
-            known.insert(*id, total);
-            total
-        }),
-        Type::Array(element) => width(program, element, known).saturating_add(1),
-        Type::Map(map) => width(program, &map.value, known).saturating_add(1),
-        Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => 1,
+/// At least the number of leaves of a struct, where each of its type arguments has one.
+fn width(program: &Program, id: DataId, known: &mut FxHashMap<DataId, u64>) -> u64 {
+    if let Some(&total) = known.get(&id) {
+        return total;
+    }
+    let total = field_types(program, id).map(|ty| type_width(program, ty, known)).fold(0, u64::saturating_add);
+    known.insert(id, total);
+    total
+}
+
+fn type_width(program: &Program, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u64 {
+    descend(|| match (ty, ty.element()) {
+        (Type::Data(id, arguments), _) if program[*id].is_struct => {
+            let widest = arguments.iter().map(|argument| type_width(program, argument, known)).max();
+            width(program, *id, known).saturating_mul(widest.unwrap_or(1))
+        }
+        (_, Some(element)) => type_width(program, element, known).saturating_add(1),
+        _ => 1,
     })
 }
 
@@ -104,28 +116,14 @@ fn holds_machine(program: &Program, ty: &Type) -> bool {
     while let Some(ty) = pending.pop() {
         match ty {
             Type::Machine(_) => return true,
-            Type::Data(id) if program[*id].is_struct && !seen.contains(id) => {
+            Type::Data(id, _) if program[*id].is_struct && !seen.contains(id) => {
                 seen.push(*id);
                 pending.extend(field_types(program, *id));
             }
-            Type::Bool
-            | Type::Int
-            | Type::Abstract(_)
-            | Type::Data(_)
-            | Type::Array(_)
-            | Type::Map(_)
-            | Type::Open(_) => {}
+            _ => {}
         }
     }
     false
-}
-
-fn literal<'a>(program: &'a Program, expr: &'a Expr) -> Option<&'a IBig> {
-    let expr = match expr.kind {
-        ExprKind::Const(id) => program[id].value.as_ref()?,
-        _ => expr,
-    };
-    if let ExprKind::Number(number) = &expr.kind { Some(number) } else { None }
 }
 
 /// How many low bits the number has set, if it has no others.
@@ -155,7 +153,7 @@ fn for_each_expr<'a>(program: &'a Program, item: Item, visit: &mut dyn FnMut(&'a
         Item::Axiom(id) => visit(&program[id].condition),
         Item::Function(id) => {
             program[id].body.iter().for_each(&mut *visit);
-            clauses.extend(&program[id].requires);
+            clauses.extend(program[id].requires.iter().chain(&program[id].ensures));
             decreases = program[id].decreases.as_ref();
         }
         Item::Procedure(id) => {

@@ -44,6 +44,17 @@ pub struct Obligation {
     pub stage: Stage,
 }
 
+/// A recursive call or a round of a loop, whose measure is still to be guessed.
+#[derive(Clone, Debug)]
+pub struct Descent {
+    /// The loop's span, or `None` for a call.
+    pub of_loop: Option<Span>,
+    /// That a run gets here.
+    pub arrival: Obligation,
+    /// For each candidate, that it goes down and that it stays the same.
+    pub steps: Vec<[Term; 2]>,
+}
+
 /// What an unknown value is to the interpreter.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
@@ -69,7 +80,7 @@ pub struct Unknown {
     pub value: Leaves,
     /// The symbols that it brought in.
     pub symbols: Vec<Func>,
-    /// That its scalars are in range.
+    /// That it is of its type.
     pub domain: Term,
     /// In the sense of `reach`.
     pub is_controlled: bool,
@@ -103,9 +114,14 @@ pub struct Execution {
     pub unknowns: Vec<Unknown>,
     /// What every run assumes, besides the unknowns' domains.
     pub axioms: Vec<Term>,
+    /// That the sets met are finite. Unlike domains, these define symbols of their own.
+    pub finiteness: Vec<Term>,
+    pub descents: Vec<Descent>,
     pub milestones: Vec<(Milestone, Path)>,
     /// Whether a loop, a call or a system's state stood for more than can really happen.
     pub is_abstract: bool,
+    /// Whether runs were left out for recursing too deep in a function that is not known to end.
+    pub is_partial: bool,
     /// The paths that would go deeper than the unrolling.
     pub cuts: Vec<Path>,
     /// Among the cuts, the one where a system would take one more action.
@@ -119,6 +135,6 @@ impl Execution {
     /// What holds on every path.
     pub fn background(&self) -> Vec<Term> {
         let domains = self.unknowns.iter().map(|unknown| unknown.domain);
-        domains.chain(self.axioms.iter().copied()).filter(|&fact| fact != Term::TRUE).collect()
+        domains.chain(self.finiteness.iter().chain(&self.axioms).copied()).filter(|&fact| fact != Term::TRUE).collect()
     }
 }

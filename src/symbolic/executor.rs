@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::functions::Functions;
 use super::store::Store;
+use super::termination::Measure;
 use super::{Aim, Encoder, Encoding, Execution, Leaves, Obligation, Path, Paths, Restriction, Source, Stage, Unknown};
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ChoiceKey, Chosen, Value, Within, World};
@@ -40,6 +41,11 @@ pub trait Proofs {
 
     /// Whether the checks that evaluating the axiom meets may be assumed to pass.
     fn trusts(&self, axiom: AxiomId) -> bool;
+
+    /// Whether the loops and the recursion of procedures are to be shown to end, even without `decreases`.
+    fn demands_totality(&self) -> bool {
+        false
+    }
 }
 
 /// What becomes of the checks that evaluation meets.
@@ -77,7 +83,9 @@ pub(super) struct Frame<'a> {
     pub entry: Option<State>,
     pub in_old: bool,
     /// The item's `decreases` on entry.
-    pub measures: Vec<(Type, Term)>,
+    pub measures: Vec<Measure>,
+    /// The same for those that are guessed.
+    pub guessed: Vec<Measure>,
     /// In the definition of a function that may not end, a recursive call counts only where it goes down.
     pub guards_recursion: bool,
     /// How many recursive calls in a row led here.
@@ -89,12 +97,7 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(program: &'a Program, item: Item, type_arguments: Vec<Type>, duty: Duty) -> Self {
-        let generics: &[AbstractId] = match item {
-            _ if type_arguments.is_empty() => &[],
-            Item::Function(id) => &program[id].generics,
-            Item::Procedure(id) => &program[id].generics,
-            _ => &[],
-        };
+        let generics: &[AbstractId] = if type_arguments.is_empty() { &[] } else { program.generics(item) };
         let locals = &program.locals(item).0;
         Frame { item: Some(item), locals, generics, type_arguments, ..Frame::outside(duty) }
     }
@@ -109,6 +112,7 @@ impl<'a> Frame<'a> {
             entry: None,
             in_old: false,
             measures: Vec::new(),
+            guessed: Vec::new(),
             guards_recursion: false,
             recursion: 0,
             returns: Vec::new(),
@@ -122,6 +126,10 @@ impl<'a> Frame<'a> {
 pub struct Executor<'a> {
     pub encoder: Encoder<'a>,
     pub paths: Paths,
+    /// Whether the unit's guessed measures are still to be chosen, so that it yields [`Descent`](super::Descent)s.
+    pub is_guessing: bool,
+    /// For a lemma that is proved by induction: which of its candidates go down.
+    pub induction: Option<Vec<usize>>,
     pub(super) program: &'a Program,
     pub(super) proofs: &'a dyn Proofs,
     /// `None` where only axioms or single formulas are executed.
@@ -157,6 +165,8 @@ impl<'a> Executor<'a> {
         Executor {
             encoder: Encoder::new(program, encoding),
             paths: Paths::default(),
+            is_guessing: false,
+            induction: None,
             program,
             proofs,
             unit,
@@ -350,8 +360,12 @@ impl<'a> Executor<'a> {
             return;
         }
         let is_proved = duty != Duty::Assume && owner.is_some_and(|owner| self.proofs.holds(owner, check));
-        // What the user asserts may be meant as a step in a proof, so only the search for a run does without it.
-        if is_proved && (self.is_real() || !is_own || is_fault(check.kind)) {
+        // What the user asserts or a function promises may be meant as a step in a proof, so only the search for a run
+        // does without it.
+        let is_promise =
+            matches!((owner, check.kind), (Some(Item::Function(_)), CheckKind::Postcondition | CheckKind::Range));
+        let is_hint = is_own && !is_fault(check.kind) || is_promise && duty != Duty::Collect;
+        if is_proved && (self.is_real() || !is_hint) {
             return;
         }
         let condition = self.without_known(condition);
@@ -388,12 +402,22 @@ impl<'a> Executor<'a> {
             let known = self.fresh_values.entry((source.clone(), ty.clone()));
             known.or_insert_with(|| self.encoder.fresh(name, ty)).clone()
         });
-        let domain = self.encoder.domain(ty, &value);
-        // Assumed: the symbols are new, and every type has a value.
-        self.paths.take_for_granted(&mut self.encoder.terms, domain);
+        // A function's result is never read but as its declared type, so one that is out of range may mean 0.
+        let is_read_as_declared = matches!(source, Source::Function(..)) && ty.element() == Some(&Type::Nat);
+        let domain = if is_read_as_declared { Term::TRUE } else { self.grant(ty, &value) };
         let symbol = |&leaf: &Term| if let Op::Call(func) = self.encoder.terms.op(leaf) { Some(func) } else { None };
         let symbols = value.iter().filter_map(symbol).collect();
         Unknown { source, ty: ty.clone(), value, symbols, domain, is_controlled }
+    }
+
+    /// Assumed: the value is of its type. Its symbols are new, and every type has a value.
+    fn grant(&mut self, ty: &Type, value: &[Term]) -> Term {
+        let (domain, are_finite) = (self.encoder.conforms(ty, value), self.encoder.sets_are_finite(ty, value));
+        self.paths.take_for_granted(&mut self.encoder.terms, domain);
+        if are_finite != Term::TRUE {
+            self.encoder.sizes.axioms.insert(are_finite);
+        }
+        domain
     }
 
     pub(super) fn input(&mut self, source: Source, name: &str, ty: &Type, is_controlled: bool) -> Leaves {
@@ -414,8 +438,10 @@ impl<'a> Executor<'a> {
         if keeps_length && matches!(ty, Type::Array(_)) {
             // Assumed: the type checker has seen that the array changes only by elements.
             value[0] = self.get(var)[0];
+            let domain = self.encoder.cells_are_natural(&ty, &value);
+            self.paths.take_for_granted(&mut self.encoder.terms, domain);
             let unknown = self.execution.unknowns.last_mut().expect("it was just chosen");
-            (unknown.value[0], unknown.domain) = (value[0], Term::TRUE);
+            (unknown.value[0], unknown.domain) = (value[0], domain);
         }
         self.set(var, value);
     }

@@ -5,7 +5,7 @@ use std::mem;
 use super::executor::Step;
 use super::{Executor, Leaves, Range};
 use crate::budget::Stop;
-use crate::logic::{Number, Term};
+use crate::logic::{Number, Sort, Term};
 use crate::program::{Arm, BinaryOp, CheckKind, Expr, ExprKind, FieldId, Match, Type, UnaryOp, Var};
 use crate::syntax::{Span, descend};
 
@@ -48,6 +48,7 @@ impl<'a> Executor<'a> {
         Ok(match &expr.kind {
             ExprKind::Bool(value) => single(Term::from_bool(*value)),
             ExprKind::Number(number) => single(self.encoder.number(&expr.ty, number.clone())),
+            ExprKind::Decimal(number) => single(self.encoder.terms.numeral(number.clone().into(), Sort::REAL)),
             ExprKind::Element(number) => {
                 let sort = self.encoder.layout(&self.resolve(&expr.ty))[0].sort;
                 single(self.encoder.terms.element(sort, *number))
@@ -61,10 +62,19 @@ impl<'a> Executor<'a> {
                 value
             }
             ExprKind::Unary(op, operand) => single(self.unary(*op, operand, expr.span)?),
+            ExprKind::Binary(BinaryOp::Concat, left, right) => {
+                let (left, right) = (self.value(left)?, self.value(right)?);
+                self.encoder.concatenation(&self.resolve(&expr.ty), &left, &right)
+            }
             ExprKind::Binary(op, left, right) => single(self.binary(*op, left, right, expr.span)?),
             ExprKind::Cast(operand) => {
                 let scalar = self.scalar(operand)?;
                 single(self.encoder.cast(&operand.ty, &expr.ty, scalar))
+            }
+            ExprKind::Narrow { value, to, at } => {
+                let value = self.value(value)?;
+                self.check_range(to, &value, *at);
+                value
             }
             ExprKind::If { condition, then, otherwise } => {
                 let condition = self.scalar(condition)?;
@@ -77,7 +87,7 @@ impl<'a> Executor<'a> {
             }
             ExprKind::Match(cases) => {
                 let Match { subject, arms } = &**cases;
-                let subject = self.value(subject)?;
+                let subject = (self.resolve(&subject.ty), self.value(subject)?);
                 self.first_arm(&subject, arms)?
             }
             ExprKind::Call { function, type_arguments, arguments } => {
@@ -87,26 +97,31 @@ impl<'a> Executor<'a> {
             }
             ExprKind::Construct(constructor, fields) => {
                 let fields = self.values(fields)?.into_iter().flatten().collect();
-                self.encoder.construct(*constructor, fields)
+                self.encoder.construct(*constructor, &self.resolve(&expr.ty), fields)
             }
             ExprKind::Field(base, field) => {
-                let base = self.value(base)?;
+                let (whole, base) = (self.resolve(&base.ty), self.value(base)?);
                 if self.program[self.program[field.constructor].data].constructors.len() > 1 {
-                    let has_field = self.encoder.is(field.constructor, &base);
+                    let has_field = self.encoder.is(field.constructor, &whole, &base);
                     self.check(CheckKind::Variant, expr.span, has_field);
                 }
-                self.encoder.field(*field, &base)
+                self.encoder.field(*field, &whole, &base)
             }
             ExprKind::Is(base, constructor) => {
-                let base = self.value(base)?;
-                single(self.encoder.is(*constructor, &base))
+                let (whole, base) = (self.resolve(&base.ty), self.value(base)?);
+                single(self.encoder.is(*constructor, &whole, &base))
             }
-            ExprKind::Len(array) => single(self.scalar(array)?),
+            ExprKind::Len(whole) => {
+                let (ty, whole) = (self.resolve(&whole.ty), self.value(whole)?);
+                single(if let Type::Array(_) = ty { whole[0] } else { self.encoder.size(&ty, &whole) })
+            }
+            ExprKind::Collect(collection) => self.collect(&self.resolve(&expr.ty), collection, expr.span)?,
             ExprKind::Forall(quantifier) => single(self.for_all(quantifier, Self::scalar, expr.span)?),
             ExprKind::Exists(quantifier) => single(self.exists(quantifier, expr.span)?),
             ExprKind::Lambda { keys, body } => self.map_binder(&self.resolve(&expr.ty), keys, body, expr.span)?,
             ExprKind::Array(_)
             | ExprKind::Repeat { .. }
+            | ExprKind::Slice { .. }
             | ExprKind::Index { .. }
             | ExprKind::Update { .. }
             | ExprKind::Empty => self.container(expr)?,
@@ -120,15 +135,17 @@ impl<'a> Executor<'a> {
             ExprKind::Empty => self.encoder.uniform(&ty, &[Term::FALSE]),
             ExprKind::Array(elements) => {
                 let elements = self.values(elements)?;
-                let element = ty.element().expect("an array");
-                let first = elements.first().cloned().unwrap_or_else(|| self.encoder.filler(element));
-                let mut array = self.encoder.uniform(&ty, &first);
-                array.insert(0, self.encoder.terms.int(elements.len() as u64));
-                for (index, element) in elements.iter().enumerate().skip(1) {
-                    let index = self.encoder.terms.int(index as u64);
-                    array = self.encoder.write(&ty, &array, &[index], element);
-                }
-                array
+                self.encoder.array_of(&ty, &elements)
+            }
+            ExprKind::Slice { base, lo, hi } => {
+                let (base, lo) = (self.value(base)?, self.scalar(lo)?);
+                let hi = hi.as_ref().map_or(Ok(base[0]), |hi| self.scalar(hi))?;
+                let is_start = self.encoder.in_range(Range::Length, lo);
+                let terms = &mut self.encoder.terms;
+                let in_order = [is_start, terms.le(lo, hi), terms.le(hi, base[0])];
+                let in_order = terms.and(&in_order);
+                self.check(CheckKind::Bounds, expr.span, in_order);
+                self.encoder.slice(&ty, &base, lo, hi)
             }
             ExprKind::Repeat { value, length } => {
                 let (value, length) = (self.value(value)?, self.integer(length)?);
@@ -159,6 +176,11 @@ impl<'a> Executor<'a> {
         }
     }
 
+    pub(super) fn check_range(&mut self, declared: &Type, value: &[Term], span: Span) {
+        let is_in_range = self.encoder.narrows_to(&self.resolve(declared), value);
+        self.check(CheckKind::Range, span, is_in_range);
+    }
+
     fn either(
         &mut self,
         condition: Term,
@@ -176,22 +198,27 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn first_arm(&mut self, subject: &Leaves, arms: &'a [Arm<Expr>]) -> Step<Leaves> {
+    fn first_arm(&mut self, subject: &(Type, Leaves), arms: &'a [Arm<Expr>]) -> Step<Leaves> {
         let (arm, rest) = arms.split_first().expect("some arm always fits");
         let fits = self.enter_arm(subject, arm, rest.is_empty());
         self.either(fits, |this| this.value(&arm.body), |this| descend(|| this.first_arm(subject, rest)))
     }
 
     /// Binds the arm's names, and says when it is taken, given that no earlier one is.
-    pub(super) fn enter_arm<Body>(&mut self, subject: &Leaves, arm: &Arm<Body>, is_last: bool) -> Term {
+    pub(super) fn enter_arm<Body>(
+        &mut self,
+        (whole, subject): &(Type, Leaves),
+        arm: &Arm<Body>,
+        is_last: bool,
+    ) -> Term {
         let Some(constructor) = arm.constructor else { return Term::TRUE };
         for (index, binding) in arm.bindings.iter().enumerate() {
             if let Some(local) = binding {
-                let field = self.encoder.field(FieldId { constructor, index }, subject);
+                let field = self.encoder.field(FieldId { constructor, index }, whole, subject);
                 self.set(Var::Local(*local), field);
             }
         }
-        if is_last { Term::TRUE } else { self.encoder.is(constructor, subject) }
+        if is_last { Term::TRUE } else { self.encoder.is(constructor, whole, subject) }
     }
 
     fn unary(&mut self, op: UnaryOp, operand: &'a Expr, span: Span) -> Step<Term> {

@@ -1,22 +1,26 @@
 //! Constants and calls of functions.
 //!
-//! A plain function is put in place. A recursive one becomes a definition for the solver, and that definition always
-//! has a solution: outside its `requires` it is some constant, and unless the function is proved faultless, so is a
-//! recursive call that does not go down.
+//! A plain function is put in place, and a recursive one becomes a definition for the solver. One that is not known to end
+//! has no definition: to a proof it is any function that keeps its promises, and a real run follows it a few calls deep.
 
 use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::definitions::Symbols;
 use super::executor::{Duty, Frame, Step};
-use super::{Executor, Leaves, Path, Source, Unknown};
-use crate::logic::{Args, Definition, Func, Sort, Term};
-use crate::program::{Check, CheckKind, ConstId, Expr, Function, FunctionId, Item, LocalId, Type};
+use super::termination::Measure;
+use super::{Encoder, Executor, Leaves, Path, Source, Unknown};
+use crate::logic::{Func, Op, Sort, Term};
+use crate::program::{Check, CheckKind, ConstId, Expr, Function, FunctionId, Item, LocalId, Type, Var};
 use crate::syntax::Span;
 
 /// How many calls of recursive functions on known arguments one unit unfolds itself.
 const UNFOLDING_LIMIT: usize = 2000;
+/// How deep a real run follows a function that is not known to end, on unknown arguments and on known ones.
+const BLIND_RECURSION: u32 = 5;
+const KNOWN_RECURSION: u32 = 200;
 
 /// All that the value of a call depends on.
 #[derive(PartialEq, Eq, Hash)]
@@ -26,20 +30,14 @@ struct CallKey {
     arguments: Leaves,
     duty: Duty,
     is_under_binder: bool,
-}
-
-/// The symbols of a recursive function: one for each leaf of its result.
-struct Symbols {
-    results: Vec<Func>,
-    /// That a call fails no check. Absent where that goes without saying.
-    passes: Option<Func>,
+    recursion: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Functions {
     /// The value of each call, and what is learnt from its checks.
     calls: FxHashMap<CallKey, (Leaves, Term)>,
-    symbols: FxHashMap<(FunctionId, Vec<Type>), Rc<Symbols>>,
+    pub symbols: FxHashMap<(FunctionId, Vec<Type>), Rc<Symbols>>,
     /// For an item whose text is left out, that a call fails no check.
     unseen_passes: FxHashMap<(Item, Vec<Type>), Func>,
     /// The symbols of [`Executor::proper_part`], by the sorts of the part and of the whole.
@@ -47,6 +45,8 @@ pub(super) struct Functions {
     /// See [`Mentions::horizon`](crate::program::Mentions::horizon).
     pub horizon: Vec<Item>,
     unfoldings: usize,
+    /// See [`Execution::is_partial`](super::Execution::is_partial). It outlives an execution, as the calls do.
+    pub is_partial: bool,
     /// How many copies of this point spelling out ranges makes, or 0 outside any.
     pub copies: i64,
 }
@@ -56,7 +56,7 @@ impl<'a> Executor<'a> {
         let constant = &self.program[id];
         match &constant.value {
             Some(_) if self.is_beyond_sight(Item::Const(id)) => self.pass_unseen(Item::Const(id), &[], &[]),
-            Some(value) => return self.inline(Item::Const(id), Vec::new(), &[], &[], value),
+            Some(value) => return self.inline(Item::Const(id), Vec::new(), &[], &[], value, 0),
             None => {}
         }
         Ok(self.fixed(Source::Constant(id), &constant.name, &constant.ty))
@@ -117,59 +117,142 @@ impl<'a> Executor<'a> {
         let caller = (self.frame.item, self.frame.duty);
         let is_recursive_call = self.are_partners(self.frame.item, function);
         let is_guarded = is_recursive_call && self.frame.guards_recursion;
+        let is_own_guess =
+            function.guess.is_needed() && caller == (self.unit, Duty::Check) && is_recursive_call && !self.is_real();
         let enter = |this: &mut Self| {
             for clause in &function.requires {
                 let condition = this.scalar(&clause.condition)?;
                 this.check_for(caller, Check::new(CheckKind::Precondition, span), condition);
             }
-            this.measures(function.decreases.as_ref())
+            let guessed = if is_own_guess { this.own_guess(&function.guess)? } else { Vec::new() };
+            Ok((this.function_measures(function)?, guessed))
         };
         let frame = self.callee_frame(item, type_arguments.clone());
-        let (measures, enters) = if is_guarded {
+        let ((measures, guessed), enters) = if is_guarded {
             self.apart(frame, &function.parameters, arguments, enter)?
-        } else if function.requires.is_empty() && function.decreases.is_none() {
-            (Vec::new(), Term::TRUE)
+        } else if function.requires.is_empty() && function.measures().is_empty() {
+            (Default::default(), Term::TRUE)
         } else {
             (self.within(frame, &function.parameters, arguments, enter)?, Term::TRUE)
         };
         // Assumed: these are checks, which were set apart only to be named.
         self.assume(enters);
+        if is_own_guess {
+            self.check_guess(&function.guess, &self.frame.guessed.clone(), &guessed, span, false);
+        }
         let goes_down = if is_recursive_call { self.check_recursion(&measures, span) } else { Term::TRUE };
         let may_unfold = goes_down == Term::TRUE && !self.frame.guards_recursion;
-        let value = match &function.body {
-            Some(body) if function.recursion.is_none() || may_unfold && self.unfolds(id, arguments, &measures) => {
-                return self.inline(item, type_arguments, &function.parameters, arguments, body);
-            }
-            Some(body) if !self.is_opaque(id) => {
-                let value = self.call_defined(id, type_arguments, arguments, body)?;
-                // Past a failed check, the measure here need not be the one that the callee's definition starts from.
-                let guard = if is_guarded { self.encoder.terms.and(&[enters, goes_down]) } else { Term::TRUE };
-                let filler = self.encoder.filler(&result);
-                self.encoder.merge(guard, &value, &filler)
-            }
-            _ => self.call_unknown(id, type_arguments, arguments, &result),
+        let Some(body) = &function.body else {
+            let value = self.call_unknown(id, type_arguments, arguments, &result);
+            return Ok(self.admit(&result, value));
         };
-        Ok(self.admit(&result, value))
+        let is_opaque = self.is_opaque(id);
+        if function.guess.is_open() && !is_opaque {
+            return self.follow(id, type_arguments, arguments, body);
+        } else if function.recursion.is_none() || may_unfold && self.unfolds(id, arguments, &measures) {
+            return self.inline(item, type_arguments, &function.parameters, arguments, body, 0);
+        }
+        let stored = self.as_arguments(function, &type_arguments, arguments);
+        let mut value = match is_opaque {
+            true => self.call_unknown(id, type_arguments.clone(), &stored, &result),
+            false => self.call_defined(id, type_arguments.clone(), &stored, body)?,
+        };
+        if is_guarded && !is_opaque {
+            // Past a failed check, the measure here need not be the one that the callee's definition starts from.
+            let (guard, filler) = (self.encoder.terms.and(&[enters, goes_down]), self.encoder.filler(&result));
+            value = self.encoder.merge(guard, &value, &filler);
+        }
+        let value = self.admit(&result.erased(), value);
+        // The definition of a faultless function comes with its promise.
+        if !matches!(self.frame.duty, Duty::Ignore | Duty::Collect) && (is_opaque || !self.proofs.is_faultless(id)) {
+            let frame = self.callee_frame(item, type_arguments);
+            let promise = self.within(frame, &function.parameters, arguments, |this| this.promise(function, &value))?;
+            // Assumed: the function's own unit proves it, and a recursive call is checked to go down.
+            self.assume(promise);
+        }
+        Ok(value)
+    }
+
+    /// In the function's frame: that the result is of its declared type, and that the `ensures` hold.
+    pub(super) fn promise(&mut self, function: &'a Function, result: &Leaves) -> Step<Term> {
+        let declared = self.resolve(&function.result);
+        let mut parts = vec![if declared.has_nat() { self.encoder.narrows_to(&declared, result) } else { Term::TRUE }];
+        function.result_local.into_iter().for_each(|local| self.set(Var::Local(local), result.clone()));
+        for clause in &function.ensures {
+            let so_far = self.encoder.terms.and(&parts);
+            parts.push(self.provided(so_far, |this| this.scalar(&clause.condition))?);
+        }
+        Ok(self.encoder.terms.and(&parts))
+    }
+
+    /// The measures by which the function's definition goes down. In its own proof, a guess is not yet one of them.
+    fn function_measures(&mut self, function: &'a Function) -> Step<Vec<Measure>> {
+        if function.guess.is_proved() && (self.is_real() || !self.are_partners(self.unit, function)) {
+            return self.guessed_values(&function.guess.measures());
+        }
+        self.measures(function.decreases.as_ref())
+    }
+
+    /// The same values, in the form in which a symbol takes them.
+    fn as_arguments(&mut self, function: &Function, type_arguments: &[Type], arguments: &[Leaves]) -> Vec<Leaves> {
+        let mut stored = arguments.to_vec();
+        for (ty, argument) in parameter_types(function, type_arguments).iter().zip(&mut stored) {
+            // A variable stands for all ways to store a value, the trimmed one too.
+            let is_variable = argument.iter().all(|&leaf| matches!(self.encoder.terms.op(leaf), Op::Var(_)));
+            if self.encoder.encoding.has_sequences && !is_variable {
+                *argument = self.encoder.trimmed(&ty.erased(), argument, 0);
+            }
+            let are_finite = self.encoder.sets_are_finite(ty, argument);
+            self.encoder.take_as_finite(are_finite);
+        }
+        stored
+    }
+
+    /// A real run's call of a function that is not known to end.
+    fn follow(
+        &mut self,
+        id: FunctionId,
+        type_arguments: Vec<Type>,
+        arguments: &[Leaves],
+        body: &'a Expr,
+    ) -> Step<Leaves> {
+        let function = &self.program[id];
+        let is_known = arguments.iter().flatten().all(|&leaf| self.encoder.terms.is_concrete(leaf));
+        self.functions.unfoldings += usize::from(is_known);
+        let limit =
+            if is_known && self.functions.unfoldings <= UNFOLDING_LIMIT { KNOWN_RECURSION } else { BLIND_RECURSION };
+        let recursion = if self.are_partners(self.frame.item, function) { self.frame.recursion + 1 } else { 0 };
+        if recursion < limit && !self.is_dead() {
+            return self.inline(Item::Function(id), type_arguments, &function.parameters, arguments, body, recursion);
+        }
+        self.functions.is_partial |= !self.is_dead();
+        // Assumed: this only leaves runs out, and whoever needs all runs is told.
+        self.assume(Term::FALSE);
+        Ok(self.encoder.filler(&function.result.substitute(&function.generics, &type_arguments)))
     }
 
     /// Whether any term so far may call a recursive definition.
     pub fn has_definitions(&self) -> bool {
-        !self.functions.symbols.is_empty() || !self.functions.parts.is_empty()
+        let Encoder { terms, validities, .. } = &self.encoder;
+        !self.functions.symbols.is_empty()
+            || !self.functions.parts.is_empty()
+            || !validities.is_empty()
+            || terms.has_folds()
     }
 
     fn are_partners(&self, caller: Option<Item>, callee: &Function) -> bool {
         matches!(caller, Some(Item::Function(id)) if callee.recursion.is_some() && self.program[id].recursion == callee.recursion)
     }
 
-    /// In its own and its partners' proofs, a function is not yet its definition. Nor is it in a world that such a
-    /// proof has found, which gives it other results.
+    /// In its own and its partners' proofs, a function is not yet its definition, and in no proof unless it has a measure.
+    /// Nor is it in a world that such a proof has found, which gives it other results.
     fn is_opaque(&self, id: FunctionId) -> bool {
-        !self.is_real() && self.are_partners(self.unit, &self.program[id])
+        !self.is_real() && (self.are_partners(self.unit, &self.program[id]) || self.program[id].guess.is_open())
             || self.given.is_some_and(|(world, _)| world.functions.keys().any(|instance| instance.0 == id))
     }
 
     /// Whether the recursion is seen to end. A proof keeps calls on unknown arguments, for its quantifiers to match.
-    fn unfolds(&mut self, id: FunctionId, arguments: &[Leaves], measures: &[(Type, Term)]) -> bool {
+    fn unfolds(&mut self, id: FunctionId, arguments: &[Leaves], measures: &[Measure]) -> bool {
         let terms = &self.encoder.terms;
         let is_known = measures.iter().all(|measure| terms.is_value(measure.1))
             && (self.is_real() || arguments.iter().flatten().all(|&leaf| terms.is_concrete(leaf)));
@@ -185,11 +268,12 @@ impl<'a> Executor<'a> {
         parameters: &[LocalId],
         arguments: &[Leaves],
         body: &'a Expr,
+        recursion: u32,
     ) -> Step<Leaves> {
-        let frame = self.callee_frame(item, type_arguments.clone());
+        let frame = Frame { recursion, ..self.callee_frame(item, type_arguments.clone()) };
         let leaves = arguments.iter().flatten().copied().collect();
         let is_under_binder = !self.binders.is_empty();
-        let key = CallKey { item, type_arguments, arguments: leaves, duty: frame.duty, is_under_binder };
+        let key = CallKey { item, type_arguments, arguments: leaves, duty: frame.duty, is_under_binder, recursion };
         let (value, learnt) = match self.functions.calls.get(&key) {
             Some(known) => known.clone(),
             None => {
@@ -204,7 +288,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Evaluates something in another frame and on no path, and says what was learnt.
-    fn apart<T>(
+    pub(super) fn apart<T>(
         &mut self,
         frame: Frame<'a>,
         parameters: &[LocalId],
@@ -219,15 +303,15 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn function_body(&mut self, body: &'a Expr) -> Step<Leaves> {
-        if let Some(Item::Function(id)) = self.frame.item {
-            self.frame.measures = self.measures(self.program[id].decreases.as_ref())?;
+        let Some(Item::Function(id)) = self.frame.item else { return self.value(body) };
+        let function = &self.program[id];
+        self.frame.measures = self.function_measures(function)?;
+        let result = self.value(body)?;
+        if let Some(local) = function.result_local.filter(|_| self.frame.duty != Duty::Ignore) {
+            self.set(Var::Local(local), result.clone());
+            self.check_clauses(CheckKind::Postcondition, &function.ensures)?;
         }
-        self.value(body)
-    }
-
-    fn parameter_types(function: &Function, type_arguments: &[Type]) -> Vec<Type> {
-        let ty = |&id: &LocalId| function.locals[id].ty.substitute(&function.generics, type_arguments);
-        function.parameters.iter().map(ty).collect()
+        Ok(result)
     }
 
     fn call_unknown(
@@ -242,7 +326,7 @@ impl<'a> Executor<'a> {
         if function.body.is_some() || self.is_beyond_sight(Item::Function(id)) {
             self.pass_unseen(Item::Function(id), &type_arguments, arguments);
         }
-        let parameters = Self::parameter_types(function, &type_arguments);
+        let parameters: Vec<Type> = parameter_types(function, &type_arguments).iter().map(Type::erased).collect();
         let leaves: Leaves = arguments.iter().flatten().copied().collect();
         if parameters.iter().all(|ty| self.program.is_flat(ty)) {
             let ty = Type::map(parameters, result.clone());
@@ -261,87 +345,10 @@ impl<'a> Executor<'a> {
         });
         value
     }
+}
 
-    /// The function's symbols, and whether they are new.
-    fn symbols(&mut self, id: FunctionId, types: &[Type], leaves: &[Term], tracks_faults: bool) -> (Rc<Symbols>, bool) {
-        if let Some(symbols) = self.functions.symbols.get(&(id, types.to_vec())) {
-            return (symbols.clone(), false);
-        }
-        let function = &self.program[id];
-        let domain: Vec<Sort> = leaves.iter().map(|&leaf| self.encoder.terms.sort(leaf)).collect();
-        let mut results = Vec::new();
-        for leaf in self.encoder.layout(&function.result.substitute(&function.generics, types)).iter() {
-            let range = self.encoder.term_sort(leaf);
-            results.push(self.encoder.terms.declare(&format!("{}{}", function.name, leaf.suffix), &domain, range));
-        }
-        let name = format!("{}.passes", function.name);
-        let passes = tracks_faults.then(|| self.encoder.terms.declare(&name, &domain, Sort::BOOL));
-        let symbols = Rc::new(Symbols { results, passes });
-        self.functions.symbols.insert((id, types.to_vec()), symbols.clone());
-        (symbols, true)
-    }
-
-    fn call_defined(&mut self, id: FunctionId, types: Vec<Type>, arguments: &[Leaves], body: &'a Expr) -> Step<Leaves> {
-        let leaves: Leaves = arguments.iter().flatten().copied().collect();
-        let is_faultless = self.proofs.is_faultless(id);
-        let (symbols, are_new) = self.symbols(id, &types, &leaves, !is_faultless);
-        if are_new {
-            self.define(id, types, arguments, body, &symbols, is_faultless)?;
-        }
-        if let Some(passes) = symbols.passes
-            && self.frame.duty != Duty::Ignore
-            && self.assumes_every_check()
-        {
-            let fact = self.encoder.terms.call(passes, &leaves);
-            // Assumed: as the checks of a call that is put in place are.
-            self.assume(fact);
-        }
-        Ok(symbols.results.iter().map(|&func| self.encoder.terms.call(func, &leaves)).collect())
-    }
-
-    /// Assumed, of all arguments: the definition. It has a solution, since its value depends only on recursive calls that
-    /// go down. That was proved under the guards that it keeps, or else each call has a guard that says so.
-    fn define(
-        &mut self,
-        id: FunctionId,
-        type_arguments: Vec<Type>,
-        samples: &[Leaves],
-        body: &'a Expr,
-        symbols: &Symbols,
-        is_faultless: bool,
-    ) -> Step {
-        let function = &self.program[id];
-        let (mut arguments, mut guards) = (Vec::new(), Args::new());
-        let types = Self::parameter_types(function, &type_arguments);
-        for ((&parameter, ty), sample) in function.parameters.iter().zip(&types).zip(samples) {
-            let layout = self.encoder.layout(ty);
-            let terms = &mut self.encoder.terms;
-            let names = layout.iter().map(|leaf| format!("{}{}", function.locals[parameter].name, leaf.suffix));
-            let variables: Leaves =
-                names.zip(sample).map(|(name, &leaf)| terms.variable(&name, terms.sort(leaf))).collect();
-            guards.push(self.encoder.domain(ty, &variables));
-            arguments.push(variables);
-        }
-        let filler = self.encoder.filler(&function.result.substitute(&function.generics, &type_arguments));
-        let duty = if is_faultless { Duty::Ignore } else { Duty::Collect };
-        let mut frame = Frame::new(self.program, Item::Function(id), type_arguments, duty);
-        frame.guards_recursion = !is_faultless;
-        self.binders.push(function.span);
-        let (value, passes) = self.apart(frame, &function.parameters, &arguments, |this| {
-            for clause in &function.requires {
-                guards.push(this.with_duty(Duty::Ignore, |this| this.scalar(&clause.condition))?);
-            }
-            this.function_body(body)
-        })?;
-        self.binders.pop();
-
-        let params: Vec<Term> = arguments.into_iter().flatten().collect();
-        let guard = self.encoder.terms.and(&guards);
-        let bodies = self.encoder.merge(guard, &value, &filler);
-        let passes = symbols.passes.map(|func| (func, self.encoder.terms.implies(guard, passes)));
-        for (func, body) in symbols.results.iter().copied().zip(bodies).chain(passes) {
-            self.encoder.terms.define(func, Definition { params: params.clone(), body });
-        }
-        Ok(())
-    }
+/// As declared.
+pub(super) fn parameter_types(function: &Function, type_arguments: &[Type]) -> Vec<Type> {
+    let ty = |&id: &LocalId| function.locals[id].ty.substitute(&function.generics, type_arguments);
+    function.parameters.iter().map(ty).collect()
 }

@@ -1,10 +1,10 @@
-//! Integer operators: on `int`, and on machine integers as bounded integers or as bit-vectors.
+//! Operators on numbers: on `int` and `real`, and on machine integers as bounded integers or as bit-vectors.
 
 use dashu_int::IBig;
 
 use super::Encoder;
 use super::encoding::low_mask_width;
-use crate::logic::{BvOp, Number, Term};
+use crate::logic::{BvOp, Number, Sort, Term};
 use crate::program::{BinaryOp, Machine, Type};
 
 /// The result of an operator. It means something only where both conditions hold.
@@ -27,6 +27,9 @@ impl Encoder<'_> {
     }
 
     pub fn number(&mut self, ty: &Type, number: impl Into<Number>) -> Term {
+        if *ty == Type::Real {
+            return self.terms.numeral(number.into(), Sort::REAL);
+        }
         let integer = self.terms.int(number);
         self.word(ty).map_or(integer, |machine| self.terms.int_to_bv(machine.bits, integer))
     }
@@ -99,7 +102,15 @@ impl Encoder<'_> {
     }
 
     pub(super) fn cast(&mut self, from: &Type, to: &Type, term: Term) -> Term {
-        let Type::Machine(target) = *to else { return self.widen(from, term) };
+        let (from, term) = match from {
+            Type::Real if *to == Type::Real => return term,
+            Type::Real => (&Type::Int, self.terms.real_to_int(term)),
+            _ => (from, term),
+        };
+        let Type::Machine(target) = *to else {
+            let integer = self.widen(from, term);
+            return if *to == Type::Real { self.terms.int_to_real(integer) } else { integer };
+        };
         match (from, self.encoding.words) {
             (&Type::Machine(source), true) => self.resize(source, target.bits, term),
             (_, true) => self.terms.int_to_bv(target.bits, term),
@@ -135,8 +146,16 @@ impl Encoder<'_> {
         let mut computed = match *ty {
             Type::Machine(machine) if self.encoding.words => self.on_words(op, machine, left, right),
             Type::Machine(machine) => self.on_bounded(op, machine, left, right),
-            Type::Int => Computed::total(self.on_integers(op, left, right)),
-            Type::Bool | Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => {
+            Type::Real if op == BinaryOp::Div => Computed::total(self.terms.real_div(left, right)),
+            Type::Int | Type::Real => Computed::total(self.on_integers(op, left, right)),
+            Type::Bool
+            | Type::Nat
+            | Type::Char
+            | Type::Abstract(_)
+            | Type::Data(..)
+            | Type::Array(_)
+            | Type::Map(_)
+            | Type::Open(_) => {
                 unreachable!("only numbers are computed with")
             }
         };

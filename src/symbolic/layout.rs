@@ -13,8 +13,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Encoding;
-use crate::logic::{Args, Constructor, Label, Sort, Substitution, Term, Terms};
-use crate::program::{AbstractId, ConstructorId, DataId, FieldId, Machine, Program, Type};
+use super::sizes::Sizes;
+use crate::logic::{Args, Constructor, Func, Label, Sort, Substitution, Term, Terms};
+use crate::program::{AbstractId, ConstructorId, FieldId, LocalId, Machine, Program, Type};
 use crate::syntax::{Span, descend};
 
 pub type Leaves = Args;
@@ -26,6 +27,10 @@ pub enum Range {
     /// Also where the leaf is a bit-vector, which is always in range.
     Machine(Machine),
     Length,
+    Natural,
+    Character,
+    /// Of an enum that holds a number with a range.
+    Fields,
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +57,11 @@ pub struct Encoder<'a> {
     pub encoding: Encoding,
     layouts: FxHashMap<Type, Rc<[Leaf]>>,
     sorts: FxHashMap<Type, Sort>,
-    constructors: FxHashMap<ConstructorId, Constructor>,
+    constructors: FxHashMap<(ConstructorId, Sort), Constructor>,
+    pub(super) field_ranges: FxHashMap<Constructor, Vec<Range>>,
+    /// For a recursive enum, the definition of its values' being in range.
+    pub(super) validities: FxHashMap<Sort, Func>,
+    pub(super) sizes: Sizes,
     variables: FxHashMap<(Binder, usize, Sort), Term>,
     labels: FxHashMap<Span, Label>,
     pub(super) fillers: FxHashMap<Sort, Term>,
@@ -71,8 +80,12 @@ pub(super) enum Binder {
     Key(usize),
     /// Of the quantifier that compares two arrays or maps, inside this many others.
     Comparison(usize),
+    /// Of a formula about all cells, or of an array that is being built, inside this many others.
+    Position(usize),
+    /// Of the formula that a set is finite.
+    Member,
     /// Declared here, inside this many other unfoldings of the same text, whose variables it must not capture.
-    Written(Span, usize),
+    Written(Span, LocalId, usize),
 }
 
 impl<'a> Encoder<'a> {
@@ -84,6 +97,9 @@ impl<'a> Encoder<'a> {
             layouts: FxHashMap::default(),
             sorts: FxHashMap::default(),
             constructors: FxHashMap::default(),
+            field_ranges: FxHashMap::default(),
+            validities: FxHashMap::default(),
+            sizes: Sizes::default(),
             variables: FxHashMap::default(),
             labels: FxHashMap::default(),
             fillers: FxHashMap::default(),
@@ -108,13 +124,19 @@ impl<'a> Encoder<'a> {
         match ty {
             Type::Bool => vec![scalar(Sort::BOOL, Range::Whole)],
             Type::Int => vec![scalar(Sort::INT, Range::Whole)],
+            Type::Nat => vec![scalar(Sort::INT, Range::Natural)],
+            Type::Real => vec![scalar(Sort::REAL, Range::Whole)],
+            Type::Char => vec![scalar(Sort::INT, Range::Character)],
             Type::Machine(machine) => {
                 let sort = if self.encoding.words { self.terms.bitvec_sort(machine.bits) } else { Sort::INT };
                 vec![scalar(sort, Range::Machine(*machine))]
             }
             Type::Abstract(id) => vec![scalar(self.abstract_sort(*id), Range::Whole)],
-            Type::Data(id) if program[*id].is_struct => self.field_leaves(program[*id].base),
-            Type::Data(id) => vec![scalar(self.enum_sort(*id), Range::Whole)],
+            Type::Data(id, _) if program[*id].is_struct => self.field_leaves(program[*id].base, ty),
+            Type::Data(..) => {
+                let range = if self.has_ranged_fields(ty) { Range::Fields } else { Range::Whole };
+                vec![scalar(self.enum_sort(ty), range)]
+            }
             Type::Array(element) => {
                 let length = Leaf { suffix: ".len".into(), ..scalar(Sort::INT, Range::Length) };
                 let elements = self.keyed(&[Sort::INT], element, self.encoding.native_arrays);
@@ -147,11 +169,12 @@ impl<'a> Encoder<'a> {
         leaves
     }
 
-    fn field_leaves(&mut self, constructor: ConstructorId) -> Vec<Leaf> {
-        let mut leaves = Vec::new();
-        for field in &self.program[constructor].fields {
-            let named = |leaf: &Leaf| Leaf { suffix: format!(".{}{}", field.name, leaf.suffix), ..leaf.clone() };
-            leaves.extend(self.layout(&field.ty).iter().map(named));
+    fn field_leaves(&mut self, constructor: ConstructorId, whole: &Type) -> Vec<Leaf> {
+        let (program, mut leaves) = (self.program, Vec::new());
+        for (field, ty) in program.fields(constructor, whole) {
+            let named =
+                |leaf: &Leaf| Leaf { suffix: format!(".{}{}", program[field].name, leaf.suffix), ..leaf.clone() };
+            leaves.extend(self.layout(&ty).iter().map(named));
         }
         leaves
     }
@@ -172,38 +195,39 @@ impl<'a> Encoder<'a> {
     }
 
     /// A constructor's fields are the leaves of the fields written, so structs need no datatype.
-    fn enum_sort(&mut self, id: DataId) -> Sort {
-        if let Some(&sort) = self.sorts.get(&Type::Data(id)) {
+    fn enum_sort(&mut self, ty: &Type) -> Sort {
+        if let Some(&sort) = self.sorts.get(ty) {
             return sort;
         }
-        let program = self.program;
-        let sort = self.terms.declare_datatype(&program[id].name);
-        self.sorts.insert(Type::Data(id), sort);
+        let (program, &Type::Data(id, _)) = (self.program, ty) else { unreachable!("this is an enum") };
+        let sort = self.terms.declare_datatype(&program.type_name(ty));
+        self.sorts.insert(ty.clone(), sort);
         for &constructor in &program[id].constructors {
-            let leaves = self.field_leaves(constructor);
-            let fields = leaves.into_iter().map(|leaf| (leaf.suffix[1..].to_owned(), leaf.sort)).collect();
+            let leaves = self.field_leaves(constructor, ty);
+            let fields = leaves.iter().map(|leaf| (leaf.suffix[1..].to_owned(), leaf.sort)).collect();
             let declared = self.terms.add_constructor(sort, &program[constructor].name, fields);
-            self.constructors.insert(constructor, declared);
+            self.constructors.insert((constructor, sort), declared);
+            self.field_ranges.insert(declared, leaves.iter().map(|leaf| leaf.range).collect());
         }
         sort
     }
 
     /// The enum that a sort stands for, if any.
     pub fn enum_type(&self, sort: Sort) -> Option<Type> {
-        self.sorts.iter().find(|(ty, own)| **own == sort && matches!(ty, Type::Data(_))).map(|entry| entry.0.clone())
+        self.sorts.iter().find(|(ty, own)| **own == sort && matches!(ty, Type::Data(..))).map(|entry| entry.0.clone())
     }
 
-    /// Of an enum.
-    pub fn constructor(&mut self, id: ConstructorId) -> Constructor {
-        self.enum_sort(self.program[id].data);
-        self.constructors[&id]
+    /// Of the enum `whole`.
+    pub fn constructor(&mut self, id: ConstructorId, whole: &Type) -> Constructor {
+        let sort = self.enum_sort(whole);
+        self.constructors[&(id, sort)]
     }
 
     /// Where a field's leaves lie among those of its constructor.
-    pub fn field_range(&mut self, field: FieldId) -> std::ops::Range<usize> {
-        let fields = &self.program[field.constructor].fields;
-        let start = fields[..field.index].iter().map(|earlier| self.layout(&earlier.ty).len()).sum();
-        start..start + self.layout(&fields[field.index].ty).len()
+    pub fn field_range(&mut self, field: FieldId, whole: &Type) -> std::ops::Range<usize> {
+        let mut width = |index| self.layout(&self.program.field_type(FieldId { index, ..field }, whole)).len();
+        let start = (0..field.index).map(&mut width).sum();
+        start..start + width(field.index)
     }
 
     /// The sort of the leaf's term.
@@ -223,6 +247,16 @@ impl<'a> Encoder<'a> {
             self.variable(binder, first + at, &format!("{name}{}", leaf.suffix), leaf.sort)
         };
         layout.iter().enumerate().map(variable).collect()
+    }
+
+    /// Variables that nothing else uses, for a value all of whose keys are native.
+    pub(super) fn new_variables(&mut self, name: &str, ty: &Type) -> Leaves {
+        let layout = self.layout(ty);
+        let variable = |leaf: &Leaf| {
+            let sort = self.term_sort(leaf);
+            self.terms.variable(&format!("{name}{}", leaf.suffix), sort)
+        };
+        layout.iter().map(variable).collect()
     }
 
     pub(super) fn label(&mut self, span: Span) -> Label {

@@ -7,13 +7,19 @@ use super::expressions::single;
 use super::{Executor, Path};
 use crate::interpreter::{Chosen, Within};
 use crate::logic::Term;
-use crate::program::{CheckKind, Clause, Decreases, Expr, Guard, LocalId, Loop, Type, Var};
+use crate::program::{CheckKind, Clause, Decreases, Expr, Guard, Guess, LocalId, Loop, Trend, Type, Var};
 use crate::syntax::Span;
 
 /// What drives a loop.
 enum Drive<'a> {
-    While(&'a Guard, Option<&'a Decreases>),
-    For { counter: Var, ty: Type, lo: Term, hi: Term },
+    /// With the guess, and the span of the loop, where it is to be shown to end without `decreases`.
+    While(&'a Guard, Option<&'a Decreases>, Option<(&'a Guess, Span)>),
+    For {
+        counter: Var,
+        ty: Type,
+        lo: Term,
+        hi: Term,
+    },
 }
 
 impl<'a> Executor<'a> {
@@ -21,10 +27,11 @@ impl<'a> Executor<'a> {
         &mut self,
         guard: &'a Guard,
         decreases: Option<&'a Decreases>,
+        guess: Option<&'a Guess>,
         body: &'a Loop,
         span: Span,
     ) -> Step {
-        self.run_loop(&Drive::While(guard, decreases), body, span)
+        self.run_loop(&Drive::While(guard, decreases, guess.map(|guess| (guess, span))), body, span)
     }
 
     pub(super) fn for_loop(
@@ -95,7 +102,15 @@ impl<'a> Executor<'a> {
     fn go_to_any_head(&mut self, drive: &Drive<'a>, body: &'a Loop, span: Span) -> Step {
         self.execution.is_abstract = true;
         for assigned in &body.assigned {
+            let on_entry = assigned.trend.map(|trend| (trend, self.get(assigned.var)[0]));
             self.forget(assigned.var, span, Chosen::Var(assigned.var), assigned.keeps_length);
+            if let Some((trend, start)) = on_entry {
+                let (ty, now) = (self.name_and_type(assigned.var).1, self.get(assigned.var)[0]);
+                let (low, high) = if trend == Trend::Rises { (start, now) } else { (now, start) };
+                let has_kept_course = self.encoder.at_most(&ty, low, high);
+                // Assumed: every step goes that way, and none overflows.
+                self.assume(has_kept_course);
+            }
         }
         if let Drive::For { counter, ty, lo, hi } = drive {
             self.forget(*counter, span, Chosen::Var(*counter), false);
@@ -111,7 +126,7 @@ impl<'a> Executor<'a> {
     /// Evaluates the guard, and lets the runs leave for which it is false.
     fn begin_round(&mut self, drive: &Drive<'a>) -> Step {
         let exit = match drive {
-            Drive::While(guard, _) => {
+            Drive::While(guard, ..) => {
                 let goes_on = self.guard(guard)?;
                 self.fork(goes_on)
             }
@@ -132,8 +147,10 @@ impl<'a> Executor<'a> {
         if self.is_dead() {
             return Ok(());
         }
-        let decreases = if let Drive::While(_, decreases) = drive { *decreases } else { None };
+        let (decreases, guess) =
+            if let Drive::While(_, decreases, guess) = *drive { (decreases, guess) } else { (None, None) };
         let before = self.measures(decreases)?;
+        let guessed = guess.map(|(guess, _)| self.own_guess(guess)).transpose()?;
         self.block(&body.block)?;
         let continues = mem::take(&mut self.frame.continues);
         self.rejoin(continues)?;
@@ -146,6 +163,10 @@ impl<'a> Executor<'a> {
             let after = self.measures(decreases)?;
             let goes_down = self.goes_down(&before, &after);
             self.check(CheckKind::Termination, clause.span, goes_down);
+        }
+        if let Some(((guess, span), before)) = guess.zip(guessed).filter(|_| !self.is_dead()) {
+            let after = self.own_guess(guess)?;
+            self.check_guess(guess, &before, &after, span, true);
         }
         Ok(())
     }

@@ -36,11 +36,11 @@ impl<'a> Executor<'a> {
         match &statement.kind {
             StmtKind::Assign { targets, values } => {
                 let (places, values) = (self.locate(targets)?, self.values(values)?);
-                self.assign(places, values);
+                self.assign(places, values, span);
             }
             StmtKind::Call { targets, call } => {
                 let (places, results) = (self.locate(targets)?, self.call_procedure(call)?);
-                self.assign(places, results);
+                self.assign(places, results, span);
             }
             StmtKind::Havoc(vars) => vars.iter().for_each(|&(var, site)| self.forget(var, site, Chosen::Value, false)),
             StmtKind::Choose(choice) => self.choose_such(choice, span)?,
@@ -53,7 +53,10 @@ impl<'a> Executor<'a> {
                 self.rejoin(vec![first])?;
             }
             StmtKind::Match(cases) => self.match_statement(cases)?,
-            StmtKind::While { guard, decreases, body } => self.while_loop(guard, decreases.as_ref(), body, span)?,
+            StmtKind::While { guard, decreases, guess, must_end, body } => {
+                let guess = Some(&**guess).filter(|guess| guess.is_needed() && self.demands_guess(*must_end));
+                self.while_loop(guard, decreases.as_ref(), guess, body, span)?
+            }
             StmtKind::For { counter, lo, hi, body } => self.for_loop(*counter, lo, hi, body, span)?,
             StmtKind::Break => {
                 let state = self.leave();
@@ -79,6 +82,16 @@ impl<'a> Executor<'a> {
                 let condition = self.scalar(condition)?;
                 self.check(CheckKind::Assertion, span, condition);
             }
+            StmtKind::Prove { block, .. } if self.is_real() => self.block(block)?,
+            StmtKind::Prove { block, fact } => {
+                self.execution.is_abstract = true;
+                let before = self.state.clone();
+                self.block(block)?;
+                self.state = before;
+                let fact = self.with_duty(Duty::Assume, |this| this.scalar(fact))?;
+                // Assumed: the block ends, and its checks say just this of arbitrary values.
+                self.assume(fact);
+            }
             StmtKind::Assume(condition) => {
                 let condition = self.scalar(condition)?;
                 // Assumed: the user vouches for it, and the report lists it.
@@ -98,7 +111,7 @@ impl<'a> Executor<'a> {
     }
 
     fn match_statement(&mut self, cases: &'a Match<Block>) -> Step {
-        let subject = self.value(&cases.subject)?;
+        let subject = (self.resolve(&cases.subject.ty), self.value(&cases.subject)?);
         let mut ends = Vec::new();
         for (position, arm) in cases.arms.iter().enumerate() {
             let fits = self.enter_arm(&subject, arm, position + 1 == cases.arms.len());
@@ -116,9 +129,9 @@ impl<'a> Executor<'a> {
         // Assumed: some values fit, as was just checked, and none in range faults.
         self.with_duty(Duty::Assume, |this| {
             for bound in &choice.bounds {
-                let (var, ends) = (Var::Local(bound.local), this.ends(bound)?);
+                let (var, extent) = (Var::Local(bound.local), this.extent(bound)?);
                 this.forget(var, this.local(bound.local).span, Chosen::Value, false);
-                let within = this.within_range(&this.name_and_type(var).1, &this.get(var), ends);
+                let within = this.lies_in(&extent, &this.name_and_type(var).1, &this.get(var), span);
                 this.assume(within);
             }
             let condition = this.scalar(&choice.body)?;
@@ -146,7 +159,7 @@ impl<'a> Executor<'a> {
         Ok(located)
     }
 
-    fn assign(&mut self, places: Vec<Located<'a>>, values: Vec<Leaves>) {
+    fn assign(&mut self, places: Vec<Located<'a>>, values: Vec<Leaves>, span: Span) {
         for ((place, keys), mut value) in places.into_iter().zip(values) {
             // The wholes that the steps go through, outermost first.
             let mut wholes: Vec<(Type, Leaves)> = Vec::new();
@@ -159,7 +172,7 @@ impl<'a> Executor<'a> {
                 if at + 1 < place.steps.len() {
                     let part_type = self.resolve(&step.ty);
                     let part = match step.kind {
-                        StepKind::Field(field) => self.encoder.field(field, whole),
+                        StepKind::Field(field) => self.encoder.field(field, ty, whole),
                         StepKind::Index(_) => {
                             let cell = self.encoder.read(ty, whole, keys);
                             self.admit(&part_type, cell)
@@ -168,11 +181,12 @@ impl<'a> Executor<'a> {
                     wholes.push((part_type, part));
                 }
             }
+            place.range.iter().for_each(|declared| self.check_range(declared, &value, span));
             for ((step, keys), (ty, mut whole)) in place.steps.iter().zip(&keys).zip(wholes).rev() {
                 value = match step.kind {
                     StepKind::Index(_) => self.encoder.write(&ty, &whole, keys, &value),
                     StepKind::Field(field) => {
-                        whole[self.encoder.field_range(field)].copy_from_slice(&value);
+                        whole[self.encoder.field_range(field, &ty)].copy_from_slice(&value);
                         whole
                     }
                 };

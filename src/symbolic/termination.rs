@@ -1,21 +1,77 @@
-//! `decreases`: evaluating measures, and saying when they go down.
+//! Measures, written or guessed: evaluating them, and saying when they go down.
 
 use rustc_hash::FxHashMap;
 
-use super::Executor;
-use super::executor::Step;
+use super::executor::{Duty, Step};
+use super::{Aim, Descent, Executor, Obligation};
 use crate::logic::{Args, Definition, Func, Op, Sort, Term, deeper};
-use crate::program::{CheckKind, Decreases, Expr, Type};
+use crate::program::{Check, CheckKind, Decreases, Expr, Guess, Type};
 use crate::syntax::Span;
 
+/// An integer or an enum.
+pub(super) type Measure = (Type, Term);
+
 impl<'a> Executor<'a> {
-    pub(super) fn measures(&mut self, clause: Option<&'a Decreases>) -> Step<Vec<(Type, Term)>> {
-        let measure = |expr: &'a Expr| Ok((self.resolve(&expr.ty), self.scalar(expr)?));
-        clause.into_iter().flat_map(|clause| &clause.measures).map(measure).collect()
+    pub(super) fn measures(&mut self, clause: Option<&'a Decreases>) -> Step<Vec<Measure>> {
+        self.measure_values(&Decreases::list(clause))
+    }
+
+    fn measure_values(&mut self, measures: &[&'a Expr]) -> Step<Vec<Measure>> {
+        measures.iter().map(|expr| Ok((self.resolve(&expr.ty), self.scalar(expr)?))).collect()
+    }
+
+    /// A guess is no part of a run, so its checks are neither made nor assumed.
+    pub(super) fn guessed_values(&mut self, measures: &[&'a Expr]) -> Step<Vec<Measure>> {
+        let path = self.state.path;
+        // Under a binder, nothing is taken to be in range for having been read.
+        self.binders.push(Span::default());
+        let values = self.with_duty(Duty::Ignore, |this| this.measure_values(measures))?;
+        self.binders.pop();
+        self.state.path = path;
+        Ok(values)
+    }
+
+    /// The measures of a guess that this unit is to answer for.
+    pub(super) fn own_guess(&mut self, guess: &'a Guess) -> Step<Vec<Measure>> {
+        match self.is_guessing {
+            true => self.guessed_values(&guess.candidates.iter().collect::<Vec<_>>()),
+            false if guess.is_proved() => Ok(Vec::new()),
+            false => self.guessed_values(&guess.measures()),
+        }
+    }
+
+    /// Whether a loop or a recursion without `decreases` has a `termination` check here.
+    pub(super) fn demands_guess(&self, must_end: bool) -> bool {
+        !self.is_real() && (must_end || self.proofs.demands_totality())
+    }
+
+    /// A guess that is not proved is not assumed either: the program may well end for another reason.
+    pub(super) fn check_guess(
+        &mut self,
+        guess: &Guess,
+        before: &[Measure],
+        after: &[Measure],
+        span: Span,
+        is_loop: bool,
+    ) {
+        let check = Check::new(CheckKind::Termination, span);
+        self.execution.checks.insert(check);
+        if self.is_guessing && !self.is_dead() {
+            let steps = before.iter().zip(after).map(|(old, new)| self.step_between(old, new)).collect();
+            let arrival =
+                Obligation { aim: Aim::Check(check), path: self.state.path, condition: Term::TRUE, stage: self.stage };
+            self.execution.descents.push(Descent { of_loop: is_loop.then_some(span), arrival, steps });
+        } else if !guess.is_proved() {
+            // No real run fails this check.
+            self.execution.is_abstract = true;
+            let goes_down = self.goes_down(before, after);
+            let failure = self.encoder.terms.not(goes_down);
+            self.oblige(Aim::Check(check), failure);
+        }
     }
 
     /// The check of a recursive call whose callee has these measures. Returns its condition.
-    pub(super) fn check_recursion(&mut self, measures: &[(Type, Term)], span: Span) -> Term {
+    pub(super) fn check_recursion(&mut self, measures: &[Measure], span: Span) -> Term {
         if measures.is_empty() || self.frame.measures.is_empty() {
             return Term::TRUE;
         }
@@ -25,26 +81,30 @@ impl<'a> Executor<'a> {
     }
 
     /// Lexicographically, as far as the shorter list goes.
-    pub(super) fn goes_down(&mut self, before: &[(Type, Term)], after: &[(Type, Term)]) -> Term {
-        let mut rest_goes_down = Term::FALSE;
-        for ((old_type, old), (new_type, new)) in before.iter().zip(after).rev() {
-            let (mut ty, mut old, mut new) = (old_type, *old, *new);
-            if ty.is_integer() && ty != new_type {
-                (old, new, ty) = (self.encoder.widen(ty, old), self.encoder.widen(new_type, new), &Type::Int);
-            }
-            let is_lower = if ty.is_integer() {
-                let zero = self.encoder.number(ty, 0);
-                let conditions = [self.encoder.at_most(ty, zero, old), self.encoder.less(ty, new, old)];
-                self.encoder.terms.and(&conditions)
-            } else {
-                self.proper_part(new, old, &mut FxHashMap::default())
-            };
-            let terms = &mut self.encoder.terms;
-            let is_same = if terms.sort(old) == terms.sort(new) { terms.eq(old, new) } else { Term::FALSE };
+    pub(super) fn goes_down(&mut self, before: &[Measure], after: &[Measure]) -> Term {
+        let steps: Vec<[Term; 2]> = before.iter().zip(after).map(|(old, new)| self.step_between(old, new)).collect();
+        let terms = &mut self.encoder.terms;
+        steps.into_iter().rfold(Term::FALSE, |rest_goes_down, [is_lower, is_same]| {
             let later = terms.and(&[is_same, rest_goes_down]);
-            rest_goes_down = terms.or(&[is_lower, later]);
+            terms.or(&[is_lower, later])
+        })
+    }
+
+    /// That a measure goes down, and that it stays the same.
+    fn step_between(&mut self, (old_type, old): &Measure, (new_type, new): &Measure) -> [Term; 2] {
+        let (mut ty, mut old, mut new) = (old_type, *old, *new);
+        if ty.is_integer() && ty != new_type {
+            (old, new, ty) = (self.encoder.widen(ty, old), self.encoder.widen(new_type, new), &Type::Int);
         }
-        rest_goes_down
+        let is_lower = if ty.is_integer() {
+            let zero = self.encoder.number(ty, 0);
+            let conditions = [self.encoder.at_most(ty, zero, old), self.encoder.less(ty, new, old)];
+            self.encoder.terms.and(&conditions)
+        } else {
+            self.proper_part(new, old, &mut FxHashMap::default())
+        };
+        let terms = &mut self.encoder.terms;
+        [is_lower, if terms.sort(old) == terms.sort(new) { terms.eq(old, new) } else { Term::FALSE }]
     }
 
     /// That one enum value lies inside another. Where it was read from the other, no recursion is needed to say so.

@@ -45,8 +45,13 @@ impl<'a> Executor<'a> {
         };
     }
 
-    fn finish(&mut self) -> Execution {
+    pub(super) fn finish(&mut self) -> Execution {
         self.execution.unknowns.extend(self.world.values().cloned());
+        self.execution.finiteness.extend(&self.encoder.sizes.axioms);
+        if self.functions.is_partial {
+            self.execution.is_partial = true;
+            self.execution.cuts.push(Path::ROOT);
+        }
         mem::take(&mut self.execution)
     }
 
@@ -66,6 +71,9 @@ impl<'a> Executor<'a> {
             Item::Function(id) => {
                 let function = &program[id];
                 self.enter_contract(&function.parameters, &function.requires)?;
+                if function.guess.is_needed() && !self.is_real() {
+                    self.frame.guessed = self.own_guess(&function.guess)?;
+                }
                 match &function.body {
                     Some(body) => self.function_body(body).map(drop),
                     None => self.measures(function.decreases.as_ref()).map(drop),
@@ -99,6 +107,12 @@ impl<'a> Executor<'a> {
         procedure.modifies.iter().for_each(|&global| self.enter_global(global));
         self.enter_contract(&procedure.parameters, &procedure.requires)?;
         self.frame.measures = self.measures(procedure.decreases.as_ref())?;
+        if procedure.guess.is_needed() && self.demands_guess(procedure.is_lemma) {
+            self.frame.guessed = self.own_guess(&procedure.guess)?;
+        }
+        if let Some(positions) = self.induction.clone() {
+            self.assume_hypothesis(procedure, &positions)?;
+        }
         if procedure.body.is_some() {
             return self.procedure_body(procedure);
         }

@@ -32,41 +32,8 @@ impl Encoder<'_> {
         leaves
     }
 
-    fn filler_of(&mut self, sort: Sort) -> Term {
+    pub(super) fn filler_of(&mut self, sort: Sort) -> Term {
         *self.fillers.entry(sort).or_insert_with(|| self.terms.declare_constant("unused", sort))
-    }
-
-    /// That a scalar is within its range.
-    pub(super) fn in_range(&mut self, range: Range, scalar: Term) -> Term {
-        match range {
-            Range::Machine(machine) if !self.encoding.words => self.fits(machine, scalar),
-            Range::Length => {
-                let zero = self.terms.int(0);
-                self.terms.le(zero, scalar)
-            }
-            _ => Term::TRUE,
-        }
-    }
-
-    /// That the value's scalars are within their ranges, those inside arrays and maps aside.
-    pub fn domain(&mut self, ty: &Type, value: &[Term]) -> Term {
-        let layout = self.layout(ty);
-        let scalars = layout.iter().zip(value).filter(|(leaf, _)| leaf.keys.is_empty());
-        let conditions: Args = scalars.map(|(leaf, &scalar)| self.in_range(leaf.range, scalar)).collect();
-        self.terms.and(&conditions)
-    }
-
-    /// The value with 0 for each scalar that is out of range. This is what a cell of an array or map means, which
-    /// spares a quantified axiom about the ranges of all cells.
-    pub fn clamp(&mut self, ty: &Type, mut value: Leaves) -> Leaves {
-        for (leaf, scalar) in self.layout(ty).iter().zip(&mut value).filter(|(leaf, _)| leaf.keys.is_empty()) {
-            let within = self.in_range(leaf.range, *scalar);
-            if within != Term::TRUE {
-                let zero = self.terms.int(0);
-                *scalar = self.terms.ite(within, *scalar, zero);
-            }
-        }
-        value
     }
 
     pub(super) fn merge(&mut self, condition: Term, then: &[Term], otherwise: &[Term]) -> Leaves {
@@ -149,16 +116,16 @@ impl Encoder<'_> {
     /// Beyond those the body is left out: it might be a recursion that never ends there, or the cells of a wider map.
     pub fn tabulate(&mut self, ty: &Type, variables: &[Term], body: &[Term]) -> Leaves {
         self.for_cells(ty, |this, leaf, keys| {
+            let canonical: Args = keys.iter().map(|key| key.variable).collect();
+            let mut cell = this.terms.substitute(body[leaf], variables, &canonical);
             if keys.iter().all(|key| key.is_native) {
-                let mut cell = body[leaf];
-                if this.terms.free_variables(cell).iter().any(|free| variables.contains(free)) {
-                    let (is_key, filler) = (this.is_key(ty, variables), this.filler_of(this.terms.sort(cell)));
+                if this.terms.free_variables(cell).iter().any(|free| canonical.contains(free)) {
+                    let (is_key, filler) = (this.is_key(ty, &canonical), this.filler_of(this.terms.sort(cell)));
                     cell = this.terms.ite(is_key, cell, filler);
                 }
-                return variables.iter().rev().fold(cell, |cell, &variable| this.terms.lambda(variable, cell));
+                cell = canonical.iter().rev().fold(cell, |cell, &variable| this.terms.lambda(variable, cell));
             }
-            let canonical: Args = keys.iter().map(|key| key.variable).collect();
-            this.terms.substitute(body[leaf], variables, &canonical)
+            cell
         })
     }
 
@@ -174,29 +141,77 @@ impl Encoder<'_> {
         self.terms.and(&conditions)
     }
 
-    pub fn construct(&mut self, constructor: ConstructorId, fields: Leaves) -> Leaves {
-        if self.program[self.program[constructor].data].is_struct {
+    pub fn construct(&mut self, constructor: ConstructorId, whole: &Type, fields: Leaves) -> Leaves {
+        if self.program.is_struct(whole) {
             return fields;
         }
-        let constructor = self.constructor(constructor);
+        let constructor = self.constructor(constructor, whole);
         Leaves::from_slice(&[self.terms.construct(constructor, &fields)])
     }
 
-    pub fn is(&mut self, constructor: ConstructorId, value: &[Term]) -> Term {
-        if self.program[self.program[constructor].data].is_struct {
+    pub fn is(&mut self, constructor: ConstructorId, whole: &Type, value: &[Term]) -> Term {
+        if self.program.is_struct(whole) {
             return Term::TRUE;
         }
-        let constructor = self.constructor(constructor);
+        let constructor = self.constructor(constructor, whole);
         self.terms.is(constructor, value[0])
     }
 
-    pub fn field(&mut self, field: FieldId, value: &[Term]) -> Leaves {
-        let range = self.field_range(field);
-        if self.program[self.program[field.constructor].data].is_struct {
+    pub fn field(&mut self, field: FieldId, whole: &Type, value: &[Term]) -> Leaves {
+        let range = self.field_range(field, whole);
+        if self.program.is_struct(whole) {
             return value[range].into();
         }
-        let constructor = self.constructor(field.constructor);
+        let constructor = self.constructor(field.constructor, whole);
         range.map(|at| self.terms.field(constructor, at as u32, value[0])).collect()
+    }
+
+    /// The declared type and the value of each field of a struct.
+    pub fn struct_fields(&mut self, whole: &Type, mut value: &[Term]) -> Vec<(Type, Leaves)> {
+        let mut fields = Vec::new();
+        for ty in self.program.field_types(whole) {
+            let (own, later) = value.split_at(self.layout(&ty).len());
+            fields.push((ty, own.into()));
+            value = later;
+        }
+        fields
+    }
+
+    /// The values of `bool`, or of an enum without fields.
+    pub(super) fn all_values(&mut self, ty: &Type) -> Option<Vec<Term>> {
+        let program = self.program;
+        match ty {
+            Type::Bool => Some(vec![Term::FALSE, Term::TRUE]),
+            Type::Data(id, _) if program[*id].constructors.iter().all(|&own| program[own].fields.is_empty()) => {
+                Some(program[*id].constructors.iter().map(|&own| self.construct(own, ty, Leaves::new())[0]).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// Variables for the index of an array, or for the keys of a map.
+    pub(super) fn any_position(&mut self, ty: &Type, depth: usize) -> Args {
+        match ty {
+            Type::Map(map) => self.any_keys(&map.keys, Binder::Position(depth)),
+            _ => Args::from_slice(&[self.variable(Binder::Position(depth), 0, "i", Sort::INT)]),
+        }
+    }
+
+    /// That the claim holds of each cell of an array or a map, as it is stored.
+    pub(super) fn for_each_cell(
+        &mut self,
+        ty: &Type,
+        container: &[Term],
+        depth: usize,
+        claim: &mut dyn FnMut(&mut Self, Leaves) -> Term,
+    ) -> Term {
+        let keys = self.any_position(ty, depth);
+        let within =
+            if let Type::Array(_) = ty { self.in_bounds(keys[0], container[0]) } else { self.is_key(ty, &keys) };
+        let cell = self.read(ty, container, &keys);
+        let holds = claim(self, cell);
+        let body = self.terms.implies(within, holds);
+        self.terms.forall(&keys, body)
     }
 
     pub(super) fn forall(&mut self, variables: &[Term], body: Term, label: Label) -> Term {
@@ -236,32 +251,37 @@ impl Encoder<'_> {
                 }
             }
             Type::Map(map) => {
-                let keys = self.any_keys(&map.keys, depth);
+                let keys = self.any_keys(&map.keys, Binder::Comparison(depth));
                 let within = self.is_key(ty, &keys);
                 let same = self.equal_cells(ty, left, right, &keys, span, depth);
                 let (body, label) = (self.terms.implies(within, same), self.label(span));
                 parts.push(self.forall(&keys, body, label));
             }
-            Type::Data(id) if !program[*id].flat => {
-                let constructor = program[*id].base;
-                for (index, field) in program[constructor].fields.iter().enumerate() {
-                    let range = self.field_range(FieldId { constructor, index });
-                    let (left, right) = (&left[range.clone()], &right[range]);
-                    parts.push(descend(|| self.equal_within(&field.ty, left, right, span, depth)));
+            Type::Data(..) if !program.is_flat(ty) => {
+                for ((ty, left), (_, right)) in
+                    self.struct_fields(ty, left).into_iter().zip(self.struct_fields(ty, right))
+                {
+                    parts.push(descend(|| self.equal_within(&ty.erased(), &left, &right, span, depth)));
                 }
             }
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {
-                parts.extend(left.iter().zip(right).map(|(&left, &right)| self.terms.eq(left, right)))
-            }
+            Type::Bool
+            | Type::Int
+            | Type::Nat
+            | Type::Real
+            | Type::Char
+            | Type::Machine(_)
+            | Type::Abstract(_)
+            | Type::Data(..)
+            | Type::Open(_) => parts.extend(left.iter().zip(right).map(|(&left, &right)| self.terms.eq(left, right))),
         }
         self.terms.and(&parts)
     }
 
     /// Variables for a map's keys.
-    fn any_keys(&mut self, types: &[Type], depth: usize) -> Args {
+    pub(super) fn any_keys(&mut self, types: &[Type], binder: Binder) -> Args {
         let mut keys = Args::new();
         for ty in types {
-            keys.extend(self.variables(Binder::Comparison(depth), keys.len(), "k", ty));
+            keys.extend(self.variables(binder, keys.len(), "k", ty));
         }
         keys
     }

@@ -1,6 +1,7 @@
 //! What the grammar's actions call to build the tree.
 
-use super::lexer::{number_value, word_text};
+use super::lexer::{Input, word_text};
+use super::literals::{decimal_value, number_value, unescape};
 use super::operators::BinaryOp;
 use super::token::QUOTES;
 use super::tree::*;
@@ -9,6 +10,7 @@ use super::{Code, Diagnostic, FileId, Span};
 pub struct Builder<'text> {
     file: FileId,
     text: &'text str,
+    input: Input,
     /// Errors in forms that the grammar lets through in order to explain them well.
     pub errors: Vec<Diagnostic>,
 }
@@ -23,8 +25,8 @@ pub fn pushed<T>(mut list: Vec<T>, last: T) -> Vec<T> {
 }
 
 impl<'text> Builder<'text> {
-    pub fn new(file: FileId, text: &'text str) -> Self {
-        Builder { file, text, errors: Vec::new() }
+    pub fn new(file: FileId, text: &'text str, input: Input) -> Self {
+        Builder { file, text, input, errors: Vec::new() }
     }
 
     pub fn span(&self, start: u32, end: u32) -> Span {
@@ -43,13 +45,29 @@ impl<'text> Builder<'text> {
         Name { text: word_text(self.slice(start, end)), span: self.span(start, end) }
     }
 
-    pub fn string(&self, start: u32, end: u32) -> Name {
+    pub fn path(&self, start: u32, end: u32) -> Name {
         Name { text: self.slice(start, end).trim_matches(QUOTES).into(), span: self.span(start, end) }
     }
 
-    /// The lexer has reported any number that is malformed.
+    /// The lexer has reported any literal that is malformed.
     pub fn number(&self, start: u32, end: u32) -> dashu_int::IBig {
         number_value(self.slice(start, end)).unwrap_or_default()
+    }
+
+    pub fn decimal(&self, start: u32, end: u32) -> dashu_ratio::RBig {
+        decimal_value(self.slice(start, end)).unwrap_or_default()
+    }
+
+    pub fn characters(&self, start: u32, end: u32) -> Vec<char> {
+        unescape(self.slice(start, end)).unwrap_or_default()
+    }
+
+    pub fn tuple(&mut self, start: u32, end: u32, first: Expr, rest: Vec<Expr>) -> Vec<Expr> {
+        if self.input == Input::File {
+            let help = "write a set of several keys as `empty[a, b := true]`, or make the pair a struct";
+            self.error(self.span(start, end), "a set between braces has one key", help);
+        }
+        std::iter::once(first).chain(rest).collect()
     }
 
     pub fn machine(&self, start: u32, end: u32) -> Machine {

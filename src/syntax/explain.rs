@@ -53,6 +53,9 @@ const MISTAKEN_SIGNS: &[(Token, Token, &str)] = &[
     (Const, Let, "inside a body, a value is named with `let`"),
 ];
 
+const POINT_NEEDS_DIGITS: (&str, &str) =
+    ("a `real` has digits on both sides of its point", "write `0.5` or `1.0`; a range is written `lo..hi`");
+
 /// The parser, stuck in an item.
 pub struct Scene<'a> {
     pub file: FileId,
@@ -108,7 +111,7 @@ impl Scene<'_> {
 
     fn lacks_closing_brace(&self) -> bool {
         let count = |token| self.lexemes.iter().filter(|lexeme| lexeme.token == token).count();
-        count(OpenBrace) + count(StartOfSet) > count(CloseBrace)
+        count(OpenBrace) > count(CloseBrace)
     }
 
     /// The nearest token before the error that is one of `wanted`.
@@ -232,6 +235,9 @@ impl Scene<'_> {
             (_, Forall | Exists | Map, Some(Name)) if wants_operand => {
                 ("a binder needs brackets after this operator", "write `(forall … :: …)` or `(map … :: …)`")
             }
+            (_, Sum | Product | Count, _) if wants_operand => {
+                ("a sum, product or count needs brackets after this operator", "write `(sum i in lo..hi :: …)`")
+            }
             (_, Return, _) if in_fn && wants_operand => {
                 ("an `fn` gives its value without `return`", "write the value alone, with no `;` after it")
             }
@@ -242,8 +248,8 @@ impl Scene<'_> {
                 ("an `if` that gives a value needs an `else`", "write `if c { a } else { b }`")
             }
             (_, Else, _) if wants_statement => ("this `else` follows no `if` block", "check the braces before it"),
-            (_, Plus, Some(Plus)) | (_, Minus, Some(Minus)) if expects(PlusEquals) => {
-                ("there is no `++` or `--`", "write `x += 1;` or `x -= 1;`")
+            (_, PlusPlus, _) | (_, Minus, Some(Minus)) if expects(PlusEquals) => {
+                ("`++` and `--` do not count up or down", "write `x += 1;` or `x -= 1;`")
             }
             (_, Slash | Percent | Bar | Ampersand | Caret | ShiftLeft | ShiftRight, Some(Equals))
                 if expects(PlusEquals) =>
@@ -257,8 +263,10 @@ impl Scene<'_> {
                 ("this comparison has one `=` too many", "write `==` or `!=`")
             }
             (Some(DotDot), Equals | Dot, _) => ("a range never includes its end", "write `lo..hi + 1`"),
-            (Some(Dot), Number, _) if self.token(-2) == Some(Number) => {
-                ("there are no fractions, only integers", "a range is written `lo..hi`")
+            (_, Dot, Some(Number)) if wants_operand => POINT_NEEDS_DIGITS,
+            (Some(Dot), _, _) if self.token(-2) == Some(Number) => POINT_NEEDS_DIGITS,
+            (_, DotDot, _) if self.token(-2) == Some(In) && !expects(DotDot) => {
+                ("`in` tests an array or a set, not a range", "write `lo <= x < hi`")
             }
             (Some(Dot), Len, _) => ("`len` is not a field", "write `len(a)`"),
             (Some(For), OpenParen, _) => ("a `for` loop has no brackets", "write `for i in 0..n { … }`"),
@@ -285,7 +293,7 @@ impl Scene<'_> {
                 "copy this part into a variable, and back after the call",
             ),
             (_, In, _) if expects(AndAnd) => {
-                ("`in` stands only before a range", "write `s[x]` for \"x is in the set s\"")
+                ("`in` does not chain with another comparison", "put one of them in brackets")
             }
             (_, OpenBrace, _) if expects(Arrow) && !expects(OpenBrace) => {
                 ("an `fn` needs a result type", "write `-> int` or the like, or make it a `proc`")
@@ -322,7 +330,7 @@ impl Scene<'_> {
             (Assert, "a statement"),
             (True, "an expression"),
             (Bool, "a type"),
-            (Quoted, "`std::` and a module, or a file name in quotes"),
+            (Path, "`std::` and a module, or a file name in quotes"),
             (Name, "a name"),
             (Number, "a number"),
             (PlusEquals, "`=` to assign, or `(` to call"),

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use dashu_int::{IBig, UBig};
 use logos::Logos;
 use unicode_normalization::UnicodeNormalization;
 
-use super::token::{QUOTES, Token, rest_of_word};
+use super::context::mark_special_words;
+use super::literals::{decimal_value, number_value, unescape};
+use super::token::{QUOTES, Token, quoted_length, rest_of_word};
 use super::{Code, Diagnostic, FileId, MAX_ERRORS, MAX_NESTING, Span};
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,12 @@ pub fn lexemes(file: FileId, text: &str) -> impl Iterator<Item = Result<Lexeme, 
         loop {
             let token = match (lexer.next()?, lexer.slice().chars().next()?) {
                 (Ok(Token::Name), _) => Some(Token::of_word(lexer.slice())),
+                (Ok(Token::Quoted), _) if lexer.extras.0 => Some(Token::Path),
+                (Ok(Token::Number), _) if has_point(lexer.remainder()) => {
+                    lexer.bump(1);
+                    rest_of_word(&mut lexer);
+                    Some(Token::Decimal)
+                }
                 (Ok(token), _) => Some(token),
                 (Err(()), first) if is_space(first) => continue,
                 (Err(()), first) if unicode_ident::is_xid_start(first) => {
@@ -30,10 +37,17 @@ pub fn lexemes(file: FileId, text: &str) -> impl Iterator<Item = Result<Lexeme, 
                 }
                 (Err(()), _) => None,
             };
+            if token != Some(Token::Comment) {
+                lexer.extras.0 = token == Some(Token::Use);
+            }
             let span = Span::new(file, lexer.span().start, lexer.span().end);
             return Some(token.map(|token| Lexeme { token, span }).ok_or(span));
         }
     })
+}
+
+fn has_point(after_digits: &str) -> bool {
+    matches!(after_digits.as_bytes(), [b'.', b'0'..=b'9', ..])
 }
 
 /// Also what shows as nothing: zero-width and direction marks, a stray byte order mark, and the DOS end of file.
@@ -48,28 +62,10 @@ pub fn word_text(word: &str) -> Rc<str> {
     word.nfc().filter(|&character| !is_space(character)).collect::<String>().into()
 }
 
-/// The digits and the radix of a well-formed number.
-fn digits(number: &str) -> Option<(&str, u32)> {
-    let (digits, radix) = match number.split_at_checked(2) {
-        Some(("0x", digits)) => (digits, 16),
-        Some(("0b", digits)) => (digits, 2),
-        _ => (number, 10),
-    };
-    let is_digit = |character: char| character.is_digit(radix);
-    let between_digits = digits.starts_with(is_digit) && digits.ends_with(is_digit);
-    (between_digits && digits.chars().all(|character| character == '_' || is_digit(character)))
-        .then_some((digits, radix))
-}
-
-pub fn number_value(number: &str) -> Option<IBig> {
-    let (digits, radix) = digits(number)?;
-    UBig::from_str_radix(digits, radix).ok().map(IBig::from)
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Input {
     File,
-    /// One value, in which `#` and sets may stand.
+    /// One value, in which `#` and tuples may stand.
     Value,
 }
 
@@ -99,13 +95,10 @@ pub fn tokenize(file: FileId, text: &str, guesses: &[u32], input: Input) -> Resu
                 _ => malformed(token, &text[span.range()], span),
             });
         }
-        let Some(mut token) = token else { continue };
+        let Some(token) = token else { continue };
         if token == Token::Comment {
             tokens.comments.push(span);
             continue;
-        }
-        if token == Token::OpenBrace && input == Input::Value && expression_may_follow(&tokens.lexemes) {
-            token = Token::StartOfSet;
         }
         if token.opens() {
             // The brackets of the item itself do not count.
@@ -118,14 +111,8 @@ pub fn tokenize(file: FileId, text: &str, guesses: &[u32], input: Input) -> Resu
         }
         tokens.lexemes.push(Lexeme { token, span });
     }
+    mark_special_words(text, &mut tokens.lexemes);
     Ok(tokens)
-}
-
-/// Whether a `{` after these tokens begins a set, rather than the value of an `if` or the arms of a `match`.
-fn expression_may_follow(before: &[Lexeme]) -> bool {
-    use Token::*;
-    let ends_operand = |token| matches!(token, Name | Number | True | False | Empty | Int | Machine);
-    !before.last().is_some_and(|last| last.token == Else || last.token.closes() || ends_operand(last.token))
 }
 
 fn badly_encoded(token: Span, at: u32) -> Diagnostic {
@@ -141,14 +128,37 @@ fn malformed(token: Option<Token>, text: &str, span: Span) -> Option<Diagnostic>
             let error = Diagnostic { span: Span { end: span.start + 2, ..span }, ..error("this comment is never closed") };
             Some(error.with_help("end it with `*/`"))
         }
-        Some(Token::Quoted) if text.chars().nth(1).is_none() || !text.ends_with(QUOTES) => {
+        Some(Token::Character) if text == "'" => Some(error("this `'` is never closed").with_help(PRIME_HELP)),
+        Some(token @ (Token::Quoted | Token::Path)) if !is_closed(text, token == Token::Quoted) => {
             Some(error("this string is never closed").with_help("end it with `\"` on the same line"))
         }
-        Some(Token::Number) if digits(text).is_none() => Some(error("this is not a number").with_help(
+        Some(token @ (Token::Quoted | Token::Character)) => match unescape(text) {
+            Err(escape) => {
+                let span = Span::new(span.file, span.start as usize + escape.start, span.start as usize + escape.end);
+                let help = r#"the escapes are `\n`, `\t`, `\\`, `\'`, `\"`, and `\u{…}` with the code of a character in hex"#;
+                Some(Diagnostic { span, ..error("this is not an escape") }.with_help(help))
+            }
+            Ok(characters) if token == Token::Character && characters.len() != 1 => {
+                Some(error("exactly one character stands between `'` and `'`").with_help(PRIME_HELP))
+            }
+            Ok(_) => None,
+        },
+        Some(Token::Number) if number_value(text).is_none() => Some(error("this is not a number").with_help(
             "numbers are written as `1_000`, `0xFF` or `0b101`, a name cannot begin with a digit, and a product needs `*`",
         )),
+        Some(Token::Decimal) if decimal_value(text).is_none() => {
+            Some(error("this is not a number").with_help("a `real` has decimal digits on both sides of its point"))
+        }
         _ => None,
     }
+}
+
+const PRIME_HELP: &str = "a character is written `'a'` and a string `\"text\"`; a name has no `'`";
+
+fn is_closed(string: &str, has_escapes: bool) -> bool {
+    let mut characters = string.chars();
+    let closers = if characters.next() == Some('"') { &QUOTES[..1] } else { &QUOTES[..] };
+    quoted_length(characters.as_str(), closers, has_escapes).is_ok()
 }
 
 fn stray(character: char, span: Span) -> Diagnostic {
@@ -157,16 +167,16 @@ fn stray(character: char, span: Span) -> Diagnostic {
         '←' | '⟵' => "type `=` to assign",
         '—' | '‐' | '‑' | '‒' | '―' | '－' => "type `-`",
         '…' => "type `..` for a range",
-        '\'' | '‘' | '’' | '`' | '´' | '«' | '»' => {
-            "a file name stands between `\"` and `\"`; nothing else is quoted"
+        '‘' | '’' | '`' | '´' | '«' | '»' => {
+            "a character is written `'a'`, and a string or a file name `\"text\"`"
         }
         '#' => "a comment begins with `//`",
         '?' => "a conditional value is written `if c { a } else { b }`",
         '≡' => "type `==`, or `<==>` between conditions",
         '•' | '∙' | '·' => "type `::` after a quantifier's variables, or `*` to multiply",
-        '∅' => "type `empty`",
-        '∉' => "write `!s[x]`",
-        '⊆' | '⊂' | '∪' | '∩' | '∖' => "`std::sets` has `subset`, `union`, `intersection` and `difference`",
+        '∅' => "type `{}`",
+        '∉' => "write `!(x in s)`",
+        '⊆' | '⊂' | '∪' | '∩' | '∖' => "on sets, type `<=`, `<`, `|`, `&` and `-`",
         '⊤' | '⊥' => "type `true` or `false`",
         '²' | '³' => "write the product out, as in `x * x`",
         '\u{37E}' => "type `;`",

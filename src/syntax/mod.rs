@@ -1,10 +1,12 @@
 //! Source text and its shape: files, spans, diagnostics, tokens and the parse tree. Knows nothing of names or types.
 
 mod builder;
+mod context;
 mod decode;
 mod diagnostic;
 mod explain;
 mod lexer;
+mod literals;
 mod machine;
 pub mod operators;
 mod parser;
@@ -19,6 +21,8 @@ lalrpop_util::lalrpop_mod!(
     "/gainsay.rs"
 );
 
+#[cfg(feature = "lsp")]
+pub use context::mark_special_words;
 pub use decode::decode;
 pub use diagnostic::{Code, Diagnostic, Label, Severity, closest};
 pub use lexer::{Lexeme, lexemes};

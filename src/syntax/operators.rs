@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
-    /// On any integer type; overflows on a machine integer.
+    /// On any number; overflows on a machine integer.
     Neg,
     Not,
     /// `~`, on machine integers.
@@ -26,9 +26,11 @@ pub enum BinaryOp {
     Add,
     Sub,
     Mul,
-    /// Euclidean on `int` and truncating on machine integers, as `Rem` is.
+    /// Exact on `real`. Euclidean on `int` and truncating on machine integers, as `Rem` is.
     Div,
     Rem,
+    /// Of two arrays.
+    Concat,
     /// This and all below are for machine integers only.
     WrappingAdd,
     WrappingSub,
@@ -68,6 +70,7 @@ impl BinaryOp {
             BinaryOp::Mul => "*",
             BinaryOp::Div => "/",
             BinaryOp::Rem => "%",
+            BinaryOp::Concat => "++",
             BinaryOp::WrappingAdd => "+%",
             BinaryOp::WrappingSub => "-%",
             BinaryOp::WrappingMul => "*%",

@@ -3,6 +3,7 @@
 use lalrpop_util::ParseError;
 
 use super::builder::Builder;
+use super::context::for_parser;
 use super::grammar::StartParser;
 use super::lexer::{Input, Lexeme, tokenize, word_text};
 use super::recovery::Recovery;
@@ -13,6 +14,7 @@ use super::{Diagnostic, FileId, MAX_ERRORS, Span, Token};
 pub struct Parser<'text> {
     pub file: FileId,
     pub text: &'text str,
+    pub input: Input,
 }
 
 /// Where the parser could not go on.
@@ -32,9 +34,10 @@ impl Stuck {
 impl Parser<'_> {
     /// Also gives the errors that did not stop the parser.
     pub fn run(self, lexemes: impl Iterator<Item = Lexeme>) -> (Result<Start, Stuck>, Vec<Diagnostic>) {
-        let mut builder = Builder::new(self.file, self.text);
-        let mut read = 0;
-        let tokens = lexemes.inspect(|_| read += 1).map(|Lexeme { token, span }| (span.start, token, span.end));
+        let mut builder = Builder::new(self.file, self.text, self.input);
+        let (mut lexemes, mut read) = (lexemes.peekable(), 0);
+        let parts = std::iter::from_fn(|| Some(for_parser(lexemes.next()?, lexemes.peek())));
+        let tokens = parts.inspect(|_| read += 1).flatten().map(|Lexeme { token, span }| (span.start, token, span.end));
         let result = StartParser::new().parse(&mut builder, tokens).map_err(|error| match error {
             ParseError::UnrecognizedEof { expected, .. } => Stuck { at: read, expected },
             ParseError::UnrecognizedToken { expected, .. } => Stuck { at: read - 1, expected },
@@ -50,7 +53,7 @@ pub fn parse_file(file: FileId, text: &str, guesses: &[u32]) -> (Option<File>, V
         Ok(tokens) => tokens,
         Err(error) => return (None, vec![error]),
     };
-    let parser = Parser { file, text };
+    let parser = Parser { file, text, input: Input::File };
     let mut recovery = Recovery::new(parser);
     let mut tree = File { comments: tokens.comments, ..File::default() };
     let mut errors = tokens.errors.clone();
@@ -79,10 +82,10 @@ pub fn parse_file(file: FileId, text: &str, guesses: &[u32]) -> (Option<File>, V
     (Some(tree), errors)
 }
 
-/// Parses one expression, in which `Client#0` and `{…}` may stand.
+/// Parses one expression, in which `Client#0` and `{(1, 2)}` may stand.
 pub fn parse_value(file: FileId, text: &str) -> Result<Expr, Diagnostic> {
     let tokens = tokenize(file, text, &[], Input::Value)?;
-    let parser = Parser { file, text };
+    let parser = Parser { file, text, input: Input::Value };
     let mut errors = tokens.errors;
     if errors.is_empty() {
         match parser.run(tokens.lexemes.iter().copied()) {
@@ -110,7 +113,8 @@ fn item_length(lexemes: &[Lexeme]) -> usize {
 }
 
 fn note_broken(tree: &mut File, text: &str, item: &[Lexeme], region: Span) {
-    if let [keyword, Lexeme { token: Token::Name, span }, ..] = item
+    let heading = if item.first().is_some_and(|first| first.token == Token::Finite) { &item[1..] } else { item };
+    if let [keyword, Lexeme { token: Token::Name, span }, ..] = heading
         && keyword.token.begins_item()
         && !matches!(keyword.token, Token::Use | Token::Axiom)
     {

@@ -2,14 +2,20 @@
 
 use logos::{Lexer, Logos};
 
-/// Declares the tokens that have one proper spelling, each with the symbols that may be pasted in its place.
+/// Whether the last token was `use`.
+#[derive(Default)]
+pub struct AfterUse(pub bool);
+
+/// Declares the tokens that have one proper spelling, each with the symbols that may be pasted in its place. The
+/// contextual ones are told from names and signs by what stands around them.
 macro_rules! tokens {
     (
         keywords { $($keyword:ident $word:tt $($sign:literal)*,)* }
+        contextual { $($special:ident $special_spelling:tt,)* }
         punctuation { $($mark:ident $spelling:tt $($pasted:literal)*,)* }
     ) => {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"[ \t\n]+")]
+        #[logos(skip r"[ \t\n]+", extras = AfterUse)]
         pub enum Token {
             $($(#[token($sign)])* $keyword,)*
             $(#[token($spelling)] $(#[token($pasted)])* $mark,)*
@@ -19,16 +25,21 @@ macro_rules! tokens {
             /// Takes in any letters that follow, so that `12ab` is one bad number.
             #[regex("[0-9]", rest_of_word)]
             Number,
+            /// A number with a point.
+            Decimal,
+            #[token("'", rest_of_character)]
+            Character,
             #[regex("[\"“”„]", rest_of_string)]
             Quoted,
+            /// The string after `use`, which has no escapes.
+            Path,
             #[token("//", rest_of_line)]
             #[token("/*", rest_of_comment)]
             Comment,
             /// `u8` to `i64`.
             Machine,
             StartOfValue,
-            /// A `{` in a value, where an expression begins.
-            StartOfSet,
+            $($special,)*
         }
 
         impl Token {
@@ -49,11 +60,14 @@ macro_rules! tokens {
                     $(Token::$mark => $spelling,)*
                     Token::Name => "name",
                     Token::Number => "number",
+                    Token::Decimal => "decimal",
+                    Token::Character => "character",
                     Token::Quoted => "string",
+                    Token::Path => "path",
                     Token::Comment => "comment",
                     Token::Machine => "machine type",
                     Token::StartOfValue => "start of value",
-                    Token::StartOfSet => "start of set",
+                    $(Token::$special => $special_spelling,)*
                 }
             }
 
@@ -74,6 +88,10 @@ tokens! {
         Reach "reach", Requires "requires", Return "return", Set "set", Struct "struct", System "system",
         Trigger "trigger", True "true", Type "type", Uncontrolled "uncontrolled", Use "use", Var "var", While "while",
     }
+    contextual {
+        By "by", Calc "calc", Finite "finite", Sum "sum", Product "product", Count "count",
+        ArrowBeforeBrace "=> before {", HalfOfShift "half of >>", HalfOfAtLeast "half of >=",
+    }
     punctuation {
         OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]", OpenBrace "{", CloseBrace "}", Comma ",",
         Semicolon ";", Colon ":", ColonColon "::" "∷", ColonEquals ":=" "≔", Dot ".", DotDot ".." "‥",
@@ -82,13 +100,13 @@ tokens! {
         NotEquals "!=" "≠", Less "<", LessEquals "<=" "≤" "⩽", Greater ">", GreaterEquals ">=" "≥" "⩾", Bar "|",
         Caret "^", Ampersand "&", ShiftLeft "<<", ShiftRight ">>", Plus "+", Minus "-" "−" "–", PlusPercent "+%",
         MinusPercent "-%", Star "*" "×" "∗" "⋅", Slash "/" "÷", Percent "%", StarPercent "*%", Bang "!" "¬",
-        Tilde "~", Hash "#",
+        PlusPlus "++", Tilde "~", Hash "#",
     }
 }
 
 impl Token {
     pub fn opens(self) -> bool {
-        matches!(self, Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::StartOfSet)
+        matches!(self, Token::OpenParen | Token::OpenBracket | Token::OpenBrace)
     }
 
     pub fn closes(self) -> bool {
@@ -97,7 +115,7 @@ impl Token {
 
     pub fn begins_item(self) -> bool {
         use Token::*;
-        matches!(self, Use | Type | Struct | Enum | Const | Var | Axiom | Fn | Proc | Lemma | System)
+        matches!(self, Use | Finite | Type | Struct | Enum | Const | Var | Axiom | Fn | Proc | Lemma | System)
     }
 }
 
@@ -108,12 +126,28 @@ pub fn rest_of_word(lexer: &mut Lexer<Token>) {
     lexer.bump(rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len()));
 }
 
-/// Stops before the end of the line where there is no closing quote.
 fn rest_of_string(lexer: &mut Lexer<Token>) {
     let closers = if lexer.slice() == "\"" { &QUOTES[..1] } else { &QUOTES[..] };
-    let rest = lexer.remainder();
-    let end = rest.char_indices().find(|(_, c)| *c == '\n' || closers.contains(c));
-    lexer.bump(end.map_or(rest.len(), |(at, c)| if c == '\n' { at } else { at + c.len_utf8() }));
+    lexer.bump(quoted_length(lexer.remainder(), closers, !lexer.extras.0).unwrap_or_else(|line| line));
+}
+
+/// A `'` that is never closed stands alone, so that `x'` spoils no more than itself.
+fn rest_of_character(lexer: &mut Lexer<Token>) {
+    lexer.bump(quoted_length(lexer.remainder(), &['\''], true).unwrap_or(0));
+}
+
+/// The length up to and including the closing quote, or else that of the line.
+pub fn quoted_length(rest: &str, closers: &[char], has_escapes: bool) -> Result<usize, usize> {
+    let mut is_escaped = false;
+    for (at, character) in rest.char_indices() {
+        if character == '\n' {
+            return Err(at);
+        } else if !is_escaped && closers.contains(&character) {
+            return Ok(at + character.len_utf8());
+        }
+        is_escaped = has_escapes && !is_escaped && character == '\\';
+    }
+    Err(rest.len())
 }
 
 fn rest_of_line(lexer: &mut Lexer<Token>) {

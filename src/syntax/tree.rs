@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
 pub use super::machine::Machine;
@@ -43,10 +44,14 @@ pub struct Item {
 pub enum ItemKind {
     UseLibrary(Name),
     UseFile(Name),
-    Abstract(Name),
+    Abstract {
+        name: Name,
+        is_finite: bool,
+    },
     Alias(Name, Type),
-    Struct(Name, Vec<Field>),
-    Enum(Name, Vec<Variant>),
+    /// With its type parameters, as an enum is.
+    Struct(Name, Vec<Name>, Vec<Field>),
+    Enum(Name, Vec<Name>, Vec<Variant>),
     Const(Field, Option<Expr>),
     Var(Field),
     Axiom(Condition),
@@ -140,10 +145,14 @@ pub enum TypeKind {
     Bool,
     Int,
     Machine(Machine),
-    Named(Name),
+    /// With its type arguments.
+    Named(Name, Vec<Type>),
     Array(Box<Type>),
-    /// A set has no value type.
-    Map(Vec<Type>, Option<Box<Type>>),
+    Map(Vec<Type>, Box<Type>),
+    Set {
+        keys: Vec<Type>,
+        is_finite: bool,
+    },
 }
 
 pub struct Block {
@@ -176,10 +185,32 @@ pub enum StmtKind {
     Continue,
     Return(Vec<Expr>),
     Assert(Expr),
+    AssertBy(Expr, Block),
+    Forall(Box<ForallStmt>),
+    Calc(Box<Calc>),
     Assume(Expr),
     Havoc(Vec<Name>),
     Choose(Box<Quantifier>),
     Reach(Name),
+}
+
+pub struct ForallStmt {
+    pub bounds: Vec<Bound>,
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    pub body: Block,
+}
+
+pub struct Calc {
+    pub first: Expr,
+    pub steps: Vec<CalcStep>,
+}
+
+pub struct CalcStep {
+    pub op: BinaryOp,
+    pub op_span: Span,
+    pub line: Expr,
+    pub hint: Option<Block>,
 }
 
 pub struct Binding {
@@ -235,6 +266,9 @@ pub struct Expr {
 pub enum ExprKind {
     Bool(bool),
     Number(IBig),
+    Decimal(RBig),
+    Char(char),
+    String(Vec<char>),
     /// `u32::MAX`.
     Extreme(Machine, Name),
     Empty,
@@ -247,8 +281,14 @@ pub enum ExprKind {
     /// Two or more comparisons in a row.
     Chain(Box<Expr>, Vec<Link>),
     Is(Box<Expr>, Name),
+    /// `item in whole`.
+    In(Box<Expr>, Box<Expr>),
     Cast(Box<Expr>, Box<Type>),
     Array(Vec<Expr>),
+    ArrayOf(Box<Comprehension>),
+    SetOf(Box<Comprehension>),
+    Slice(Box<Slice>),
+    Fold(Box<Fold>),
     Repeat(Box<Expr>, Box<Expr>),
     Index(Box<Expr>, Vec<Expr>),
     Update(Box<Expr>, Vec<Expr>, Box<Expr>),
@@ -262,8 +302,36 @@ pub enum ExprKind {
     Lambda(Vec<Field>, Box<Expr>),
     /// `Client#0`.
     Element(Name, IBig),
-    /// `{(1, 2), (3, 4)}`.
+    /// `{1, 2}`, or in a value also `{(1, 2), (3, 4)}`.
     Set(Vec<Vec<Expr>>),
+}
+
+pub struct Comprehension {
+    pub element: Expr,
+    /// Over a range, an array or a set.
+    pub bound: Bound,
+    pub filter: Option<Expr>,
+}
+
+pub struct Slice {
+    pub base: Expr,
+    pub lo: Option<Expr>,
+    pub hi: Option<Expr>,
+}
+
+pub struct Fold {
+    pub op: FoldOp,
+    pub counter: Name,
+    pub lo: Expr,
+    pub hi: Expr,
+    pub body: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FoldOp {
+    Sum,
+    Product,
+    Count,
 }
 
 pub struct Link {
@@ -295,8 +363,11 @@ pub struct Quantifier {
 }
 
 pub enum Bound {
+    Untyped(Name),
     Typed(Field),
     Ranged(Name, Expr, Expr),
+    /// Over the elements of an array, or the members of a set.
+    Among(Name, Expr),
 }
 
 impl Expr {

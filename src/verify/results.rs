@@ -25,6 +25,8 @@ pub struct Settings {
     pub solver: crate::solver::Options,
     /// Whether each verified unit is proved again, from its plain conditions.
     pub audit: bool,
+    /// Whether every loop and every recursive procedure is to be shown to end.
+    pub total: bool,
 }
 
 impl Default for Settings {
@@ -38,6 +40,7 @@ impl Default for Settings {
             cancel: Cancel::default(),
             solver: Default::default(),
             audit: false,
+            total: false,
         }
     }
 }
@@ -338,6 +341,7 @@ pub fn claim(kind: CheckKind) -> &'static str {
         CheckKind::Overflow => "this never overflows",
         CheckKind::Variant => "this value has the field",
         CheckKind::Choice => "there is a value to choose",
+        CheckKind::Range => "this value is in range",
     }
 }
 

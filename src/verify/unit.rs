@@ -121,6 +121,10 @@ impl Proofs for Unit<'_> {
         established.is_faultless(self.program, item)
     }
 
+    fn demands_totality(&self) -> bool {
+        self.session.settings.total
+    }
+
     /// A function whose termination is in doubt never helps a unit that does not refer to it.
     fn trusts(&self, axiom: AxiomId) -> bool {
         axiom.index() < self.program.rank(self.item)

@@ -40,7 +40,10 @@ pub fn plain_conditions<E>(
 ) -> Result<Vec<(Item, Reason)>, E> {
     let session = Session::new(program, settings, false);
     let mut missing = Vec::new();
+    schedule::prepare(&session, &session.units().into_iter().collect(), settings.jobs);
     for unit in session.units() {
+        // This guesses its measures.
+        schedule::first_pass(&session, unit);
         let script = match plain_script(&session, unit) {
             Ok(script) => script,
             Err(reason) => {
@@ -63,6 +66,10 @@ fn of_unit(session: &Session, item: Item, smt: bool) -> Result<Vec<Condition>, S
     let program = session.program;
     let unit = Unit::mentioning(session, item, schedule::mentions(session, item), Knowledge::Library);
     let mut context = Context::new(&unit, Plan::Modular, unit.encoding);
+    schedule::first_pass(session, item);
+    if let Item::Procedure(id) = item {
+        context.executor.induction = program[id].induction.proved_positions().map(<[usize]>::to_vec);
+    }
     let execution = context.execute(0, &mut session.settings.budget())?;
     let mut checks: BTreeMap<Check, Vec<Obligation>> =
         execution.checks.iter().map(|&check| (check, Vec::new())).collect();

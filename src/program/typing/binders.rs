@@ -1,6 +1,7 @@
 //! Whatever declares variables inside an expression: `let`, quantifiers, `map` and the patterns of `match`.
 
 use super::expr::{Typed, parts_differ};
+use super::lower::narrowed;
 use super::names::Entity;
 use super::notes::{counted, type_error};
 use super::open::{ERROR, invalid, may_be_integer};
@@ -13,16 +14,17 @@ impl Scope<'_, '_> {
     /// The value for a variable that may have a type already, and the type that the variable has then.
     pub fn value_for(&mut self, value: &tree::Expr, ty: Option<Type>) -> (Expr, Type) {
         if let Some(ty) = ty {
-            return (self.check(value, &ty), ty);
+            return (self.check(value, &ty.erased()), ty);
         }
         let value = self.infer_closed(value);
-        let ty = value.ty.clone();
+        let ty = self.type_from(&value);
         (value, ty)
     }
 
-    pub fn let_value(&mut self, written: &tree::Let, expected: Option<&Type>) -> Typed {
+    pub fn let_value(&mut self, written: &tree::Let, expected: Option<&Type>, span: Span) -> Typed {
         let ty = written.binding.ty.as_ref().map(|ty| self.resolve_type(ty));
         let (value, ty) = self.value_for(&written.value, ty);
+        let value = narrowed(value, &ty, Span { end: written.value.span_with_brackets().end, ..span });
         self.nested(|scope| {
             let local = scope.declare(&written.binding.name, ty, LocalKind::Let);
             let body = Box::new(scope.expr(&written.body, expected));
@@ -49,27 +51,42 @@ impl Scope<'_, '_> {
 
     /// Leaves the variables visible.
     pub fn quantifier(&mut self, written: &tree::Quantifier, kind: LocalKind) -> Box<Quantifier> {
-        let bound = |bound: &tree::Bound| match bound {
-            tree::Bound::Typed(field) => {
-                let ty = self.resolve_flat_type(&field.ty, "a quantified variable");
-                Bound { local: self.declare(&field.name, ty, kind), range: None }
-            }
-            tree::Bound::Ranged(name, lo, hi) => {
-                let (lo, hi, ty) = self.range(lo, hi);
-                Bound { local: self.declare(name, ty, kind), range: Some((lo, hi)) }
-            }
-        };
-        let bounds = written.bounds.iter().map(bound).collect();
+        let terms = written.triggers.iter().flatten();
+        self.infer_bound_types(&written.bounds, terms.chain([&written.body]));
+        let bounds = written.bounds.iter().map(|bound| self.bound(bound, kind)).collect();
         let trigger = |terms: &Vec<tree::Expr>| terms.iter().map(|term| self.infer_closed(term)).collect();
         let triggers = written.triggers.iter().map(trigger).collect();
         Box::new(Quantifier { bounds, triggers, body: self.condition(&written.body) })
+    }
+
+    /// Leaves the variable visible.
+    pub fn bound(&mut self, written: &tree::Bound, kind: LocalKind) -> Bound {
+        let (name, ty, domain) = match written {
+            tree::Bound::Untyped(name) => (name, self.bound_type(name), Domain::Type),
+            tree::Bound::Typed(field) => {
+                (&field.name, self.resolve_flat_type(&field.ty, "a quantified variable"), Domain::Type)
+            }
+            tree::Bound::Ranged(name, lo, hi) => {
+                let (lo, hi, ty) = self.range(lo, hi);
+                (name, ty, Domain::Range(lo, hi))
+            }
+            tree::Bound::Among(name, whole) => {
+                let whole = self.infer_closed(whole);
+                let ty = self.member_type(&whole, "a variable ranges over `lo..hi`,").unwrap_or(ERROR);
+                (name, ty, Domain::Among(whole))
+            }
+        };
+        Bound { local: self.declare(name, ty, kind), domain }
     }
 
     pub fn lambda(&mut self, keys: &[tree::Field], body: &tree::Expr, span: Span) -> Typed {
         self.nested(|scope| {
             let key_type = |key: &tree::Field| match scope.function_binder == Some(span) {
                 true => scope.resolve_type(&key.ty),
-                false => scope.resolve_flat_type(&key.ty, "a key"),
+                false => {
+                    let ty = scope.resolve_type(&key.ty);
+                    scope.require_key(ty, key.ty.span, "a key")
+                }
             };
             let types: Vec<_> = keys.iter().map(key_type).collect();
             let keys = keys
@@ -86,7 +103,7 @@ impl Scope<'_, '_> {
     /// The enum that `subject` is a value of. `need` words the error.
     fn enum_of(&mut self, subject: &Expr, need: &str) -> Option<DataId> {
         match subject.ty {
-            Type::Data(data) if !self.program[data].is_struct => Some(data),
+            Type::Data(data, _) if !self.program[data].is_struct => Some(data),
             _ => self.unfit(subject, need),
         }
     }
@@ -109,8 +126,15 @@ impl Scope<'_, '_> {
         }
     }
 
+    /// What is tested for a constructor, such as the one named.
+    fn subject(&mut self, written: &tree::Expr, constructor: Option<&Name>) -> Expr {
+        let subject = self.infer(written);
+        constructor.into_iter().for_each(|name| self.learn_from_constructor(&subject, name));
+        if matches!(subject.ty, Type::Data(..)) { self.close(subject) } else { subject }
+    }
+
     pub fn is(&mut self, operand: &tree::Expr, name: &Name) -> Typed {
-        let operand = self.infer(operand);
+        let operand = self.subject(operand, Some(name));
         let data = self.enum_of(&operand, "`is` tests a value of an enum");
         let constructor = self.constructor_of(data, name)?;
         Some((ExprKind::Is(Box::new(operand), constructor), Type::Bool))
@@ -131,7 +155,7 @@ impl Scope<'_, '_> {
         mut check_body: impl FnMut(&mut Self, &Written) -> Body,
     ) -> Box<Match<Body>> {
         let program = self.program;
-        let subject = self.infer(&written.subject);
+        let subject = self.subject(&written.subject, written.arms.first().map(|arm| &arm.0.name));
         let data = self.enum_of(&subject, "`match` takes a value of an enum");
         let constructors = data.map_or(&[][..], |data| &program[data].constructors);
         let mut covered = vec![None; constructors.len()];
@@ -148,7 +172,7 @@ impl Scope<'_, '_> {
             }
             wildcard = wildcard.or(is_wildcard.then_some(pattern.span));
             arms.push(self.nested(|scope| {
-                let bindings = scope.bind_fields(pattern, constructor);
+                let bindings = scope.bind_fields(pattern, constructor, &subject.ty);
                 Arm { constructor, bindings, span: pattern.span, body: check_body(scope, body) }
             }));
         }
@@ -162,8 +186,13 @@ impl Scope<'_, '_> {
         Box::new(Match { subject, arms })
     }
 
-    fn bind_fields(&mut self, pattern: &tree::Pattern, constructor: Option<ConstructorId>) -> Vec<Option<LocalId>> {
-        let fields = constructor.map_or(&[][..], |constructor| &self.program[constructor].fields);
+    fn bind_fields(
+        &mut self,
+        pattern: &tree::Pattern,
+        constructor: Option<ConstructorId>,
+        whole: &Type,
+    ) -> Vec<Option<LocalId>> {
+        let fields = constructor.map_or(Vec::new(), |constructor| self.program.fields(constructor, whole));
         let Some(names) = &pattern.fields else { return vec![None; fields.len()] };
         if constructor.is_some() && names.len() != fields.len() {
             let message = format!("`{}` has {}, not {}", pattern.name, counted(fields.len(), "field"), names.len());
@@ -175,7 +204,8 @@ impl Scope<'_, '_> {
                 let error = type_error(name.span, "patterns do not nest");
                 self.report(error.with_help("name the field, and test it with `is` or another `match`"));
             }
-            let ty = fields.get(index).map_or(ERROR, |field| field.ty.clone());
+            let ty = fields.get(index).filter(|_| self.program.is_enum(whole)).map_or(ERROR, |field| field.1.erased());
+            let ty = self.within_limit(ty, name.span);
             (&*name.text != "_").then(|| self.declare(name, ty, LocalKind::Let))
         };
         names.iter().enumerate().map(bind).collect()

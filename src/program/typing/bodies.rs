@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::declare::Written;
+use super::lower::node;
 use super::notes::type_error;
-use super::open::may_be_integer;
+use super::open::{invalid, may_be_integer};
 use super::scope::{Scope, Zone};
 use crate::program::*;
 use crate::syntax::Span;
@@ -16,7 +17,7 @@ impl Checker<'_> {
         match (item, written) {
             (Item::Const(id), Written::Const(_, Some(value))) => {
                 let mut scope = self.scope(Some(item));
-                let (value, locals) = (scope.check(value, &scope.program[id].ty), scope.locals);
+                let (value, locals) = (scope.check_declared(value, &scope.program[id].ty, value.span), scope.locals);
                 let constant = &mut self.program.consts[id.index()];
                 (constant.value, constant.locals) = (Some(value), locals);
             }
@@ -38,21 +39,26 @@ impl Checker<'_> {
         let function = &scope.program[id];
         scope.system = system;
         for clause in &written.clauses {
-            let (keyword, help) = match clause.kind {
-                ClauseKind::Ensures(_) => {
-                    ("ensures", "a function is known by its definition; state more about it in a `lemma`")
+            let (message, help) = match clause.kind {
+                ClauseKind::Ensures(_) if written.body.is_none() => {
+                    ("a function without a body takes no `ensures`", "say what is known of it in an `axiom`")
                 }
-                ClauseKind::Modifies(_) => ("modifies", "a function is pure; a `proc` can change globals"),
+                ClauseKind::Modifies(_) => {
+                    ("a function takes no `modifies`", "a function is pure; a `proc` can change globals")
+                }
                 _ => continue,
             };
-            scope.report(type_error(clause.span, format!("a function takes no `{keyword}`")).with_help(help));
+            scope.report(type_error(clause.span, message).with_help(help));
         }
         let (requires, decreases) = scope.entry_clauses(&function.parameters, &written.clauses);
+        let (result_local, ensures) = scope.nested(|scope| scope.promises(written, &function.result));
         scope.zone = Zone::Formula;
-        let body = written.body.as_ref().map(|body| scope.check(body, &function.result));
+        let body =
+            written.body.as_ref().map(|body| scope.check_declared(body, &function.result, body.span_with_brackets()));
         let locals = scope.locals;
         let function = &mut self.program.functions[id.index()];
         (function.requires, function.decreases, function.body, function.locals) = (requires, decreases, body, locals);
+        (function.result_local, function.ensures) = (result_local, ensures);
     }
 
     fn check_procedure(&mut self, id: ProcedureId, written: &tree::Procedure) {
@@ -61,10 +67,7 @@ impl Checker<'_> {
         let (requires, decreases) = scope.entry_clauses(&procedure.parameters, &written.clauses);
         scope.show(&procedure.results);
         scope.zone = Zone::Ensures;
-        let ensures = scope.conditions(&written.clauses, |kind| match kind {
-            ClauseKind::Ensures(condition) => Some(condition),
-            _ => None,
-        });
+        let ensures = scope.ensures(&written.clauses);
         let contract = scope.notes.references.get(&Item::Procedure(id)).cloned().unwrap_or_default();
         scope.notes.contracts.insert(Item::Procedure(id), contract);
         scope.zone = Zone::Body;
@@ -136,6 +139,24 @@ impl Scope<'_, '_> {
         clauses.iter().filter_map(check).collect()
     }
 
+    pub fn requires(&mut self, clauses: &[tree::Clause]) -> Vec<Clause> {
+        self.conditions(clauses, |kind| if let ClauseKind::Requires(condition) = kind { Some(condition) } else { None })
+    }
+
+    pub fn ensures(&mut self, clauses: &[tree::Clause]) -> Vec<Clause> {
+        self.conditions(clauses, |kind| if let ClauseKind::Ensures(condition) = kind { Some(condition) } else { None })
+    }
+
+    /// A function's `ensures`, and the local by which they name its value.
+    fn promises(&mut self, written: &tree::Function, result: &Type) -> (Option<LocalId>, Vec<Clause>) {
+        if !written.clauses.iter().any(|clause| matches!(clause.kind, ClauseKind::Ensures(_))) {
+            return (None, Vec::new());
+        }
+        self.zone = Zone::Promise;
+        let name = tree::Name { text: "result".into(), span: written.result.span };
+        (Some(self.declare(&name, result.clone(), LocalKind::Result)), self.ensures(&written.clauses))
+    }
+
     /// Several `decreases` clauses make one list.
     pub fn decreases(&mut self, clauses: &[tree::Clause]) -> Option<Decreases> {
         let mut decreases = None;
@@ -143,11 +164,12 @@ impl Scope<'_, '_> {
             let ClauseKind::Decreases(measures) = &clause.kind else { continue };
             let list = decreases.get_or_insert(Decreases { measures: Vec::new(), span: clause.span });
             for measure in measures {
-                let measure = self.infer_closed(measure);
-                if !may_be_integer(&measure.ty)
-                    && !matches!(measure.ty, Type::Data(data) if !self.program[data].is_struct)
-                {
-                    self.unfit::<()>(&measure, "what goes down must be an integer or an enum");
+                let mut measure = self.infer_closed(measure);
+                if matches!(measure.ty, Type::Array(_)) || measure.ty.as_set().is_some() {
+                    let span = measure.span;
+                    measure = self.length_of(measure).map_or_else(|| invalid(span), |kind| node(kind, Type::Int, span));
+                } else if !may_be_integer(&measure.ty) && !self.program.is_enum(&measure.ty) {
+                    self.unfit::<()>(&measure, "what goes down must be an integer, an enum, an array or a finite set");
                 }
                 list.measures.push(measure);
             }
@@ -159,10 +181,7 @@ impl Scope<'_, '_> {
     fn entry_clauses(&mut self, parameters: &[LocalId], clauses: &[tree::Clause]) -> (Vec<Clause>, Option<Decreases>) {
         self.show(parameters);
         self.zone = Zone::Requires;
-        let requires = self.conditions(clauses, |kind| match kind {
-            ClauseKind::Requires(condition) => Some(condition),
-            _ => None,
-        });
+        let requires = self.requires(clauses);
         self.zone = Zone::Decreases;
         (requires, self.decreases(clauses))
     }

@@ -9,7 +9,7 @@ use super::open::{ERROR, invalid};
 use super::{Checker, Module};
 use crate::program::*;
 use crate::syntax::tree::{self, ItemKind, MemberKind, Name};
-use crate::syntax::{FileId, Span};
+use crate::syntax::{FileId, Origin, Span};
 
 /// The text of an item, as the later passes need it.
 #[derive(Clone, Copy)]
@@ -56,7 +56,8 @@ impl Checker<'_> {
                 own.entry(name.text.clone()).or_insert(Declared { entity: Entity::Broken, span: name.span });
             }
             let (used, broken_words) = (module.used.clone(), module.tree.broken_words.clone());
-            self.names.files.push(FileNames { own, used, broken_words, incomplete: module.incomplete });
+            let is_library = self.program.sources[FileId(self.names.files.len() as u32)].origin == Origin::Library;
+            self.names.files.push(FileNames { own, used, broken_words, incomplete: module.incomplete, is_library });
         }
         declarations
     }
@@ -65,8 +66,8 @@ impl Checker<'_> {
         let span = item.span;
         let (declared, written) = match &item.kind {
             ItemKind::UseLibrary(_) | ItemKind::UseFile(_) => return,
-            ItemKind::Abstract(name) => {
-                let entry = Abstract { name: name.to_string(), span, is_parameter: false };
+            ItemKind::Abstract { name, is_finite } => {
+                let entry = Abstract { name: name.to_string(), span, is_parameter: false, is_finite: *is_finite };
                 let id = AbstractId(add(&mut self.program.abstracts, entry));
                 self.enter(table, name, Entity::Item(Item::Abstract(id)), SymbolKind::Type, span);
                 return;
@@ -77,9 +78,11 @@ impl Checker<'_> {
                 self.enter(table, name, alias, SymbolKind::Type, span);
                 return;
             }
-            ItemKind::Struct(name, fields) => (self.declare_data(table, name, None, span), Written::Struct(fields)),
-            ItemKind::Enum(name, variants) => {
-                (self.declare_data(table, name, Some(variants), span), Written::Enum(variants))
+            ItemKind::Struct(name, generics, fields) => {
+                (self.declare_data(table, name, generics, None, span), Written::Struct(fields))
+            }
+            ItemKind::Enum(name, generics, variants) => {
+                (self.declare_data(table, name, generics, Some(variants), span), Written::Enum(variants))
             }
             ItemKind::Const(field, value) => {
                 let entry =
@@ -128,9 +131,26 @@ impl Checker<'_> {
     }
 
     /// A struct has no variants.
-    fn declare_data(&mut self, table: &mut Table, name: &Name, variants: Option<&[tree::Variant]>, span: Span) -> Item {
+    fn declare_data(
+        &mut self,
+        table: &mut Table,
+        name: &Name,
+        generics: &[Name],
+        variants: Option<&[tree::Variant]>,
+        span: Span,
+    ) -> Item {
         let (is_struct, base) = (variants.is_none(), ConstructorId(self.program.constructors.len() as u32));
-        let entry = Data { name: name.to_string(), span, is_struct, constructors: Vec::new(), base, flat: true };
+        let generics = self.declare_generics(generics);
+        let entry = Data {
+            name: name.to_string(),
+            span,
+            is_struct,
+            generics,
+            constructors: Vec::new(),
+            base,
+            flat: true,
+            is_finite: false,
+        };
         let data = DataId(add(&mut self.program.datas, entry));
         let kind = if is_struct { SymbolKind::Struct } else { SymbolKind::Enum };
         self.enter(table, name, Entity::Item(Item::Data(data)), kind, span);
@@ -178,7 +198,7 @@ impl Checker<'_> {
     fn declare_generics(&mut self, names: &[Name]) -> Vec<AbstractId> {
         let mut table = Table::default();
         let declare = |name: &Name| {
-            let entry = Abstract { name: name.to_string(), span: name.span, is_parameter: true };
+            let entry = Abstract { name: name.to_string(), span: name.span, is_parameter: true, is_finite: false };
             let id = AbstractId(add(&mut self.program.abstracts, entry));
             self.enter(&mut table, name, Entity::Item(Item::Abstract(id)), SymbolKind::TypeParameter, name.span);
             id
@@ -202,7 +222,10 @@ impl Checker<'_> {
             state_parameters: 0,
             result: ERROR,
             requires: Vec::new(),
+            ensures: Vec::new(),
+            result_local: None,
             decreases: None,
+            guess: Guess::default(),
             body: None,
             locals: Locals::default(),
             recursion: None,
@@ -226,6 +249,8 @@ impl Checker<'_> {
             ensures: Vec::new(),
             modifies: Vec::new(),
             decreases: None,
+            guess: Guess::default(),
+            induction: Guess::default(),
             body: None,
             locals: Locals::default(),
             recursion: None,

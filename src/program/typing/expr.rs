@@ -1,8 +1,9 @@
-//! Expressions: names, collections, fields and conditional values.
+//! Expressions: names, fields and conditional values.
 
+use super::lower::{narrowed, string};
 use super::names::Entity;
-use super::notes::{counted, name_error, type_error};
-use super::open::{ANY_SET, ERROR, NUMBER, UNKNOWN, invalid, is_open, join, may_be_integer};
+use super::notes::{name_error, type_error};
+use super::open::{ANY_SET, ERROR, NUMBER, invalid, may_be_integer};
 use super::scope::{Meaning, Scope, Zone};
 use crate::program::*;
 use crate::syntax::tree::{self, ExprKind as Written, Name};
@@ -24,6 +25,11 @@ impl Scope<'_, '_> {
     /// Checks an expression against a closed type.
     pub fn check(&mut self, written: &tree::Expr, expected: &Type) -> Expr {
         self.expr(written, Some(expected))
+    }
+
+    /// Checks a value that is put where a type is declared. `at` is the place of its `range` check, if it needs one.
+    pub fn check_declared(&mut self, written: &tree::Expr, declared: &Type, at: Span) -> Expr {
+        narrowed(self.check(written, &declared.erased()), declared, at)
     }
 
     pub fn condition(&mut self, written: &tree::Expr) -> Expr {
@@ -57,24 +63,32 @@ impl Scope<'_, '_> {
         match &written.kind {
             Written::Bool(value) => Some((ExprKind::Bool(*value), Type::Bool)),
             Written::Number(number) => Some((ExprKind::Number(number.clone()), NUMBER)),
+            Written::Decimal(number) => Some((ExprKind::Decimal(number.clone()), Type::Real)),
+            Written::Char(character) => Some((ExprKind::Number(u32::from(*character).into()), Type::Char)),
+            Written::String(text) => Some(string(text, span)),
             Written::Empty => Some((ExprKind::Empty, ANY_SET)),
             Written::Extreme(machine, name) => self.extreme(*machine, name),
             Written::Name(name) => self.name(name),
-            Written::Call(call) => self.call_in_expression(call),
+            Written::Call(call) => self.call_in_expression(call, expected),
             Written::Old(operand) => self.old(operand, span),
             Written::Len(array) => self.len(array),
             Written::Unary(op, operand) => self.deeper(span, |scope| scope.unary(*op, operand, span)),
             Written::Binary(op, left, right) => self.binary(*op, left, right, span),
             Written::Chain(first, links) => self.chain(first, links, span),
             Written::Is(operand, name) => self.is(operand, name),
-            Written::Cast(operand, ty) => self.cast(operand, ty),
+            Written::In(item, whole) => self.membership(item, whole, span),
+            Written::Cast(operand, ty) => self.cast(operand, ty, span),
+            Written::ArrayOf(parts) => self.deeper(span, |scope| scope.array_of(parts, expected, span)),
+            Written::SetOf(parts) => self.deeper(span, |scope| scope.set_of(parts, expected, span)),
+            Written::Slice(slice) => self.slice(slice, span),
+            Written::Fold(fold) => self.deeper(span, |scope| scope.fold(fold)),
             Written::Array(elements) => self.array(elements, expected, span),
             Written::Repeat(value, length) => self.repeat(value, length, span),
             Written::Index(base, keys) => self.index(base, keys, span),
             Written::Update(base, keys, value) => self.update(base, keys, value, span),
             Written::Field(base, name) => self.field(base, name),
             Written::If(parts) => self.conditional(parts, expected),
-            Written::Let(binding) => self.let_value(binding, expected),
+            Written::Let(binding) => self.let_value(binding, expected, span),
             Written::Match(cases) => self.match_value(cases, expected, span),
             Written::Forall(quantifier) => self.deeper(span, |scope| scope.quantified(quantifier, ExprKind::Forall)),
             Written::Exists(quantifier) => self.deeper(span, |scope| scope.quantified(quantifier, ExprKind::Exists)),
@@ -133,7 +147,7 @@ impl Scope<'_, '_> {
             Meaning::Entity(Entity::Item(Item::Global(global))) => self.global(global, name)?,
             Meaning::Entity(Entity::Item(Item::Const(id))) => {
                 self.depend(Item::Const(id), name.span);
-                return Some((ExprKind::Const(id), program[id].ty.clone()));
+                return Some((ExprKind::Const(id), program[id].ty.erased()));
             }
             Meaning::Entity(Entity::Constructor(constructor)) => return self.construct(constructor, &[], name.span),
             Meaning::Entity(entity @ Entity::Item(Item::Function(_))) => {
@@ -145,7 +159,7 @@ impl Scope<'_, '_> {
                 return None;
             }
         };
-        Some((ExprKind::Var(var), self.type_of(var)))
+        Some((ExprKind::Var(var), self.declared_type(var).erased()))
     }
 
     /// A global or a system's variable, if it can be seen from here.
@@ -173,6 +187,7 @@ impl Scope<'_, '_> {
                 Some("this clause already speaks of the state on entry: leave `old` out")
             }
             Zone::Formula => Some("it stands in `ensures`, and in the body of a procedure or an action"),
+            Zone::Promise => Some("a function changes nothing: leave `old` out"),
         };
         if let Some(help) = help {
             self.report(type_error(span, "`old` has no meaning here").with_help(help));
@@ -182,89 +197,12 @@ impl Scope<'_, '_> {
         Some((ExprKind::Old(Box::new(operand)), ty))
     }
 
-    fn len(&mut self, array: &tree::Expr) -> Typed {
-        let array = self.infer(array);
-        match array.ty {
-            Type::Array(_) => Some((ExprKind::Len(Box::new(self.close(array))), Type::Int)),
-            _ => self.unfit(&array, "`len` takes an array"),
-        }
-    }
-
-    fn array(&mut self, elements: &[tree::Expr], expected: Option<&Type>, span: Span) -> Typed {
-        let expected = expected.filter(|ty| matches!(ty, Type::Array(_))).and_then(Type::element);
-        let mut elements: Vec<_> = elements.iter().map(|element| self.expr(element, expected)).collect();
-        let element = self.unify(&mut elements.iter_mut().collect::<Vec<_>>(), parts_differ("an array's elements"));
-        (element != ERROR).then(|| (ExprKind::Array(elements), self.within_limit(Type::array(element), span)))
-    }
-
-    fn repeat(&mut self, value: &tree::Expr, length: &tree::Expr, span: Span) -> Typed {
-        let (value, length) = (Box::new(self.infer(value)), Box::new(self.integer(length, "a length")));
-        let ty = self.within_limit(Type::array(value.ty.clone()), span);
-        (value.ty != ERROR).then_some((ExprKind::Repeat { value, length }, ty))
-    }
-
-    /// Checks the keys against an array or a map. Those of an open map stay open.
-    fn keys(&mut self, base: &Expr, keys: &[tree::Expr], span: Span) -> Option<Vec<Expr>> {
-        let wanted = match &base.ty {
-            Type::Array(_) if keys.len() == 1 => return Some(vec![self.integer(&keys[0], "an array's index")]),
-            Type::Array(_) => {
-                let error = type_error(span, format!("an array takes one index, not {}", keys.len()));
-                return self.fail(error.with_help("an array of arrays is indexed as `a[i][j]`"));
-            }
-            Type::Map(map) if keys.len() == map.keys.len() => map.keys.clone(),
-            Type::Map(map) => {
-                let (ty, wanted) = (self.describe(&base.ty), counted(map.keys.len(), "key"));
-                return self.fail(type_error(span, format!("{ty} takes {wanted}, not {}", keys.len())));
-            }
-            ty if *ty == ANY_SET => vec![UNKNOWN; keys.len()],
-            _ => {
-                keys.iter().for_each(|key| _ = self.infer(key));
-                return self.unfit(base, "only an array, a map or a set can be indexed");
-            }
-        };
-        Some(keys.iter().zip(&wanted).map(|(key, ty)| self.expr(key, Some(ty).filter(|ty| !is_open(ty)))).collect())
-    }
-
-    fn index(&mut self, base: &tree::Expr, keys: &[tree::Expr], span: Span) -> Typed {
-        let base = Box::new(self.infer_closed(base));
-        let keys = self.keys(&base, keys, span)?;
-        let ty = base.ty.element()?.clone();
-        Some((ExprKind::Index { base, keys }, ty))
-    }
-
-    fn update(&mut self, base: &tree::Expr, keys: &[tree::Expr], value: &tree::Expr, span: Span) -> Typed {
-        let base = self.infer(base);
-        let value = self.expr(value, base.ty.element().filter(|ty| !is_open(ty)));
-        self.update_with(base, keys, value, span)
-    }
-
-    /// What is stored helps to tell the type of an open base, as in `empty[x := true]`.
-    pub fn update_with(&mut self, base: Expr, keys: &[tree::Expr], value: Expr, span: Span) -> Typed {
-        let keys = self.keys(&base, keys, span)?;
-        let mut ty = base.ty.clone();
-        if is_open(&ty) {
-            let stored = match ty {
-                Type::Array(_) => Type::array(value.ty.clone()),
-                _ => Type::map(
-                    keys.iter().map(|key| self.require_flat(key.ty.clone(), key.span, "a key")).collect(),
-                    value.ty.clone(),
-                ),
-            };
-            ty = join(&ty, &stored).or_else(|| self.fail(self.mismatch(span, &ty, &stored)))?;
-        }
-        let kind = ExprKind::Update { base: Box::new(base), keys, value: Box::new(value) };
-        if is_open(&ty) {
-            return Some((kind, ty));
-        }
-        let mut update = Expr { kind, ty: UNKNOWN, span };
-        self.settle(&mut update, &ty);
-        Some((std::mem::replace(&mut update.kind, ExprKind::Empty), self.within_limit(ty, span)))
-    }
-
     fn field(&mut self, base: &tree::Expr, name: &Name) -> Typed {
         let (base, program) = (self.infer(base), self.program);
+        self.learn_from_field(&base, name);
+        let base = if matches!(base.ty, Type::Data(..)) { self.close(base) } else { base };
         let data = match base.ty {
-            Type::Data(data) => data,
+            Type::Data(data, _) => data,
             Type::Array(_) if matches!(&*name.text, "length" | "Length" | "size") => {
                 return self.fail(type_error(name.span, "an array has no fields").with_help("its length is `len(a)`"));
             }
@@ -277,7 +215,8 @@ impl Scope<'_, '_> {
             return self.fail(Diagnostic { help: similar.map(|field| format!("did you mean `{field}`?")), ..error });
         };
         self.notes.occurs(name.span, program[field].span);
-        Some((ExprKind::Field(Box::new(base), field), program[field].ty.clone()))
+        let ty = self.within_limit(program.field_type(field, &base.ty).erased(), name.span);
+        Some((ExprKind::Field(Box::new(base), field), ty))
     }
 
     fn conditional(&mut self, [condition, then, otherwise]: &[tree::Expr; 3], expected: Option<&Type>) -> Typed {

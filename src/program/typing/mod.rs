@@ -7,18 +7,25 @@
 mod binders;
 mod bodies;
 mod calls;
+mod collections;
 mod datatypes;
 mod declare;
 mod expr;
+mod instances;
+mod loops;
+mod lower;
+mod measures;
 mod names;
 mod notes;
 mod open;
 mod operators;
 mod places;
+mod proofs;
 mod recursion;
 mod scope;
 mod signatures;
 mod stmt;
+mod untyped;
 mod value;
 mod written_types;
 
@@ -28,7 +35,7 @@ use names::Names;
 use notes::Notes;
 pub use value::parse_value;
 
-use super::{Program, References, Symbols};
+use super::{Item, Program, References, Symbols};
 use crate::syntax::{Diagnostic, FileId, Sources, tree};
 
 /// One parsed file.
@@ -63,9 +70,13 @@ pub fn check(
         checker.resolve_signature(item, written);
     }
     checker.check_datatypes();
-    for &(item, written) in &declarations.items {
+    // Constants come first, so that a loop knows the sign of its step.
+    let (constants, others): (Vec<_>, Vec<_>) =
+        declarations.items.iter().partition(|own| matches!(own.0, Item::Const(_)));
+    for &(item, written) in constants.into_iter().chain(others) {
         checker.check_body(item, written);
     }
+    checker.check_instances();
     let mut skippable = checker.check_recursion();
 
     let Checker { mut program, mut notes, .. } = checker;

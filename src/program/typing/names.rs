@@ -35,6 +35,7 @@ pub struct FileNames {
     pub used: Vec<FileId>,
     pub broken_words: FxHashSet<Rc<str>>,
     pub incomplete: bool,
+    pub is_library: bool,
 }
 
 #[derive(Default)]
@@ -65,7 +66,10 @@ impl Names {
     }
 
     pub fn lookup(&self, name: &Name) -> Lookup {
-        let mut found = self.visible(name.span.file).filter_map(|file| file.own.get(&name.text).copied());
+        let declaring = || self.visible(name.span.file).filter(|file| file.own.contains_key(&name.text));
+        // The library gives way, so that what it gains never makes a user's name ambiguous.
+        let is_users = declaring().any(|file| !file.is_library);
+        let mut found = declaring().filter(|file| file.is_library != is_users).map(|file| file.own[&name.text]);
         let Some(first) = found.next() else {
             let excused = |file: &FileNames| file.incomplete || file.broken_words.contains(&name.text);
             let broken = Declared { entity: Entity::Broken, span: name.span };
@@ -84,8 +88,20 @@ impl Names {
 
     /// Says which `use` would bring a name in.
     pub fn missing_use(&self, name: &Name, program: &Program) -> Option<String> {
-        let headings = ["fn", "lemma"].map(|keyword| ["(", "<"].map(|bracket| format!("\n{keyword} {name}{bracket}")));
-        let defines = |text: &str| headings.as_flattened().iter().any(|heading| text.contains(heading));
+        let declares = |line: &str| {
+            let mut words = line.split(|character: char| !character.is_alphanumeric() && character != '_');
+            match words.next() {
+                Some("fn" | "lemma") => words.next() == Some(&name.text),
+                // The type and its constructors.
+                Some("enum") => {
+                    name.text.len() > 1
+                        && name.text.starts_with(char::is_uppercase)
+                        && words.any(|word| *word == *name.text)
+                }
+                _ => false,
+            }
+        };
+        let defines = |text: &str| text.lines().any(declares);
         if let Some((module, _)) = LIBRARY.iter().find(|(_, text)| defines(text)) {
             return Some(format!("the standard library has it: add `use std::{module};`"));
         }

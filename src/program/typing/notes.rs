@@ -12,6 +12,7 @@ pub struct Notes<'a> {
     /// For each procedure, its references before its body.
     pub contracts: FxHashMap<Item, Vec<Item>>,
     pub dependencies: Vec<Dependency>,
+    pub instances: Vec<Instance>,
     pub with_machine_arithmetic: FxHashSet<Item>,
     /// Types that must be flat, each with what it is the type of. That is known only once all structs are.
     pub must_be_flat: Vec<(Type, Span, &'static str)>,
@@ -23,8 +24,16 @@ pub struct Dependency {
     pub from: Item,
     pub to: Item,
     pub span: Span,
-    /// The keyword of the item's `requires` or `decreases`, if it stands in one.
+    /// The keyword of the clause that it stands in, if that may not lead back to its item.
     pub clause: Option<&'static str>,
+}
+
+/// A generic item with type arguments, in the text of another.
+pub struct Instance {
+    pub from: Item,
+    pub of: Item,
+    pub arguments: Vec<Type>,
+    pub span: Span,
 }
 
 pub fn type_error(span: Span, message: impl Into<String>) -> Diagnostic {

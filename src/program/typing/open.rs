@@ -1,13 +1,12 @@
 //! Types that wait for their context.
 //!
-//! A number, `[]` and `empty` get an *open* type, as does whatever passes their value on: arithmetic, `if`, array and
+//! A number, `[]`, `empty` and a generic constructor get an *open* type, as does whatever passes their value on: arithmetic, `if`, array and
 //! map values. Where an open type meets a closed one, or can meet none any more, it is *settled* from the top down.
 //! No node is settled twice, so this is linear.
 
 use super::notes::type_error;
 use super::scope::Scope;
-use super::written_types::for_each_leaf;
-use crate::program::{Expr, ExprKind, Open, Type};
+use crate::program::{Collect, Expr, ExprKind, MapType, Open, Type};
 use crate::syntax::{Diagnostic, Span, descend};
 
 pub const ERROR: Type = Type::Open(Open::Error);
@@ -21,9 +20,7 @@ pub fn invalid(span: Span) -> Expr {
 }
 
 fn holds(ty: &Type, leaves: &[Type]) -> bool {
-    let mut found = false;
-    for_each_leaf(ty, &mut |leaf| found |= leaves.contains(leaf));
-    found
+    ty.parts().any(|part| matches!(part, Type::Open(_)) && leaves.contains(part))
 }
 
 pub fn is_open(ty: &Type) -> bool {
@@ -31,22 +28,34 @@ pub fn is_open(ty: &Type) -> bool {
 }
 
 pub fn may_be_integer(ty: &Type) -> bool {
-    ty.is_integer() || *ty == NUMBER || *ty == ERROR
+    ty.is_integer() || [NUMBER, UNKNOWN, ERROR].contains(ty)
 }
 
-/// The most open type that is both, if there is one.
+pub fn may_be_number(ty: &Type) -> bool {
+    may_be_integer(ty) || *ty == Type::Real
+}
+
+pub fn may_be_set(ty: &Type) -> bool {
+    *ty == ANY_SET || ty.as_set().is_some()
+}
+
+/// The most open type that is both, if there is one. A set in it is finite only if it is in both.
 pub fn join(a: &Type, b: &Type) -> Option<Type> {
     let narrows = |open: &Type, other: &Type| match other {
         _ if *open == UNKNOWN || *other == ERROR => true,
-        Type::Int | Type::Machine(_) => *open == NUMBER,
+        Type::Int | Type::Nat | Type::Real | Type::Machine(_) => *open == NUMBER,
         Type::Map(map) => *open == ANY_SET && map.value == Type::Bool,
-        Type::Bool | Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Open(_) => false,
+        Type::Bool | Type::Char | Type::Abstract(_) | Type::Data(..) | Type::Array(_) | Type::Open(_) => false,
     };
     match (a, b) {
         (Type::Array(a), Type::Array(b)) => descend(|| join(a, b)).map(Type::array),
         (Type::Map(a), Type::Map(b)) if a.keys.len() == b.keys.len() => {
             let keys = a.keys.iter().zip(&b.keys).map(|(a, b)| join(a, b)).collect::<Option<_>>()?;
-            Some(Type::map(keys, descend(|| join(&a.value, &b.value))?))
+            let value = descend(|| join(&a.value, &b.value))?;
+            Some(Type::Map(MapType { keys, value, is_finite: a.is_finite && b.is_finite }.into()))
+        }
+        (Type::Data(id, a), Type::Data(other, b)) if id == other && !a.is_empty() => {
+            Some(Type::Data(*id, a.iter().zip(&**b).map(|(a, b)| descend(|| join(a, b))).collect::<Option<_>>()?))
         }
         _ if a == b || narrows(a, b) => Some(b.clone()),
         _ => narrows(b, a).then(|| a.clone()),
@@ -75,8 +84,16 @@ impl Scope<'_, '_> {
 
     pub fn mismatch(&self, span: Span, expected: &Type, found: &Type) -> Diagnostic {
         let error = type_error(span, format!("expected {}, found {}", self.describe(expected), self.describe(found)));
+        let converts = |ty: &Type| ty.is_integer() || matches!(ty, Type::Real | Type::Char);
         let help = match (expected, found) {
-            _ if expected.is_integer() && found.is_integer() => {
+            (Type::Char, Type::Array(element)) if **element == Type::Char => "a character is written `'a'`".into(),
+            (Type::Array(element), Type::Char) if **element == Type::Char => {
+                "`[c]` makes a string of a character".into()
+            }
+            _ if converts(expected)
+                && converts(found)
+                && (*expected == Type::Int || *found == Type::Int || ![expected, found].contains(&&Type::Char)) =>
+            {
                 format!("nothing converts by itself: write `… as {}`", self.program.type_name(expected))
             }
             (Type::Bool, _) if may_be_integer(found) => {
@@ -92,7 +109,10 @@ impl Scope<'_, '_> {
     /// Gives an expression the closed type that its place calls for, or reports that it cannot have it.
     pub fn coerce(&mut self, mut expr: Expr, expected: &Type) -> Expr {
         match join(&expr.ty, expected) {
-            Some(_) => self.settle(&mut expr, expected),
+            Some(_) => {
+                self.require_finite(&expr.ty, expected, expr.span);
+                self.settle(&mut expr, expected);
+            }
             None => {
                 self.report(self.mismatch(expr.span, expected, &expr.ty));
                 return invalid(expr.span);
@@ -105,12 +125,24 @@ impl Scope<'_, '_> {
     pub fn close(&mut self, mut expr: Expr) -> Expr {
         if is_open(&expr.ty) {
             let ty = by_default(&expr.ty).unwrap_or_else(|| {
-                let what = if holds(&expr.ty, &[ANY_SET]) { "`empty`" } else { "`[]`" };
+                let (what, example) = match expr.ty.layers().last() {
+                    Some(data @ Type::Data(..)) => {
+                        let named = data.map_leaves(&|leaf| by_default(leaf).unwrap_or(Type::Int));
+                        (
+                            format!("this {}", self.describe(data)),
+                            format!("`let x: {} = …;`", self.program.type_name(&named)),
+                        )
+                    }
+                    _ => {
+                        let what = if holds(&expr.ty, &[ANY_SET]) { "the empty set" } else { "`[]`" };
+                        (what.into(), "`let a: [int] = [];` or `let s: set[int] = {};`".into())
+                    }
+                };
                 let error = type_error(expr.span, format!("nothing here tells the type of {what}"));
-                self.report(error.with_help("name the type, as in `let a: [int] = [];` or `let s: set[int] = empty;`"));
+                self.report(error.with_help(format!("name the type, as in {example}")));
                 ERROR
             });
-            self.settle(&mut expr, &ty);
+            self.settle_by_default(&mut expr, &ty);
         }
         expr
     }
@@ -133,6 +165,13 @@ impl Scope<'_, '_> {
             exprs.iter_mut().for_each(|expr| self.settle(expr, &common));
         }
         common
+    }
+
+    /// Where nothing but the lack of a context calls for `ty`.
+    pub fn settle_by_default(&mut self, expr: &mut Expr, ty: &Type) {
+        self.untyped.is_defaulting = true;
+        self.settle(expr, ty);
+        self.untyped.is_defaulting = false;
     }
 
     /// `ty` is closed, and joins with the expression's type.
@@ -162,6 +201,31 @@ impl Scope<'_, '_> {
                 self.check_arithmetic(*op, ty, expr.span);
                 self.settle(left, ty);
                 self.settle(right, ty);
+                if ty.as_set().is_some() {
+                    let [left, right] =
+                        [left, right].map(|operand| std::mem::replace(&mut **operand, invalid(expr.span)));
+                    expr.kind = self.lower_set_operation(*op, left, right, ty, expr.span);
+                }
+            }
+            ExprKind::Var(var) => self.learn_bound_type(*var, ty),
+            ExprKind::Narrow { value, to, .. } => {
+                *to = ty.with_innermost(Type::Nat);
+                self.settle(value, ty);
+            }
+            ExprKind::Slice { base, .. } => self.settle(base, ty),
+            ExprKind::Collect(collection) if collection.kind == Collect::Array => {
+                self.settle(&mut collection.body, element)
+            }
+            ExprKind::Collect(collection) => {
+                self.settle(&mut collection.body, ty);
+                self.require_term(&collection.body);
+            }
+            ExprKind::Construct(constructor, fields) => {
+                self.refer_to_type(ty, expr.span);
+                for (field, (_, declared)) in fields.iter_mut().zip(self.program.fields(*constructor, ty)) {
+                    self.settle(field, &if *ty == ERROR { ERROR } else { declared.erased() });
+                }
+                self.require_flat_arguments(ty, expr.span);
             }
             ExprKind::If { then, otherwise, .. } => {
                 self.settle(then, ty);
@@ -180,11 +244,10 @@ impl Scope<'_, '_> {
             }
             ExprKind::Bool(_)
             | ExprKind::Element(_)
-            | ExprKind::Var(_)
+            | ExprKind::Decimal(_)
             | ExprKind::Const(_)
             | ExprKind::Cast(_)
             | ExprKind::Call { .. }
-            | ExprKind::Construct(..)
             | ExprKind::Field(..)
             | ExprKind::Is(..)
             | ExprKind::Len(_)

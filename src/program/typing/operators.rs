@@ -1,8 +1,9 @@
 //! Operators, comparisons and casts.
 
 use super::expr::Typed;
+use super::lower::{as_int, node};
 use super::notes::type_error;
-use super::open::{ERROR, NUMBER, by_default, may_be_integer};
+use super::open::{ANY_SET, ERROR, NUMBER, UNKNOWN, by_default, is_open, may_be_number, may_be_set};
 use super::scope::Scope;
 use crate::program::*;
 use crate::syntax::tree::{self, Link};
@@ -19,7 +20,7 @@ fn operands_differ(op: BinaryOp, span: Span) -> impl Fn(&Scope, &Expr, &Expr) ->
             type_error(span, format!("`{}` needs two operands of one type, not {one} and {other}", op.symbol()))
                 .with_label(left.span, format!("this is {one}"))
                 .with_label(right.span, format!("this is {other}"));
-        match left.ty.is_integer() && right.ty.is_integer() {
+        match [left, right].iter().all(|operand| operand.ty.is_integer() || operand.ty == Type::Real) {
             true => error.with_help("nothing converts by itself: convert one of them with `as`"),
             false => error,
         }
@@ -31,12 +32,15 @@ impl Scope<'_, '_> {
         if let (UnaryOp::Neg, tree::ExprKind::Number(number)) = (op, &operand.kind) {
             return Some((ExprKind::Number(-number), NUMBER));
         }
+        if let (UnaryOp::Neg, tree::ExprKind::Decimal(number)) = (op, &operand.kind) {
+            return Some((ExprKind::Decimal(-number), Type::Real));
+        }
         if op == UnaryOp::Not {
             return Some((ExprKind::Unary(op, Box::new(self.condition(operand))), Type::Bool));
         }
         let operand = Box::new(self.infer(operand));
-        if !may_be_integer(&operand.ty) {
-            return self.unfit(&operand, &format!("`{}` takes an integer", op.symbol()));
+        if !may_be_number(&operand.ty) {
+            return self.unfit(&operand, &format!("`{}` takes a number", op.symbol()));
         }
         let ty = operand.ty.clone();
         self.check_unary(op, &ty, span);
@@ -45,16 +49,18 @@ impl Scope<'_, '_> {
 
     /// An open type passes, and is checked again when it is settled.
     pub fn check_unary(&mut self, op: UnaryOp, ty: &Type, span: Span) {
-        if op == UnaryOp::BitNot && *ty == Type::Int {
-            self.report(not_for_int("~", span));
+        if op == UnaryOp::BitNot && matches!(ty, Type::Int | Type::Real) {
+            self.report(self.only_for_machine("~", ty, span));
         }
         self.note_arithmetic(ty);
     }
 
     /// An open type passes, and is checked again when it is settled.
     pub fn check_arithmetic(&mut self, op: BinaryOp, ty: &Type, span: Span) {
-        if !op.is_plain_arithmetic() && *ty == Type::Int {
-            self.report(not_for_int(op.symbol(), span));
+        if !op.is_plain_arithmetic() && matches!(ty, Type::Int | Type::Real) {
+            self.report(self.only_for_machine(op.symbol(), ty, span));
+        } else if op == BinaryOp::Rem && *ty == Type::Real {
+            self.report(type_error(span, "`%` works on integers, not on `real`").with_help("`x as int` rounds down"));
         }
         self.note_arithmetic(ty);
     }
@@ -74,46 +80,74 @@ impl Scope<'_, '_> {
         self.combine(op, left, right, span)
     }
 
-    /// A comparison or arithmetic.
+    /// A comparison, or an operator whose result has the type of its operands.
     pub fn combine(&mut self, op: BinaryOp, mut left: Box<Expr>, mut right: Box<Expr>, span: Span) -> Typed {
         if op.is_comparison() {
             self.compare(op, &mut [&mut left, &mut right], span);
-            return Some((ExprKind::Binary(op, left, right), Type::Bool));
+            return Some((self.lower_comparison(op, *left, *right, span), Type::Bool));
         }
-        self.require_integers(op, &[&mut left, &mut right])?;
-        let ty = self.unify(&mut [&mut left, &mut right], operands_differ(op, span));
+        self.require_operands(op, &[&mut left, &mut right])?;
+        let [left_is_finite, right_is_finite] =
+            [&left, &right].map(|own| own.ty == ANY_SET || self.program.is_finite_set(&own.ty));
+        let mut ty = self.unify(&mut [&mut left, &mut right], operands_differ(op, span));
         self.check_arithmetic(op, &ty, span);
+        if let Some(set) = ty.as_set() {
+            let is_finite = match op {
+                BinaryOp::BitOr => left_is_finite && right_is_finite,
+                BinaryOp::BitAnd => left_is_finite || right_is_finite,
+                _ => left_is_finite,
+            };
+            ty = Type::set(set.keys.clone(), is_finite);
+            if !is_open(&ty) {
+                return Some((self.lower_set_operation(op, *left, *right, &ty, span), ty));
+            }
+        }
         Some((ExprKind::Binary(op, left, right), ty))
     }
 
-    fn require_integers(&mut self, op: BinaryOp, operands: &[&mut Expr]) -> Option<()> {
-        let Some(wrong) = operands.iter().find(|operand| !may_be_integer(&operand.ty)) else { return Some(()) };
-        let error = type_error(
-            wrong.span,
-            format!("`{}` takes integers, but this is {}", op.symbol(), self.describe(&wrong.ty)),
-        );
+    fn require_operands(&mut self, op: BinaryOp, operands: &[&mut Expr]) -> Option<()> {
+        let is_for_sets = op.is_comparison() || matches!(op, BinaryOp::BitOr | BinaryOp::BitAnd | BinaryOp::Sub);
+        let suits = |ty: &Type| match op {
+            BinaryOp::Concat => matches!(ty, Type::Array(_)) || [UNKNOWN, ERROR].contains(ty),
+            _ => may_be_number(ty) || is_for_sets && may_be_set(ty) || op.is_comparison() && *ty == Type::Char,
+        };
+        let Some(wrong) = operands.iter().find(|operand| !suits(&operand.ty)) else { return Some(()) };
+        let wanted = match op {
+            BinaryOp::Concat => "arrays",
+            _ if op.is_comparison() => "numbers, characters or sets",
+            BinaryOp::Sub => "numbers or sets",
+            _ if is_for_sets => "machine integers or sets",
+            _ if op.is_plain_arithmetic() => "numbers",
+            _ => "machine integers",
+        };
+        let message = format!("`{}` takes {wanted}, but this is {}", op.symbol(), self.describe(&wrong.ty));
+        let error = type_error(wrong.span, message);
         let help = match (op, &wrong.ty) {
             (BinaryOp::BitAnd, Type::Bool) => "conditions are joined with `&&`",
             (BinaryOp::BitOr, Type::Bool) => "conditions are joined with `||`",
             (BinaryOp::BitXor, Type::Bool) => "`!=` says that exactly one of two conditions holds",
+            (BinaryOp::Add | BinaryOp::Concat, ty) if may_be_set(ty) => "the union of two sets is `s | t`",
+            (BinaryOp::Mul, ty) if may_be_set(ty) => "the intersection of two sets is `s & t`",
+            (BinaryOp::Add, Type::Array(_)) => "two arrays in a row are `a ++ b`",
+            (BinaryOp::Concat, _) => "`[x]` is the array of one element",
+            (_, Type::Char) => "`c as int` is the code of a character",
             (_, Type::Abstract(_)) if op.is_comparison() => {
                 "an abstract type has only `==` and `!=`; declare an `fn` for its order"
             }
-            (_, Type::Map(map)) if map.value == Type::Bool => "`std::sets` has `subset`, `union` and the like",
             _ => return self.fail(error),
         };
         self.fail(error.with_help(help))
     }
 
     /// Gives the operands one closed type that `op` can compare.
-    fn compare(&mut self, op: BinaryOp, operands: &mut [&mut Expr], span: Span) {
-        if matches!(op, BinaryOp::Eq | BinaryOp::Ne) || self.require_integers(op, operands).is_some() {
+    pub fn compare(&mut self, op: BinaryOp, operands: &mut [&mut Expr], span: Span) {
+        if matches!(op, BinaryOp::Eq | BinaryOp::Ne) || self.require_operands(op, operands).is_some() {
             let common = self.unify(operands, operands_differ(op, span));
             let ty = by_default(&common).unwrap_or_else(|| {
                 self.report(type_error(span, "neither side of this comparison tells the type of the other"));
                 ERROR
             });
-            operands.iter_mut().for_each(|operand| self.settle(operand, &ty));
+            operands.iter_mut().for_each(|operand| self.settle_by_default(operand, &ty));
         }
     }
 
@@ -128,7 +162,7 @@ impl Scope<'_, '_> {
         let mut bindings: Vec<_> =
             operands.iter_mut().map(|operand| name_operands.then(|| self.name_operand(operand))).collect();
 
-        let node = |kind, span| Box::new(Expr { kind, ty: Type::Bool, span });
+        let node = |kind, span| Box::new(node(kind, Type::Bool, span));
         let mut bind_last = |body: Box<Expr>| match bindings.pop().flatten() {
             Some((local, value)) => {
                 let span = body.span;
@@ -139,11 +173,8 @@ impl Scope<'_, '_> {
         let mut rest: Option<Box<Expr>> = None;
         for (index, link) in links.iter().enumerate().rev() {
             let start = index.checked_sub(1).map_or(span, |previous| links[previous].operand.span_with_brackets());
-            let right = Box::new(operands.pop()?);
-            let pair = node(
-                ExprKind::Binary(link.op, Box::new(operands[index].clone()), right),
-                start.to(link.operand.span_with_brackets()),
-            );
+            let (right, both) = (operands.pop()?, start.to(link.operand.span_with_brackets()));
+            let pair = node(self.lower_comparison(link.op, operands[index].clone(), right, both), both);
             rest = Some(bind_last(match rest {
                 Some(rest) => node(ExprKind::Binary(BinaryOp::And, pair, rest), start.to(span)),
                 None => pair,
@@ -159,23 +190,34 @@ impl Scope<'_, '_> {
         (local, Box::new(std::mem::replace(operand, Expr { kind: ExprKind::Var(Var::Local(local)), ty, span })))
     }
 
-    pub fn cast(&mut self, operand: &tree::Expr, target: &tree::Type) -> Typed {
-        let operand = self.integer(operand, "what `as` converts");
-        let ty = self.resolve_type(target);
-        if !may_be_integer(&ty) {
-            let message = format!("`as` converts between integer types, and {} is not one", self.describe(&ty));
+    pub fn cast(&mut self, operand: &tree::Expr, target: &tree::Type, span: Span) -> Typed {
+        let (operand, ty) = (self.infer(operand), self.resolve_type(target));
+        if !may_be_number(&operand.ty) && operand.ty != Type::Char {
+            return self.unfit(&operand, "what `as` converts must be a number or a character");
+        } else if !may_be_number(&ty) && ty != Type::Char {
+            let message =
+                format!("`as` converts between numbers and characters, and {} is neither", self.describe(&ty));
             return self.fail(type_error(target.span, message));
+        } else if matches!((&operand.ty, &ty), (Type::Char, Type::Real) | (Type::Real, Type::Char)) {
+            let error = type_error(span, "`as` does not convert between `char` and `real`");
+            return self.fail(error.with_help("convert to `int` first"));
         }
+        let operand = self.close(operand);
         self.note_arithmetic(&operand.ty);
         self.note_arithmetic(&ty);
-        Some((ExprKind::Cast(Box::new(operand)), ty))
+        Some(match ty {
+            Type::Nat | Type::Char => {
+                (ExprKind::Narrow { value: Box::new(as_int(operand)), to: ty.clone(), at: span }, ty.erased())
+            }
+            _ => (ExprKind::Cast(Box::new(operand)), ty),
+        })
     }
-}
 
-fn not_for_int(symbol: &str, span: Span) -> Diagnostic {
-    let help = match symbol {
-        "^" => "`^` is exclusive or; `std::math` has `pow(b, n)`",
-        _ => "give the operands a type such as `u32`, or convert them with `as`",
-    };
-    type_error(span, format!("`{symbol}` works on machine integers, not on `int`")).with_help(help)
+    fn only_for_machine(&self, symbol: &str, ty: &Type, span: Span) -> Diagnostic {
+        let help = match symbol {
+            "^" => "`^` is exclusive or; `std::math` has `pow(b, n)`",
+            _ => "give the operands a type such as `u32`, or convert them with `as`",
+        };
+        type_error(span, format!("`{symbol}` works on machine integers, not on {}", self.describe(ty))).with_help(help)
+    }
 }

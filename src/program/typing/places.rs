@@ -1,4 +1,4 @@
-//! What may be assigned, and what each loop does assign.
+//! What may be assigned.
 
 use super::names::Entity;
 use super::notes::type_error;
@@ -15,13 +15,11 @@ pub enum Change {
     InPlace,
 }
 
-impl Place {
-    pub(super) fn whole(var: Var, span: Span) -> Place {
-        Place { var, steps: Vec::new(), span }
-    }
-}
-
 impl Scope<'_, '_> {
+    pub fn whole_place(&self, var: Var, span: Span) -> Place {
+        Place { var, steps: Vec::new(), range: Some(self.declared_type(var)).filter(Type::has_nat), span }
+    }
+
     /// The variable that a name stands for, if it may be changed in this way.
     pub fn changeable(&mut self, name: &Name, change: Change) -> Option<Var> {
         let var = match self.resolve(name)? {
@@ -32,36 +30,19 @@ impl Scope<'_, '_> {
                 return None;
             }
         };
+        let is_outside = |start: usize| !matches!(var, Var::Local(local) if local.index() >= start);
         let refusal = match var {
+            _ if self.proof_start.is_some_and(is_outside) => Some((
+                "a proof block assigns only its own variables",
+                format!("work on a copy, as in `var copy = {name};`"),
+            )),
             Var::Local(local) => refuse_local(&self.locals[local], change),
             Var::Global(global) => self.procedure().and_then(|procedure| refuse_global(procedure, global, name)),
         };
         if let Some((reason, help)) = refusal {
             self.report(type_error(name.span, format!("`{name}` cannot be changed here: {reason}")).with_help(help));
         }
-        self.note_change(var, change);
         Some(var)
-    }
-
-    pub fn note_change(&mut self, var: Var, change: Change) {
-        let keeps_length = change == Change::InPlace && matches!(self.type_of(var), Type::Array(_));
-        if let Some(assigned) = self.loops.last_mut() {
-            *assigned.entry(var).or_insert(true) &= keeps_length;
-        }
-    }
-
-    /// Checks a loop's body, and finds what it assigns of the variables declared so far.
-    pub fn loop_body(&mut self, invariants: Vec<Clause>, written: &tree::Block) -> Box<Loop> {
-        let declared_before = self.locals.len();
-        self.loops.push(Default::default());
-        let block = self.block(written);
-        let changes = self.loops.pop().into_iter().flatten();
-        let outer = changes.filter(|(var, _)| !matches!(var, Var::Local(local) if local.index() >= declared_before));
-        let assigned: Vec<_> = outer.map(|(var, keeps_length)| Assigned { var, keeps_length }).collect();
-        for &Assigned { var, keeps_length } in &assigned {
-            self.note_change(var, if keeps_length { Change::InPlace } else { Change::Whole });
-        }
-        Box::new(Loop { invariants, block, assigned })
     }
 
     /// The left side of an assignment, and an expression that reads it.
@@ -92,7 +73,14 @@ impl Scope<'_, '_> {
             part = base;
         }
         steps.reverse();
-        Some((Place { var, steps, span: written.span }, read))
+        let mut declared = self.declared_type(var);
+        for step in &steps {
+            declared = match step.kind {
+                StepKind::Index(_) => declared.element()?.clone(),
+                StepKind::Field(field) => self.program.field_type(field, &declared),
+            };
+        }
+        Some((Place { var, steps, range: Some(declared).filter(Type::has_nat), span: written.span }, read))
     }
 }
 
@@ -108,7 +96,7 @@ fn refuse_local(local: &Local, change: Change) -> Option<(&'static str, String)>
         LocalKind::Parameter | LocalKind::UncontrolledParameter => {
             ("it is a parameter without `mut`", format!("work on a copy, as in `var copy = {name};`"))
         }
-        LocalKind::Let | LocalKind::Bound => {
+        LocalKind::Let | LocalKind::Bound | LocalKind::Hidden => {
             ("it names one value for good", "a variable that changes is declared with `var`".into())
         }
         LocalKind::Counter => ("it is the counter of a `for` loop", "use a `while` loop to take other steps".into()),

@@ -1,10 +1,10 @@
 //! The last pass: who calls whom in a circle, and whether they may.
 
 use super::Checker;
+use super::measures::list_candidates;
 use super::notes::{Dependency, type_error};
 use crate::program::graph::{Components, components};
 use crate::program::*;
-use crate::syntax::Span;
 
 /// The node of an item that can be called or evaluated: constants first, then functions, then procedures.
 fn node(program: &Program, item: Item) -> Option<usize> {
@@ -40,16 +40,11 @@ impl Checker<'_> {
             })
             .collect();
 
-        // No `decreases` could mend such a circle, so none is asked for.
         let mut forbidden = vec![false; edges.len()];
         for &(from, dependency) in &recursive {
             forbidden[of[from]] |= self.refuse_circle(dependency);
         }
-        let mut told = vec![false; edges.len()];
-        for &(from, dependency) in recursive.iter().filter(|(from, _)| !forbidden[of[*from]]) {
-            if !std::mem::replace(&mut told[from], true) {
-                self.require_decreases(dependency);
-            }
+        for &(_, dependency) in recursive.iter().filter(|(from, _)| !forbidden[of[*from]]) {
             self.compare_measures(dependency);
         }
 
@@ -57,6 +52,9 @@ impl Checker<'_> {
             .map(|node| circular[node].then_some(RecursionGroup(of[node] as u32)));
         self.program.functions.iter_mut().for_each(|function| function.recursion = groups.next().flatten());
         self.program.procedures.iter_mut().for_each(|procedure| procedure.recursion = groups.next().flatten());
+        if self.notes.errors.is_empty() {
+            list_candidates(&mut self.program);
+        }
         let first_procedure = edges.len() - self.program.procedures.len();
         let plain = members.into_iter().flatten().filter(|&node| node >= first_procedure && !circular[node]);
         plain.map(|node| Item::Procedure(ProcedureId((node - first_procedure) as u32))).collect()
@@ -74,28 +72,10 @@ impl Checker<'_> {
         true
     }
 
-    fn require_decreases(&mut self, call: &Dependency) {
-        let keyword = match call.from {
-            _ if decreases(&self.program, call.from).is_some() => return,
-            Item::Function(_) => "fn",
-            Item::Procedure(id) if self.program[id].is_lemma => "lemma",
-            _ => return,
-        };
-        let whole = self.program.span(call.from);
-        let message = format!("`{}` is recursive, so it needs `decreases`", self.program.name(call.from));
-        let error = type_error(Span { end: whole.start + keyword.len() as u32, ..whole }, message)
-            .with_label(
-                call.span,
-                if call.from == call.to { "it calls itself here" } else { "this call leads back to it" },
-            )
-            .with_help("add a clause that names what gets smaller in each call, such as `decreases n`");
-        self.notes.report(error);
-    }
-
     fn compare_measures(&mut self, call: &Dependency) {
         let program = &self.program;
         let Some((caller, callee)) = decreases(program, call.from).zip(decreases(program, call.to)) else { return };
-        let is_enum = |measure: &Expr| matches!(measure.ty, Type::Data(_));
+        let is_enum = |measure: &Expr| matches!(measure.ty, Type::Data(..));
         let clash = |(a, b): &(&Expr, &Expr)| is_enum(a) && b.ty.is_integer() || a.ty.is_integer() && is_enum(b);
         if let Some((own, other)) = caller.measures.iter().zip(&callee.measures).find(clash) {
             let error = type_error(

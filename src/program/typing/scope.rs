@@ -1,13 +1,13 @@
 //! The state of checking one item: its locals, which of them are visible, and what may be written here.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::names::{Declared, Entity, Lookup, Names, ambiguous};
-use super::notes::{Dependency, Notes, name_error, type_error};
+use super::notes::{Dependency, Instance, Notes, name_error, type_error};
+use super::untyped::Untyped;
 use crate::program::*;
 use crate::syntax::tree::Name;
 use crate::syntax::{Diagnostic, Span, closest};
@@ -21,6 +21,8 @@ pub enum Zone {
     /// The item's own, not a loop's.
     Decreases,
     Ensures,
+    /// A function's `ensures`.
+    Promise,
     Init,
     /// Of a procedure or an action.
     Body,
@@ -36,8 +38,11 @@ pub struct Scope<'a, 'symbols> {
     pub locals: Locals,
     /// The system that the item is or stands in.
     pub system: Option<SystemId>,
-    /// For each loop around this place, what its body assigns so far, and whether it keeps its length.
-    pub loops: Vec<BTreeMap<Var, bool>>,
+    /// Whether a `break` here would have a loop to leave.
+    pub is_in_loop: bool,
+    /// Inside a proof block, how many locals were declared before the innermost one.
+    pub proof_start: Option<usize>,
+    pub untyped: Untyped,
     pub targets: FxHashMap<Rc<str>, Span>,
     /// The prefix operators, binders and types around this place.
     pub nesting: usize,
@@ -72,7 +77,9 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
             zone: Zone::Formula,
             locals: Locals(owner.map_or(Vec::new(), |owner| program.locals(owner).0.clone())),
             system: None,
-            loops: Vec::new(),
+            is_in_loop: false,
+            proof_start: None,
+            untyped: Untyped::default(),
             targets: FxHashMap::default(),
             nesting: 0,
             chains: 0,
@@ -94,14 +101,19 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
     }
 
     pub fn generics(&self) -> &'a [AbstractId] {
-        match self.owner {
-            Some(Item::Function(id)) => &self.program[id].generics,
-            Some(Item::Procedure(id)) => &self.program[id].generics,
-            _ => &[],
-        }
+        self.owner.map_or(&[], |owner| self.program.generics(owner))
     }
 
-    pub fn type_of(&self, var: Var) -> Type {
+    /// Whether what stands here must end, and may call no `proc`.
+    pub fn is_in_proof(&self) -> bool {
+        self.proof_start.is_some() || self.procedure().is_some_and(|procedure| procedure.is_lemma)
+    }
+
+    pub fn read(&self, var: Var, span: Span) -> Expr {
+        Expr { kind: ExprKind::Var(var), ty: self.declared_type(var).erased(), span }
+    }
+
+    pub fn declared_type(&self, var: Var) -> Type {
         match var {
             Var::Local(local) => self.locals[local].ty.clone(),
             Var::Global(global) => self.program[global].ty.clone(),
@@ -114,12 +126,19 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
         }
     }
 
+    pub fn note_instance(&mut self, of: Item, arguments: &[Type], span: Span) {
+        if let Some(from) = self.owner.filter(|_| !arguments.is_empty()) {
+            self.notes.instances.push(Instance { from, of, arguments: arguments.to_vec(), span });
+        }
+    }
+
     /// Refers to an item that is evaluated or called from here.
     pub fn depend(&mut self, to: Item, span: Span) {
         self.refer(to);
         let clause = match self.zone {
             Zone::Requires => Some("requires"),
             Zone::Decreases => Some("decreases"),
+            Zone::Promise => Some("ensures"),
             _ => None,
         };
         self.notes.dependencies.extend(self.owner.map(|from| Dependency { from, to, span, clause }));
@@ -148,7 +167,7 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
             LocalKind::UncontrolledParameter => ("uncontrolled ", SymbolKind::Parameter),
             LocalKind::Var => ("var ", SymbolKind::Variable),
             LocalKind::Let => ("let ", SymbolKind::Variable),
-            LocalKind::Counter | LocalKind::Bound => ("", SymbolKind::Variable),
+            LocalKind::Counter | LocalKind::Bound | LocalKind::Hidden => ("", SymbolKind::Variable),
         };
         let program = self.program;
         self.notes.define(name.span, symbol, || format!("{prefix}{name}: {}", program.type_name(&ty)));
@@ -167,6 +186,10 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
             let name: Rc<str> = self.locals[local].name.as_str().into();
             self.undo.push((name.clone(), self.visible.insert(name, local)));
         }
+    }
+
+    pub fn is_visible(&self, local: LocalId) -> bool {
+        self.visible.get(self.locals[local].name.as_str()) == Some(&local)
     }
 
     /// Whatever `check` makes visible is gone afterwards.
@@ -241,7 +264,9 @@ impl<'a, 'symbols> Scope<'a, 'symbols> {
         let candidates = self.visible.keys().chain(members).map(|name| &**name).chain(items);
         let similar = || closest(&name.text, candidates.chain(["true", "false", "empty", "len", "old"]));
         let help = match &*name.text {
-            "result" => Some("`result` is the result of a `proc` or `lemma` declared with `-> T`".to_owned()),
+            "result" => Some(
+                "`result` is the value of an `fn` in its `ensures`, or of a `proc` declared with `-> T`".to_owned(),
+            ),
             "length" | "size" => Some("the length of an array is `len(a)`".to_owned()),
             _ => self.names.missing_use(name, self.program),
         };

@@ -1,5 +1,7 @@
 //! Statements.
 
+use super::lower::narrowed;
+use super::measures::loop_candidates;
 use super::notes::{counted, type_error};
 use super::open::{ERROR, join};
 use super::places::Change;
@@ -21,10 +23,6 @@ impl Source {
             Source::Call(call) => StmtKind::Call { targets, call },
         }
     }
-}
-
-fn keyword(statement: Span, word: &str) -> Span {
-    Span { end: statement.start + word.len() as u32, ..statement }
 }
 
 impl Scope<'_, '_> {
@@ -59,14 +57,22 @@ impl Scope<'_, '_> {
             Written::Match(cases) => Some(StmtKind::Match(self.cases(cases, span, Self::block))),
             Written::While(written) => Some(self.while_loop(written, span)),
             Written::For(written) => Some(self.for_loop(written)),
-            Written::Break | Written::Continue if self.loops.is_empty() => {
+            Written::Break | Written::Continue if !self.is_in_loop => {
                 let word = if matches!(written.kind, Written::Break) { "break" } else { "continue" };
-                self.fail(type_error(span, format!("`{word}` stands outside any loop")))
+                let why =
+                    if self.proof_start.is_some() { "cannot leave a proof block" } else { "stands outside any loop" };
+                self.fail(type_error(span, format!("`{word}` {why}")))
+            }
+            Written::Return(_) if self.proof_start.is_some() => {
+                self.fail(type_error(span, "`return` cannot leave a proof block").with_help("use `if` and `else`"))
             }
             Written::Break => Some(StmtKind::Break),
             Written::Continue => Some(StmtKind::Continue),
             Written::Return(values) => self.return_statement(values, span),
             Written::Assert(condition) => Some(StmtKind::Assert(self.condition(condition))),
+            Written::AssertBy(claim, proof) => Some(self.assert_by(claim, proof, span)),
+            Written::Forall(written) => Some(self.forall_statement(written, span)),
+            Written::Calc(written) => self.calculation(written, span),
             Written::Assume(condition) => Some(StmtKind::Assume(self.condition(condition))),
             Written::Havoc(names) => {
                 let havoc = |name: &Name| Some((self.changeable(name, Change::Whole)?, name.span));
@@ -115,8 +121,12 @@ impl Scope<'_, '_> {
                 return given_up(targets);
             }
             let fit = |(target, result): (Option<Type>, Type)| {
-                if let Some(target) = target.as_ref().filter(|target| join(target, &result).is_none()) {
-                    self.report(self.mismatch(written.span, target, &result));
+                match target.as_ref().map(Type::erased) {
+                    Some(target) if join(&target, &result).is_none() => {
+                        self.report(self.mismatch(written.span, &target, &result))
+                    }
+                    Some(target) => self.require_finite(&result, &target, written.span),
+                    None => {}
                 }
                 target.unwrap_or(result)
             };
@@ -152,7 +162,8 @@ impl Scope<'_, '_> {
         let (source, types) = self
             .source(values, written, span, || format!("the statement declares {}", counted(names.len(), "variable")));
         let target = |(binding, ty): (&tree::Binding, Type)| {
-            Place::whole(Var::Local(self.declare(&binding.name, ty, kind)), binding.name.span)
+            let local = self.declare(&binding.name, ty, kind);
+            self.whole_place(Var::Local(local), binding.name.span)
         };
         let targets = names.iter().zip(types).map(target).collect();
         Some(source?.assigned_to(targets))
@@ -171,7 +182,9 @@ impl Scope<'_, '_> {
     fn modification(&mut self, place: &tree::Expr, op: BinaryOp, value: &tree::Expr) -> Option<StmtKind> {
         let (target, operand) = (self.place(place), self.infer(value));
         let ((target, read), span) = (target?, place.span.to(value.span));
+        let wanted = read.ty.clone();
         let (kind, ty) = self.combine(op, Box::new(read), Box::new(operand), span)?;
+        self.require_finite(&ty, &wanted, span);
         Some(StmtKind::Assign { targets: vec![target], values: vec![Expr { kind, ty, span }] })
     }
 
@@ -197,8 +210,13 @@ impl Scope<'_, '_> {
             None => "an action has no results".into(),
         };
         Some(match self.source(values, types, span, wanted).0? {
-            Source::Values(values) => StmtKind::Return(values),
-            call => call.assigned_to(results.iter().map(|&result| Place::whole(Var::Local(result), span)).collect()),
+            Source::Values(values) => {
+                let in_range = |(value, &result): (Expr, &LocalId)| narrowed(value, &self.locals[result].ty, span);
+                StmtKind::Return(values.into_iter().zip(results).map(in_range).collect())
+            }
+            call => {
+                call.assigned_to(results.iter().map(|&result| self.whole_place(Var::Local(result), span)).collect())
+            }
         })
     }
 
@@ -206,11 +224,17 @@ impl Scope<'_, '_> {
         let guard = self.guard(&written.guard);
         let invariants = self.invariants(&written.clauses);
         let decreases = self.decreases(&written.clauses);
-        if decreases.is_none() && self.procedure().is_some_and(|procedure| procedure.is_lemma) {
-            let error = type_error(keyword(span, "while"), "a lemma must end, so this loop needs `decreases`");
-            self.report(error.with_help("name an integer that stays at least 0 and gets smaller in every round"));
+        let outer_locals = self.locals.len();
+        let body = self.loop_body(invariants, &written.body);
+        let candidates =
+            if decreases.is_none() { loop_candidates(self, &guard, &body, outer_locals, span) } else { Vec::new() };
+        StmtKind::While {
+            guard,
+            decreases,
+            guess: Box::new(Guess::among(candidates)),
+            must_end: self.is_in_proof(),
+            body,
         }
-        StmtKind::While { guard, decreases, body: self.loop_body(invariants, &written.body) }
     }
 
     fn for_loop(&mut self, written: &tree::For) -> StmtKind {

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
+use super::collections::without_finite;
 use super::expr::Typed;
 use super::names::{Declared, Entity, FileNames, Names, Table};
 use super::notes::{Notes, type_error};
-use super::open::{ANY_SET, ERROR};
+use super::open::ERROR;
 use super::scope::Scope;
-use super::written_types::for_each_leaf;
 use crate::program::*;
-use crate::syntax::tree::{self, Name};
+use crate::syntax::tree::Name;
 use crate::syntax::{self, Diagnostic, FileId, Span};
 
 /// A closed expression. Its spans mean nothing in the program's sources.
@@ -21,7 +21,8 @@ pub struct WrittenValue {
 }
 
 /// Reads a value of type `expected`, written as an expression over the program's items. It may also hold `Client#0`,
-/// and sets such as `{1, 2}` and `{(1, 2), (3, 4)}`, which become updates of `empty`. The error is a message.
+/// and sets such as `{(1, 2), (3, 4)}`. That its `nat`s are in range and its sets finite is left to the caller. The error
+/// is a message.
 pub fn parse_value(program: &Program, text: &str, expected: &Type) -> Result<WrittenValue, String> {
     let words = |error: Diagnostic| match error.help {
         Some(help) => format!("{} ({help})", error.message),
@@ -33,7 +34,7 @@ pub fn parse_value(program: &Program, text: &str, expected: &Type) -> Result<Wri
     let mut scope = Scope::new(program, &names, &mut notes, None);
     let is_function = matches!(expected, Type::Map(map) if !map.keys.iter().all(|key| program.is_flat(key)));
     scope.function_binder = is_function.then_some(written.span);
-    let value = WrittenValue { expr: scope.check(&written, expected), locals: scope.locals };
+    let value = WrittenValue { expr: scope.check(&written, &without_finite(&expected.erased())), locals: scope.locals };
     notes.finish(program);
     notes.errors.into_iter().next().map(words).map_or(Ok(value), Err)
 }
@@ -48,11 +49,13 @@ fn names_for(program: &Program, expected: &Type) -> Names {
             .chain(ids(program.functions.len()).map(FunctionId).map(Item::Function))
             .collect();
     items.sort_by_key(|&item| !program.is_trusted(item));
-    for_each_leaf(expected, &mut |leaf| match *leaf {
-        Type::Abstract(id) => items.push(Item::Abstract(id)),
-        Type::Data(id) => items.extend(program.references.reachable(Item::Data(id))),
-        Type::Bool | Type::Int | Type::Machine(_) | Type::Array(_) | Type::Map(_) | Type::Open(_) => {}
-    });
+    for part in expected.parts() {
+        match *part {
+            Type::Abstract(id) => items.push(Item::Abstract(id)),
+            Type::Data(id, _) => items.extend(program.references.reachable(Item::Data(id))),
+            _ => {}
+        }
+    }
 
     let mut names = Names::default();
     let mut own = Table::default();
@@ -82,12 +85,5 @@ impl Scope<'_, '_> {
             _ => self
                 .fail(type_error(ty.span, format!("`{ty}` is not an abstract type, so it has no numbered elements"))),
         }
-    }
-
-    pub fn set(&mut self, tuples: &[Vec<tree::Expr>], span: Span) -> Typed {
-        tuples.iter().try_fold((ExprKind::Empty, ANY_SET), |(kind, ty), keys| {
-            let member = Expr { kind: ExprKind::Bool(true), ty: Type::Bool, span };
-            self.update_with(Expr { kind, ty, span }, keys, member, span)
-        })
     }
 }

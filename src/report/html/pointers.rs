@@ -99,6 +99,10 @@ impl Finder<'_> {
             }
             ExprKind::Bool(_)
             | ExprKind::Number(_)
+            | ExprKind::Decimal(_)
+            | ExprKind::Narrow { .. }
+            | ExprKind::Slice { .. }
+            | ExprKind::Collect(_)
             | ExprKind::Element(_)
             | ExprKind::Const(_)
             | ExprKind::Old(_)
@@ -150,7 +154,7 @@ impl Finder<'_> {
             ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
                 for bound in &quantifier.bounds {
                     let name = self.name(Var::Local(bound.local));
-                    if let Some((lo, hi)) = &bound.range {
+                    if let crate::program::Domain::Range(lo, hi) = &bound.domain {
                         self.link(&name, lo);
                         self.link(&name, hi);
                     }
@@ -158,6 +162,10 @@ impl Finder<'_> {
             }
             ExprKind::Bool(_)
             | ExprKind::Number(_)
+            | ExprKind::Decimal(_)
+            | ExprKind::Narrow { .. }
+            | ExprKind::Slice { .. }
+            | ExprKind::Collect(_)
             | ExprKind::Element(_)
             | ExprKind::Var(_)
             | ExprKind::Const(_)

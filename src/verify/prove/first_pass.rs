@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::incremental::{Attempt, Incremental};
+use super::induction::Induction;
+use super::measures::guess_measures;
 use super::products::refute_with_few_products;
 use super::vacuity::smoke_test;
 use crate::budget::Budget;
@@ -28,6 +30,9 @@ pub fn first_pass(session: &Session, item: Item) -> FirstPass {
         return FirstPass::halted(reason);
     }
     let mut stats = Stats::default();
+    if let Err(stop) = deadline.run(session.settings, |budget| guess_measures(session, item, &mut stats, budget)) {
+        return FirstPass::halted(stop.into());
+    }
     let near = std::iter::once_with(|| session.program.near_mentions(item)).flatten();
     for part in without_axioms(session.program, item).into_iter().chain(near) {
         let unit = Unit::mentioning(session, item, part, Knowledge::Library);
@@ -51,7 +56,22 @@ pub fn first_pass(session: &Session, item: Item) -> FirstPass {
             pass.open = second.open;
         }
     }
+    try_induction(&unit, &mut pass);
     pass
+}
+
+fn try_induction(unit: &Unit, pass: &mut FirstPass) {
+    let Some(mut deadline) = pass.open.values().map(|start| start.deadline).max_by_key(|deadline| deadline.used) else {
+        return;
+    };
+    // A check that has failed at once most likely has a counterexample. The turns will tell.
+    let is_worth_it = pass.open.values().any(|start| !start.is_suspect);
+    let Some(mut induction) = Induction::new(unit).filter(|_| is_worth_it) else { return };
+    let open: Vec<Check> = pass.open.keys().copied().collect();
+    if deadline.run(unit.session.settings, |budget| induction.advance(&open, PROOF_WORK, budget)) {
+        pass.open.clear();
+    }
+    induction.finish(&mut pass.stats);
 }
 
 /// An axiom seldom has anything to prove, and each of many would otherwise take in all the others to find that out.

@@ -2,10 +2,13 @@
 
 mod first_pass;
 mod incremental;
+mod induction;
+mod measures;
 mod modular;
 mod products;
 mod vacuity;
 
 pub use first_pass::first_pass;
+pub use induction::Induction;
 pub use modular::Modular;
 pub use vacuity::{contradiction, contradiction_warning};

@@ -111,7 +111,7 @@ impl<'a> Modular<'a> {
 }
 
 /// The failures of a claim's conjuncts, also of those under a `forall` or after a `==>`.
-fn ways_to_fail(terms: &mut Terms, failure: Term) -> Vec<Term> {
+pub fn ways_to_fail(terms: &mut Terms, failure: Term) -> Vec<Term> {
     let failure = skolemised(terms, &[failure])[0];
     let mut ways = Vec::new();
     for way in terms.disjuncts(failure) {

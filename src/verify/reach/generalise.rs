@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Args, Func, Op, Term, Terms, deeper};
+use crate::logic::{Args, Fold, Func, Op, Term, Terms, deeper};
 
 /// Beyond this many cells, a map does not get a variable for each.
 const MOST_CELLS: usize = 64;
@@ -51,9 +51,27 @@ impl Generaliser<'_> {
                 self.cells.push(Cell { func, keys, variable });
                 value
             }
+            Op::Call(func)
+                if terms.fold_shape(func).is_some_and(|fold| mentions_any(terms, fold.term, self.symbols)) =>
+            {
+                return None;
+            }
             _ => terms.with_args(term, &keys),
         };
         self.results.insert(term, result);
         Some(result)
     }
+}
+
+/// Also inside the folds that the term calls.
+pub fn mentions_any(terms: &Terms, term: Term, symbols: &FxHashSet<Func>) -> bool {
+    let mut is_found = false;
+    terms.walk(&[term], |part| {
+        if let Op::Call(func) = terms.op(part) {
+            let is_inside = |fold: Fold| deeper(|| mentions_any(terms, fold.term, symbols));
+            is_found = is_found || symbols.contains(&func) || terms.fold_shape(func).is_some_and(is_inside);
+        }
+        !is_found
+    });
+    is_found
 }

@@ -54,6 +54,9 @@ impl Robustness<'_> {
             self.context.start_again(Plan::Total, encoding);
             return Outcome::Open { is_final: false };
         };
+        if !runs.are_all(self.context.terms()) {
+            return Outcome::Open { is_final: true };
+        }
         let Some(always) = runs.always(self.context.terms()) else {
             self.context.start_again(Plan::Total, Encoding { native_arrays: true, native_maps: true, ..encoding });
             return self.at_depth(depth, slice, budget);

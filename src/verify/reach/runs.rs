@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::generalise::generalised;
+use super::generalise::{generalised, mentions_any};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Func, Term, Terms};
 use crate::solver::{Answer, Wanted};
@@ -65,6 +65,12 @@ impl Runs {
     pub fn query(&self, context: &mut Context, problem: Problem, sought: Sought) -> Query {
         let candidate = Candidate { aim: self.aim, stage: Stage::Run(0), condition: Term::TRUE };
         Query::new(context, self.execution.clone(), problem, vec![candidate], sought)
+    }
+
+    /// Whether the formulas are of all runs, and depend on what is uncontrolled only where they can be quantified over it.
+    pub fn are_all(&self, terms: &Terms) -> bool {
+        let Execution { is_partial, finiteness, .. } = &*self.execution;
+        !is_partial && !finiteness.iter().any(|&axiom| mentions_any(terms, axiom, &self.uncontrolled))
     }
 
     /// That every run gets there, unless an uncontrolled map is read at too many keys to have a variable for each.

@@ -76,8 +76,8 @@ impl SolverOracle<'_> {
         let terms = &mut executor.encoder.terms;
         let problem = Problem::new(execution.background(), formula).expanded(terms, 0, &sizes, budget)?;
         Ok(match problem.solver(&Options::default()).ask(terms, &problem.query(&[], Wanted::Any), budget) {
-            solver::Answer::Unsat(_) => Answer::None,
-            solver::Answer::Unknown(_) => Answer::Unknown,
+            solver::Answer::Unsat(_) if !execution.is_partial => Answer::None,
+            solver::Answer::Unsat(_) | solver::Answer::Unknown(_) => Answer::Unknown,
             solver::Answer::Sat(model) => {
                 let mut reader = Reader::new(&mut executor.encoder, &model, budget);
                 let values = execution.unknowns.iter().map(|unknown| reader.value(&unknown.ty, &unknown.value));

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use dashu_int::IBig;
+use dashu_ratio::RBig;
 
 use crate::budget::{Budget, Stop};
 use crate::interpreter::{ActionCall, Mode, Scenario, Value, World, meaning_type};
 use crate::logic::{Evaluator, Model, Op, Term};
-use crate::program::{ConstructorId, FieldId, Type};
+use crate::program::{ConstructorId, Type};
 use crate::symbolic::{Aim, Encoder, Execution, Leaves, Source, Stage};
 use crate::syntax::descend;
 use crate::verify::unit::Unit;
@@ -42,33 +42,37 @@ impl<'r, 'a> Reader<'r, 'a> {
         let scalar = match ty {
             Type::Array(_) => return descend(|| self.array(ty, leaves)).map(Value::Array),
             Type::Map(map) => return descend(|| self.map(map, leaves)).map(Value::Map),
-            Type::Data(id) if program[*id].is_struct => return self.data(program[*id].base, leaves),
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) | Type::Open(_) => {
-                self.evaluate(leaves[0])?
+            Type::Data(id, _) if program[*id].is_struct => return self.data(program[*id].base, ty, leaves),
+            _ => {
+                let meant = self.encoder.clamp(ty, leaves.into());
+                self.evaluate(meant[0])?
             }
         };
         Ok(match (ty, self.encoder.terms.op(scalar)) {
             (Type::Bool, _) => Value::Bool(scalar == Term::TRUE),
             (Type::Abstract(id), Op::Element(number)) => Value::Element(*id, number),
-            (Type::Data(id), Op::Construct(constructor)) => {
-                let own = program[*id].constructors.iter().find(|&&own| self.encoder.constructor(own) == constructor);
-                self.data(*own.expect("it is one of its type's"), &[scalar])?
+            (Type::Data(id, _), Op::Construct(constructor)) => {
+                let own =
+                    program[*id].constructors.iter().find(|&&own| self.encoder.constructor(own, ty) == constructor);
+                self.data(*own.expect("it is one of its type's"), ty, &[scalar])?
             }
-            (Type::Int | Type::Machine(_), _) => {
-                let fits = |number: &IBig| !matches!(ty, Type::Machine(machine) if !machine.holds(number));
-                Value::Int(self.encoder.as_number(ty, scalar).filter(fits).unwrap_or_default())
+            (Type::Int | Type::Nat | Type::Char | Type::Machine(_), _) => {
+                Value::Int(self.encoder.as_number(ty, scalar).unwrap_or_default())
             }
-            (Type::Abstract(_) | Type::Data(_) | Type::Array(_) | Type::Map(_) | Type::Open(_), _) => {
+            (Type::Real, _) => Value::Real(self.encoder.terms.as_numeral(scalar).map_or(RBig::ZERO, |number| {
+                RBig::from_parts(number.numerator().to_ibig(), number.denominator().to_ubig())
+            })),
+            (Type::Abstract(_) | Type::Data(..) | Type::Array(_) | Type::Map(_) | Type::Open(_), _) => {
                 Value::plain(program, ty)
             }
         })
     }
 
-    fn data(&mut self, constructor: ConstructorId, leaves: &[Term]) -> Result<Value, Stop> {
+    fn data(&mut self, constructor: ConstructorId, whole: &Type, leaves: &[Term]) -> Result<Value, Stop> {
         let mut fields = Vec::new();
-        for (index, field) in self.encoder.program[constructor].fields.iter().enumerate() {
-            let leaves = self.encoder.field(FieldId { constructor, index }, leaves);
-            fields.push(descend(|| self.value(&field.ty, &leaves))?);
+        for (field, ty) in self.encoder.program.fields(constructor, whole) {
+            let leaves = self.encoder.field(field, whole, leaves);
+            fields.push(descend(|| self.value(&ty, &leaves))?);
         }
         Ok(Value::data(constructor, fields))
     }

@@ -12,7 +12,7 @@ use super::read::Reader;
 use crate::budget::Stop;
 use crate::interpreter::{ArrayValue, MapValue, Pattern, Piece, Value};
 use crate::logic::{Args, BvOp, Op, Sort, Term, Terms, deeper};
-use crate::program::{ConstructorId, FieldId, MapType, Type};
+use crate::program::{ConstructorId, MapType, Type};
 use crate::symbolic::Leaves;
 use crate::syntax::descend;
 
@@ -65,10 +65,10 @@ impl Reader<'_, '_> {
 
     pub(super) fn map(&mut self, map: &MapType, leaves: &[Term]) -> Result<MapValue, Stop> {
         let ty = Type::map(map.keys.clone(), map.value.clone());
-        let mut keys: Vec<(&Type, Leaves)> = Vec::new();
+        let mut keys: Vec<(Type, Leaves)> = Vec::new();
         for key in &map.keys {
             let layout = self.encoder.layout(key);
-            keys.push((key, layout.iter().map(|leaf| self.encoder.terms.variable("key", leaf.sort)).collect()));
+            keys.push((key.clone(), layout.iter().map(|leaf| self.encoder.terms.variable("key", leaf.sort)).collect()));
         }
         let variables: Leaves = keys.iter().flat_map(|key| key.1.clone()).collect();
         let cell = self.open_cell(&ty, leaves, &variables)?;
@@ -100,23 +100,16 @@ impl Reader<'_, '_> {
 
     /// Cuts the cell by one key after the other, each with its type and its variables. There are no rows if the cell is
     /// not piecewise constant.
-    fn rows(&mut self, keys: &[(&Type, Leaves)], cell: Leaves) -> Result<Option<Vec<Row>>, Stop> {
+    fn rows(&mut self, keys: &[(Type, Leaves)], cell: Leaves) -> Result<Option<Vec<Row>>, Stop> {
         let program = self.encoder.program;
         let mut rows = vec![(Vec::new(), cell)];
         for (ty, variables) in keys {
             for (patterns, cell) in std::mem::take(&mut rows) {
                 let classes = match ty {
-                    Type::Data(id) if program[*id].is_struct => {
-                        self.struct_classes(program[*id].base, variables, cell)?
+                    Type::Data(id, _) if program[*id].is_struct => {
+                        self.struct_classes(program[*id].base, ty, variables, cell)?
                     }
-                    Type::Bool
-                    | Type::Int
-                    | Type::Machine(_)
-                    | Type::Abstract(_)
-                    | Type::Data(_)
-                    | Type::Array(_)
-                    | Type::Map(_)
-                    | Type::Open(_) => self.scalar_classes(ty, variables[0], &cell)?,
+                    _ => self.scalar_classes(ty, variables[0], &cell)?,
                 };
                 let Some(classes) = classes else { return Ok(None) };
                 rows.extend(classes.into_iter().map(|(last, cell)| ([&patterns[..], &[last]].concat(), cell)));
@@ -129,13 +122,11 @@ impl Reader<'_, '_> {
     fn struct_classes(
         &mut self,
         constructor: ConstructorId,
+        whole: &Type,
         variables: &[Term],
         cell: Leaves,
     ) -> Result<Option<Vec<Class>>, Stop> {
-        let mut fields = Vec::new();
-        for (index, field) in self.encoder.program[constructor].fields.iter().enumerate() {
-            fields.push((&field.ty, self.encoder.field(FieldId { constructor, index }, variables)));
-        }
+        let fields = self.encoder.struct_fields(whole, variables);
         let Some(rows) = descend(|| self.rows(&fields, cell))? else { return Ok(None) };
         let (mut classes, mut others) = (Vec::new(), None);
         for (patterns, cell) in rows {
@@ -155,11 +146,23 @@ impl Reader<'_, '_> {
         let compared = compared_values(terms, cell, variable);
         let mut others = None;
         let members = match compared {
-            Some(values) if ty.is_integer() => self.ranges(ty, &values),
+            Some(values) if ty.is_integer() || *ty == Type::Char => self.ranges(ty, &values),
             _ => {
                 let all = self.model.all_values(terms, sort, if terms.is_free_sort(sort) { u64::MAX } else { LISTED });
                 let is_whole = all.is_some();
-                let Some(values) = all.or(compared) else { return Ok(None) };
+                let Some(mut values) = all.or(compared) else { return Ok(None) };
+                // Reals that are told apart by their order have no classes that patterns can name.
+                let mut is_ordered = false;
+                terms.walk(cell, |term| {
+                    is_ordered |= terms.op(term) == Op::Le && terms.args(term).contains(&variable);
+                    true
+                });
+                if is_ordered {
+                    return Ok(None);
+                }
+                // What is out of range is no key.
+                values.retain(|&value| self.encoder.domain(ty, &[value]) != Term::FALSE);
+                let terms = &mut self.encoder.terms;
                 if !is_whole {
                     let is_named =
                         |terms: &mut Terms, atom| terms.op(atom) == Op::Eq && terms.args(atom).contains(&variable);
@@ -191,7 +194,11 @@ impl Reader<'_, '_> {
     fn ranges(&mut self, ty: &Type, values: &[Term]) -> Vec<(Pattern, Term)> {
         let mut breaks = self.breaks(ty, values);
         let (mut first, mut end) = (None, None);
-        if let Type::Machine(machine) = ty {
+        if matches!(ty, Type::Nat | Type::Char) {
+            let last = (*ty == Type::Char).then(|| IBig::from(u32::from(char::MAX)));
+            breaks.retain(|start| *start > IBig::ZERO && last.as_ref().is_none_or(|last| start <= last));
+            (first, end) = (Some(IBig::ZERO), last);
+        } else if let Type::Machine(machine) = ty {
             // Read as unsigned, a signed word starts anew at 0.
             breaks.insert(IBig::ZERO);
             breaks.retain(|start| machine.holds(start) && *start > machine.min_value());

@@ -10,7 +10,7 @@ use super::tables::with_atoms;
 use crate::budget::Stop;
 use crate::interpreter::{MapValue, Value, read_value, write_value};
 use crate::logic::{Op, Sort, Term, Terms, deeper};
-use crate::program::{FieldId, MapType, Type};
+use crate::program::{MapType, Type};
 use crate::symbolic::Leaves;
 use crate::syntax::descend;
 use crate::verify::notation::Notation;
@@ -60,15 +60,14 @@ impl Reader<'_, '_> {
                 let length = self.simplified(leaves[0], keys)?;
                 self.write_array(ty, length, leaves, keys)
             }
-            Type::Data(id) if program[*id].is_struct => {
-                let (constructor, mut fields) = (program[*id].base, Vec::new());
-                for (index, field) in program[constructor].fields.iter().enumerate() {
-                    let leaves = self.encoder.field(FieldId { constructor, index }, leaves);
-                    fields.push(self.write(&field.ty, &leaves, keys)?);
+            Type::Data(id, _) if program[*id].is_struct => {
+                let mut fields = Vec::new();
+                for (ty, leaves) in self.encoder.struct_fields(ty, leaves) {
+                    fields.push(self.write(&ty, &leaves, keys)?);
                 }
-                Ok(format!("{}({})", program[constructor].name, fields.join(", ")))
+                Ok(format!("{}({})", program[*id].name, fields.join(", ")))
             }
-            Type::Bool | Type::Int | Type::Machine(_) | Type::Abstract(_) | Type::Data(_) => {
+            _ => {
                 let scalar = self.simplified(leaves[0], keys)?;
                 self.write_scalar(ty, scalar, keys)
             }
@@ -78,12 +77,12 @@ impl Reader<'_, '_> {
     /// Variables for the key or field that `path` names.
     fn declare(&mut self, path: &str, ty: &Type, keys: &mut Keys) -> Leaves {
         let program = self.encoder.program;
-        if let Type::Data(id) = ty
+        if let Type::Data(id, _) = ty
             && program[*id].is_struct
         {
-            let fields = program[program[*id].base].fields.iter();
+            let fields = program.fields(program[*id].base, ty).into_iter();
             return fields
-                .flat_map(|own| descend(|| self.declare(&format!("{path}.{}", own.name), &own.ty, keys)))
+                .flat_map(|(own, ty)| descend(|| self.declare(&format!("{path}.{}", program[own].name), &ty, keys)))
                 .collect();
         }
         let sort = self.encoder.layout(ty)[0].sort;

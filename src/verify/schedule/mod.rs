@@ -50,7 +50,14 @@ fn prepare_while(
 ) -> bool {
     let Session { program, established, .. } = session;
     let is_prepared = |item| established.is_prepared(item);
-    let mut roots = units.clone();
+    // Partners guess their measures together.
+    let mut roots: BTreeSet<Item> = BTreeSet::new();
+    for &unit in units {
+        if !roots.contains(&unit) {
+            roots.extend(program.partners(unit));
+        }
+    }
+    let units = &roots.clone();
     // The way to an axiom may lead down a whole chain of calls, which each callee would walk again.
     if !established.has_prepared_all_axioms() {
         roots.extend(program.references.axioms_for(units, is_prepared));

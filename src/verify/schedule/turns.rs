@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use crate::budget::Budget;
 use crate::interpreter::Mode;
+use crate::program::Check;
 use crate::symbolic::{Aim, Encoding};
 use crate::verify::deadline::Deadline;
 use crate::verify::established::Start;
-use crate::verify::prove::Modular;
+use crate::verify::prove::{Induction, Modular};
 use crate::verify::query::Obstacle;
 use crate::verify::refute::{Search, Shrunk};
 use crate::verify::unit::Unit;
@@ -23,6 +24,8 @@ const LATER_SEARCH_DIVISOR: u64 = 4;
 const SEARCH_WORK: u64 = 47_000_000;
 /// The same while that is open: there is no `unproved` to fall back on, so a bug is all the more worth finding.
 const BLIND_SEARCH_WORK: u64 = 2 * SEARCH_WORK;
+/// Each of the attempts at an induction gets one part in this many of a slice.
+const INDUCTION_DIVISOR: u64 = 2;
 /// From this slice on, machine integers are tried in their other encoding too.
 const ALTERNATIVE_SLICE: u64 = 2_000_000;
 /// The ticks for showing that no run is deeper than the search went.
@@ -62,6 +65,7 @@ struct Turns<'a> {
     unit: &'a Unit<'a>,
     settings: &'a Settings,
     encodings: Vec<Encoded<'a>>,
+    induction: Option<Induction<'a>>,
     /// In order of their aims.
     pending: Vec<Pending>,
     resolved: Vec<(Aim, Resolution, Deadline)>,
@@ -76,7 +80,8 @@ pub fn resolve<'a>(
     stats: &mut Stats,
 ) -> Vec<(Aim, Resolution, Deadline)> {
     let settings = unit.session.settings;
-    let has_budget = settings.depth.is_none() && aims.keys().all(|aim| matches!(aim, Aim::Check(_)));
+    let are_checks = aims.keys().all(|aim| matches!(aim, Aim::Check(_)));
+    let has_budget = settings.depth.is_none() && are_checks;
     let pending = |(aim, Start { deadline, is_suspect })| Pending {
         aim,
         deadline,
@@ -88,6 +93,7 @@ pub fn resolve<'a>(
         unit,
         settings,
         encodings: Vec::new(),
+        induction: Induction::new(unit).filter(|_| are_checks),
         pending: aims.into_iter().map(pending).collect(),
         resolved: Vec::new(),
         search_work: has_budget.then_some(0),
@@ -96,6 +102,7 @@ pub fn resolve<'a>(
     let mut slice = FIRST_SLICE;
     while !turns.pending.is_empty() {
         (0..turns.encodings.len()).for_each(|encoding| turns.take_turns(encoding, slice));
+        turns.induct(slice / INDUCTION_DIVISOR);
         slice = slice.saturating_mul(2);
         if let Some(encoding) = unit.encoding.alternative()
             && turns.encodings.len() == 1
@@ -110,6 +117,7 @@ pub fn resolve<'a>(
         modular.drop_queries();
         [search.context, modular.context].iter().for_each(|context| context.add_stats_to(stats));
     }
+    turns.induction.into_iter().for_each(|induction| induction.finish(stats));
     turns.resolved.sort_by_key(|resolved| resolved.0);
     turns.resolved
 }
@@ -181,7 +189,8 @@ impl Turns<'_> {
                 self.pending.push(pending);
                 continue;
             }
-            let is_waiting = self.unit.encoding.has_alternative || self.search_allowance(&pending) > 0;
+            let is_waiting =
+                self.unit.encoding.has_alternative || self.may_induct() || self.search_allowance(&pending) > 0;
             let modular = &mut self.encodings[encoding].modular;
             match pending.deadline.run(self.settings, |budget| modular.prove(pending.aim, slice, is_waiting, budget)) {
                 Ok(Some(real)) if real.found.run.mode == Mode::Real => {
@@ -204,6 +213,29 @@ impl Turns<'_> {
         }
     }
 
+    /// An induction counts only if all the lemma's checks hold.
+    fn may_induct(&self) -> bool {
+        self.induction.as_ref().is_some_and(Induction::has_hope)
+            && self.resolved.iter().all(|resolved| matches!(resolved.1, Resolution::Proved))
+    }
+
+    /// It works for all aims at once, so its time counts for each of them.
+    fn induct(&mut self, slice: u64) {
+        let Some(start) = self.pending.iter().map(|pending| pending.deadline.used).max().filter(|_| self.may_induct())
+        else {
+            return;
+        };
+        let check = |pending: &Pending| if let Aim::Check(check) = pending.aim { Some(check) } else { None };
+        let open: Vec<Check> = self.pending.iter().filter_map(check).collect();
+        let (induction, mut deadline) = (self.induction.as_mut().expect("it has hope"), Deadline { used: start });
+        let is_proved = deadline.run(self.settings, |budget| induction.advance(&open, slice, budget));
+        self.pending.iter_mut().for_each(|pending| pending.deadline.used += deadline.used - start);
+        if is_proved {
+            self.resolved
+                .extend(self.pending.drain(..).map(|pending| (pending.aim, Resolution::Proved, pending.deadline)));
+        }
+    }
+
     /// Gives their verdict to the aims on which no more work is to be done.
     fn conclude(&mut self) {
         let searched = self.searched();
@@ -223,7 +255,10 @@ impl Turns<'_> {
                     continue;
                 }
             }
-            if halted.is_none() && (self.is_proving(&pending) || self.search_allowance(&pending) > 0) {
+            let awaits_induction = pending.modular_run.is_none() && self.may_induct();
+            if halted.is_none()
+                && (self.is_proving(&pending) || awaits_induction || self.search_allowance(&pending) > 0)
+            {
                 self.pending.push(pending);
                 continue;
             }
