@@ -42,6 +42,7 @@ pub(super) struct Symbols {
     funcs: Vec<FuncInfo>,
     variable_names: Vec<Box<str>>,
     labels: Vec<Box<str>>,
+    has_definitions: bool,
 }
 
 impl Terms {
@@ -85,6 +86,12 @@ impl Terms {
     /// of every problem that mentions `func`; whoever defines it answers for its having a solution.
     pub fn define(&mut self, func: Func, definition: Definition) {
         self.symbols.funcs[func.index()].definition = Some(definition);
+        self.symbols.has_definitions = true;
+    }
+
+    /// Whether any symbol has ever been defined.
+    pub fn has_definitions(&self) -> bool {
+        self.symbols.has_definitions
     }
 
     /// Makes `func` uninterpreted. No solver that knows it as defined may run until it is defined again.

@@ -6,6 +6,7 @@
 
 mod answer;
 mod engine;
+mod folds;
 mod int_blasting;
 mod options;
 mod prepare;

@@ -28,6 +28,7 @@ impl Inventory {
             match terms.op(term) {
                 Op::Call(func) if inventory.funcs.insert(func) => {
                     stack.extend(terms.definition(func).map(|definition| definition.body));
+                    stack.extend(terms.lemma(func));
                 }
                 Op::Element(_) => inventory.elements.push(term),
                 Op::Lambda => inventory.lambdas.push(term),
@@ -143,6 +144,15 @@ impl Script<'_> {
         let (heads, bodies): (Vec<String>, Vec<String>) = definitions.unzip();
         if !heads.is_empty() {
             self.lines.push(format!("(define-funs-rec\n  ({})\n  ({}))", heads.join("\n   "), bodies.join("\n   ")));
+        }
+        for &func in &inventory.funcs {
+            if let Some(lemma) = terms.lemma(func) {
+                let closed = match terms.free_variables(lemma) {
+                    [] => self.printer.term(lemma),
+                    variables => self.printer.for_all(variables, lemma),
+                };
+                self.lines.push(format!("(assert {closed})"));
+            }
         }
     }
 

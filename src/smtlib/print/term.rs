@@ -78,6 +78,11 @@ impl<'t> Printer<'t> {
         (head, self.term_over(params, body))
     }
 
+    /// That the formula holds for all values of its `variables`, of which there is at least one.
+    pub fn for_all(&mut self, variables: &[Term], formula: Term) -> String {
+        format!("(forall {} {})", self.variables(variables), self.term_over(variables, formula))
+    }
+
     /// `term` is closed.
     pub fn term(&mut self, term: Term) -> String {
         self.term_over(&[], term)

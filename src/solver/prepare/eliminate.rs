@@ -118,6 +118,7 @@ impl Elimination {
             stack.extend(terms.args(term).iter().map(|&arg| (arg, is_inside)));
             let Op::Call(func) = terms.op(term) else { continue };
             stack.extend(terms.definition(func).map(|definition| (definition.body, true)));
+            stack.extend(terms.lemma(func).map(|lemma| (lemma, true)));
             if is_inside && self.has_eliminated(term) {
                 let value = self.substitute(terms, term);
                 formulas.push(terms.eq(term, value));

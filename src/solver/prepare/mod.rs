@@ -16,12 +16,14 @@ use rustc_hash::FxHashMap;
 use self::conditionals::Conditionals;
 use self::eliminate::Elimination;
 use self::lambdas::Lambdas;
+use super::folds::Folds;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Term, Terms};
 
 #[derive(Default)]
 pub struct Preparation {
     elimination: Elimination,
+    folds: Folds,
     lambdas: Lambdas,
     conditionals: Conditionals,
     /// What the steps after elimination have made of each conjunct that they changed.
@@ -45,6 +47,8 @@ impl Preparation {
         }
         self.elimination.restore_for_definitions(terms, &mut formulas);
         let conjuncts = formulas.clone();
+        formulas.iter().for_each(|&formula| self.folds.note(terms, formula));
+        formulas.iter_mut().for_each(|formula| *formula = self.folds.rewrite(terms, *formula));
         self.lambdas.lift(terms, &mut formulas);
         // Oldest first, which is the order in which a chain of bounds was made.
         let mut by_age = formulas.clone();

@@ -13,6 +13,7 @@
 //! chooses among instances, and no model is believed before it is evaluated.
 
 mod ematch;
+mod laws;
 mod portfolio;
 mod problem;
 mod search;

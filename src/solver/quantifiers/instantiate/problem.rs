@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::ematch::rules::Rules;
+use super::laws::{LawId, Laws, Statement};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Label, Size, Sort, Term, TermTable, Terms};
 use crate::solver::quantifiers::normal::{Normaliser, Subsorts};
@@ -73,6 +74,7 @@ pub struct Problem {
     /// How many of the formulas sort inference has seen.
     sorted: usize,
     unfoldings: FxHashMap<Term, Unfolding>,
+    pub laws: Laws,
     pub stats: Stats,
     pub features: Features,
     ticks: u64,
@@ -90,6 +92,7 @@ impl Problem {
     pub fn normalise(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(&formula) = self.given.get(self.normal_forms.len()) {
             self.ticks += self.features.add(terms, formula);
+            self.laws.folds.note(terms, formula);
             let start = self.formulas.len();
             self.formulas.extend(self.normaliser.normalise(terms, formula));
             self.normal_forms.push(start..self.formulas.len());
@@ -135,9 +138,24 @@ impl Problem {
     /// In normal form. The definitions of any names in it join the formulas.
     pub fn unfolding(&mut self, terms: &mut Terms, call: Term) -> Term {
         let equation = self.unfold(terms, call).equation;
-        let normal = self.normaliser.normalise(terms, equation);
-        self.formulas.extend(&normal[1..]);
         self.stats.count("unfoldings", 1);
+        self.taken_in(terms, equation)
+    }
+
+    /// In normal form, as an unfolding is.
+    pub fn law(&mut self, terms: &mut Terms, law: LawId) -> Statement {
+        let count = terms.count();
+        let statement = self.laws.state(terms, law);
+        self.ticks += 100 + 20 * (terms.count() - count) as u64;
+        self.stats.count("laws", 1);
+        Statement { formula: self.taken_in(terms, statement.formula), ..statement }
+    }
+
+    fn taken_in(&mut self, terms: &mut Terms, formula: Term) -> Term {
+        let formula = self.laws.folds.rewrite(terms, formula);
+        let normal = self.normaliser.normalise(terms, formula);
+        normal[1..].iter().for_each(|&definition| self.laws.folds.note(terms, definition));
+        self.formulas.extend(&normal[1..]);
         normal[0]
     }
 

@@ -12,17 +12,19 @@ use crate::solver::quantifiers::instantiate::ematch::index::{self, Index};
 use crate::solver::quantifiers::instantiate::ematch::matcher::{self, Matcher, Watcher};
 use crate::solver::quantifiers::instantiate::ematch::rules::{Family, RuleId};
 use crate::solver::quantifiers::instantiate::ematch::symbols::slot;
+use crate::solver::quantifiers::instantiate::laws::{Call, LawId};
 use crate::solver::theory::equality::Node;
 
 /// The families of triggers that are matched incrementally.
 pub const WATCHED: [Family; 4] = [Family::Preferred, Family::Reserve, Family::Overruling, Family::Violations];
 pub const QUEUE_KINDS: [QueueKind; 3] = [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches];
 
-/// An instance or unfolding that has been found and not yet made.
+/// An instance, unfolding or law that has been found and not yet made.
 #[derive(Clone)]
 pub enum Waiting {
     Instance(RuleId, Args, Generation),
     Call(Term),
+    Law(LawId),
     /// A join that has matches at this cost and above.
     Join(Watcher, Node),
 }
@@ -44,6 +46,7 @@ struct Frame {
     fingerprints: usize,
     matched: usize,
     quantifiers: usize,
+    calls: usize,
     activated: [usize; WATCHED.len()],
 }
 
@@ -57,6 +60,8 @@ pub struct Branch {
     fingerprints: IndexSet<u64, FxBuildHasher>,
     /// Those that are relevant and true.
     pub quantifiers: Vec<Term>,
+    /// The relevant calls that laws compare with each other.
+    pub calls: Vec<Call>,
     /// By watched family: how many of the quantifiers have their triggers in the matcher.
     pub activated: [usize; WATCHED.len()],
     frames: Vec<Frame>,
@@ -69,6 +74,7 @@ pub struct Branch {
 #[derive(Hash)]
 pub enum Kind {
     Unfolding,
+    Law(LawId),
     Instance(RuleId),
     Match(RuleId, Generation),
 }
@@ -111,6 +117,7 @@ impl Branch {
                 fingerprints: self.fingerprints.len(),
                 matched: self.matched.len(),
                 quantifiers: self.quantifiers.len(),
+                calls: self.calls.len(),
                 activated: self.activated,
             });
         }
@@ -136,6 +143,7 @@ impl Branch {
         }
         self.matched.drain(frame.matched..).for_each(|rule| self.match_counts[rule] -= 1);
         self.quantifiers.truncate(frame.quantifiers);
+        self.calls.truncate(frame.calls);
         self.activated = frame.activated;
     }
 }

@@ -10,6 +10,7 @@ use crate::solver::engine::Engine;
 use crate::solver::quantifiers::instantiate::ematch::body::{Value, View};
 use crate::solver::quantifiers::instantiate::ematch::machine::{Binding, Machine};
 use crate::solver::quantifiers::instantiate::ematch::rules::{Family, RuleId};
+use crate::solver::quantifiers::instantiate::laws::{LawId, Statement};
 use crate::solver::quantifiers::instantiate::portfolio::Config;
 use crate::solver::quantifiers::instantiate::problem::Problem;
 
@@ -30,6 +31,8 @@ pub struct Memory {
     /// Whether a program was cut short, so that there may be matches that nobody has seen.
     pub has_lost_matches: bool,
     pub free_unfoldings: usize,
+    /// Those that the engine has.
+    laws: FxHashMap<LawId, Statement>,
     pub has_writes: bool,
     /// The cost up to which joins are carried out at once.
     pub horizon: Generation,
@@ -118,6 +121,7 @@ impl Context<'_> {
                         self.admit(rule, &values, Origin { strategy, generation, is_pinned: false })
                     }
                     Waiting::Call(call) => self.unfold(call, cost),
+                    Waiting::Law(law) => self.apply_law(law, cost),
                     Waiting::Join(watcher, node) => {
                         self.run(watcher, node, cost.max(self.memory.horizon));
                         false
@@ -141,6 +145,22 @@ impl Context<'_> {
             self.engine.assert_unanchored(formula);
             formula
         });
+        self.branch.relevance.add(formula, generation);
+        true
+    }
+
+    fn apply_law(&mut self, law: LawId, generation: Generation) -> bool {
+        if !self.branch.record(fingerprint(Kind::Law(law), std::iter::empty())) {
+            return false;
+        }
+        let Statement { formula, sequel } = *self.memory.laws.entry(law).or_insert_with(|| {
+            let statement = self.problem.law(self.terms, law);
+            self.engine.assert_unanchored(statement.formula);
+            statement
+        });
+        if let Some((extra, next)) = sequel {
+            self.branch.queue(QueueKind::Unfoldings).push((generation + extra).min(COST_LIMIT), Waiting::Law(next));
+        }
         self.branch.relevance.add(formula, generation);
         true
     }

@@ -4,7 +4,7 @@ use super::branch::{Branch, Kind, QueueKind, WATCHED, Waiting, fingerprint};
 use super::context::{COST_LIMIT, Context};
 use super::relevance::Generation;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Op, Term};
+use crate::logic::{Args, FoldOp, Op, Term};
 use crate::solver::quantifiers::instantiate::ematch::machine::Limits;
 use crate::solver::quantifiers::instantiate::ematch::matcher::Watcher;
 use crate::solver::quantifiers::instantiate::ematch::rules::{Family, TriggerId};
@@ -12,6 +12,7 @@ use crate::solver::theory::equality::Node;
 
 /// An unfolding costs more than a match, since each may bring further calls without end.
 const UNFOLDING_COST: Generation = 2;
+const SUM_UNFOLDING_COST: Generation = 5;
 /// The cost of a violation whose instance makes new terms, which keep the least model from being finite.
 const CREATION_COST: Generation = 2;
 /// The ticks that one program gets on one node, until a search has run dry and asks for more.
@@ -156,6 +157,12 @@ impl Context<'_> {
     /// Where arguments are known to be values, the call on those is unfolded as well: it may simply compute.
     fn notice_call(&mut self, call: Term) {
         let generation = self.branch.relevance.generation(call);
+        let count = self.terms.count();
+        let laws = self.problem.laws.about(self.terms, (call, generation), &mut self.branch.calls);
+        self.memory.ticks += 20 * (laws.len() + self.terms.count() - count) as u64;
+        for (cost, law) in laws {
+            self.branch.queue(QueueKind::Unfoldings).push(cost.min(COST_LIMIT), Waiting::Law(law));
+        }
         let value_of = |&arg: &Term| {
             Some(self.view().representative(arg)).filter(|&root| self.terms.is_value(root)).unwrap_or(arg)
         };
@@ -167,7 +174,10 @@ impl Context<'_> {
                 && self.problem.is_computation(self.terms, this);
             self.memory.free_unfoldings += usize::from(is_free && !is_known);
             if is_free || this == call {
-                let cost = if is_free { generation } else { (generation + UNFOLDING_COST).min(COST_LIMIT) };
+                // The laws of a fold say what one unfolding does, without making another fold.
+                let is_sum = self.terms.as_fold(this).is_some_and(|fold| fold.op == FoldOp::Sum);
+                let step = if is_sum { SUM_UNFOLDING_COST } else { UNFOLDING_COST };
+                let cost = if is_free { generation } else { (generation + step).min(COST_LIMIT) };
                 self.branch.queue(QueueKind::Unfoldings).push(cost, Waiting::Call(this));
             }
         }

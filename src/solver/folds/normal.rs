@@ -1,0 +1,374 @@
+//! The normal form of folds: each reads unknown arrays, at its very index, and asks nothing about that index.
+//!
+//! A write to an array is taken out as a correction, a choice between arrays becomes one between folds, arrays in a row
+//! cut the range, and a slice shifts it. So folds over arrays that were made from each other come to share their parts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::recognise::fold_defined_by;
+use super::replace;
+use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
+
+/// How many steps one fold may take. What is left then stays as it is.
+const MOST_STEPS: usize = 400;
+/// How many equations are kept as hints.
+const MOST_HINTS: usize = 64;
+
+/// An array that a formula defines cell by cell: `select(f(params), index) = cell` for all of them.
+struct Table {
+    /// The parameters, and then the index.
+    variables: Args,
+    cell: Term,
+}
+
+/// Two terms that some formula speaks of as equal, for all or some values of `index` if there is one.
+struct Hint {
+    index: Option<Term>,
+    sides: [Term; 2],
+}
+
+/// Where a term asks something about the index.
+enum Question {
+    /// The atom says whether the index is below this term, or whether it is not.
+    IsBelow(Term, bool),
+    Is(Term),
+    /// The formula does not depend on the index.
+    Constant,
+}
+
+#[derive(Default)]
+pub struct Folds {
+    tables: FxHashMap<Func, Table>,
+    hints: Vec<Hint>,
+    seen: FxHashSet<Term>,
+    defined: FxHashMap<Func, Option<Fold>>,
+    rewritten: FxHashMap<Term, Term>,
+    normal_forms: FxHashMap<Fold, Term>,
+    /// The folds that normal forms are made of.
+    atoms: FxHashSet<Term>,
+    steps: usize,
+}
+
+impl Folds {
+    /// Takes note of a formula that holds from now on.
+    pub fn note(&mut self, terms: &mut Terms, formula: Term) {
+        if !terms.has_definitions() {
+            return;
+        }
+        if let Some((func, table)) = table_in(terms, formula) {
+            self.tables.entry(func).or_insert(table);
+            // It may make more of what was left as it is.
+            self.normal_forms.clear();
+        } else {
+            self.gather_hints(terms, formula);
+        }
+    }
+
+    fn gather_hints(&mut self, terms: &Terms, formula: Term) {
+        terms.walk(&[formula], |term| {
+            if let (Op::Eq, &[left, right]) = (terms.op(term), terms.args(term))
+                && self.hints.len() < MOST_HINTS
+            {
+                match *terms.free_variables(term) {
+                    [] if holds_array(terms, terms.sort(left)) => {
+                        self.hints.push(Hint { index: None, sides: [left, right] })
+                    }
+                    [index]
+                        if terms.sort(index) == Sort::INT
+                            && !terms.is_fold(left)
+                            && !terms.is_fold(right)
+                            && left != index
+                            && right != index =>
+                    {
+                        self.hints.push(Hint { index: Some(index), sides: [left, right] });
+                    }
+                    _ => {}
+                }
+            }
+            terms.sort(term) == Sort::BOOL && self.seen.insert(term)
+        });
+    }
+
+    /// The fold's term with one side of an equation that has been noted in place of the other.
+    pub fn variants(&mut self, terms: &mut Terms, fold: Fold) -> Vec<Fold> {
+        let mut variants = Vec::new();
+        for hint in &self.hints {
+            let [left, right] = hint.sides.map(|side| terms.substitute(side, hint.index.as_slice(), &[fold.index]));
+            for (from, to) in [(left, right), (right, left)] {
+                let is_read = hint.index.is_none() || terms.mentions(from, fold.index);
+                let term = if is_read { replace(terms, fold.term, from, to) } else { fold.term };
+                if term != fold.term {
+                    variants.push(Fold { term, ..fold });
+                }
+            }
+        }
+        variants
+    }
+
+    /// An equivalent formula in which definitions that are folds are known as such, and in which the folds under a
+    /// quantifier are normal, so that its triggers are.
+    pub fn rewrite(&mut self, terms: &mut Terms, term: Term) -> Term {
+        if !terms.has_definitions() || !terms.may_call_defined(term) {
+            return term;
+        } else if let Some(&result) = self.rewritten.get(&term) {
+            return result;
+        }
+        let args: Args = terms.owned_args(term).into_iter().map(|arg| deeper(|| self.rewrite(terms, arg))).collect();
+        let mut result = terms.with_args(term, &args);
+        if let Some(fold) = self.recognised(terms, result) {
+            result = terms.fold(fold);
+        }
+        if !terms.is_closed(result)
+            && let Some(fold) = terms.as_fold(result)
+        {
+            result = self.normal_form(terms, fold);
+        }
+        self.rewritten.insert(term, result);
+        result
+    }
+
+    fn recognised(&mut self, terms: &mut Terms, call: Term) -> Option<Fold> {
+        let Op::Call(func) = terms.op(call) else { return None };
+        if terms.is_fold(call) || terms.definition(func).is_none() {
+            return None;
+        }
+        let fold = (*self.defined.entry(func).or_insert_with(|| fold_defined_by(terms, func)))?;
+        let index = if terms.mentions(call, fold.index) { terms.variable_like(fold.index) } else { fold.index };
+        let (mut from, mut to) = (terms.definition(func)?.params.clone(), terms.owned_args(call));
+        from.push(fold.index);
+        to.push(index);
+        let [lo, hi, term] = [fold.lo, fold.hi, fold.term].map(|part| terms.substitute(part, &from, &to));
+        Some(Fold { op: fold.op, index, lo, hi, term })
+    }
+
+    /// Of a call of a fold.
+    pub fn normal_form_of(&mut self, terms: &mut Terms, call: Term) -> Term {
+        match terms.as_fold(call) {
+            Some(fold) if !self.atoms.contains(&call) => self.normal_form(terms, fold),
+            _ => call,
+        }
+    }
+
+    pub fn normal_form(&mut self, terms: &mut Terms, fold: Fold) -> Term {
+        self.steps = 0;
+        let term = self.with_reads_done(terms, fold.term, fold.index, &mut FxHashMap::default());
+        self.normalise(terms, Fold { term, ..fold })
+    }
+
+    /// The term with each read at the index taken through writes, choices and tables.
+    fn with_reads_done(
+        &mut self,
+        terms: &mut Terms,
+        term: Term,
+        index: Term,
+        known: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        if !terms.mentions(term, index) || !terms.bound_variables(term).is_empty() {
+            return term;
+        } else if let Some(&result) = known.get(&term) {
+            return result;
+        }
+        let args: Args = terms
+            .owned_args(term)
+            .into_iter()
+            .map(|arg| deeper(|| self.with_reads_done(terms, arg, index, known)))
+            .collect();
+        let mut result = terms.with_args(term, &args);
+        if terms.op(result) == Op::Select
+            && self.steps < MOST_STEPS
+            && let Some(read) = self.read_once(terms, terms.arg(result, 0), terms.arg(result, 1))
+        {
+            self.steps += 1;
+            result = deeper(|| self.with_reads_done(terms, read, index, known));
+        }
+        known.insert(term, result);
+        result
+    }
+
+    fn read_once(&self, terms: &mut Terms, array: Term, at: Term) -> Option<Term> {
+        let args = terms.owned_args(array);
+        let (condition, then, otherwise) = match terms.op(array) {
+            Op::Store => (terms.eq(at, args[1]), args[2], terms.select(args[0], at)),
+            Op::Ite => (args[0], terms.select(args[1], at), terms.select(args[2], at)),
+            Op::Field(..) if terms.op(args[0]) == Op::Ite => {
+                let [then, otherwise] = [1, 2].map(|branch| {
+                    let field = terms.with_args(array, &[terms.arg(args[0], branch)]);
+                    terms.select(field, at)
+                });
+                (terms.arg(args[0], 0), then, otherwise)
+            }
+            Op::Call(func) => {
+                let table = self.tables.get(&func)?;
+                return Some(terms.substitute(table.cell, &table.variables, &[&args[..], &[at]].concat()));
+            }
+            _ => return None,
+        };
+        Some(terms.ite(condition, then, otherwise))
+    }
+
+    fn normalise(&mut self, terms: &mut Terms, fold: Fold) -> Term {
+        if let Some(&known) = self.normal_forms.get(&fold) {
+            return known;
+        }
+        self.steps += 1;
+        let question = (self.steps < MOST_STEPS).then(|| first_question(terms, fold.term, fold.index)).flatten();
+        let result = match question {
+            _ if terms.le(fold.hi, fold.lo) == Term::TRUE => fold.unit(terms),
+            Some((atom, question)) => deeper(|| self.answer(terms, fold, atom, question)),
+            None if fold.op == FoldOp::Sum && !terms.mentions(fold.term, fold.index) => {
+                let width = width(terms, &fold);
+                terms.mul(&[width, fold.term])
+            }
+            None => {
+                let atom = unshifted(terms, fold);
+                let call = terms.fold(atom);
+                self.atoms.insert(call);
+                call
+            }
+        };
+        self.normal_forms.insert(fold, result);
+        result
+    }
+
+    fn answer(&mut self, terms: &mut Terms, fold: Fold, atom: Term, question: Question) -> Term {
+        let [yes, no] =
+            [Term::TRUE, Term::FALSE].map(|truth| Fold { term: replace(terms, fold.term, atom, truth), ..fold });
+        match question {
+            Question::Constant => {
+                let [then, otherwise] = [yes, no].map(|case| self.normalise(terms, case));
+                terms.ite(atom, then, otherwise)
+            }
+            Question::IsBelow(cut, is_positive) => {
+                let (below, above) = if is_positive { (yes, no) } else { (no, yes) };
+                if terms.le(cut, fold.lo) == Term::TRUE {
+                    return self.normalise(terms, above);
+                } else if terms.le(fold.hi, cut) == Term::TRUE {
+                    return self.normalise(terms, below);
+                }
+                let parts = self.around(terms, below, [cut, cut], above);
+                fold.combine(terms, &parts)
+            }
+            Question::Is(point) => {
+                let (is_inside, own, unit) = (fold.covers(terms, point), yes.at(terms, point), fold.unit(terms));
+                let (mut parts, change) = match fold.op {
+                    FoldOp::Sum => {
+                        let replaced = no.at(terms, point);
+                        (vec![self.normalise(terms, no)], terms.sub(own, replaced))
+                    }
+                    // A factor cannot be divided out, since it may be 0.
+                    FoldOp::Product => {
+                        let next = terms.add_constant(point, 1);
+                        (self.around(terms, no, [point, next], no).to_vec(), own)
+                    }
+                };
+                parts.push(terms.ite(is_inside, change, unit));
+                fold.combine(terms, &parts)
+            }
+        }
+    }
+
+    /// The part of one fold that is below `end`, and the part of another from `start` on.
+    fn around(&mut self, terms: &mut Terms, below: Fold, [end, start]: [Term; 2], above: Fold) -> [Term; 2] {
+        let (ends_early, starts_late) = (terms.le(end, below.hi), terms.le(above.lo, start));
+        let (hi, lo) = (terms.ite(ends_early, end, below.hi), terms.ite(starts_late, start, above.lo));
+        [Fold { hi, ..below }, Fold { lo, ..above }].map(|part| self.normalise(terms, part))
+    }
+}
+
+/// The number of terms, in their sort.
+pub fn width(terms: &mut Terms, fold: &Fold) -> Term {
+    let (is_forward, difference, zero) = (terms.le(fold.lo, fold.hi), terms.sub(fold.hi, fold.lo), terms.int(0));
+    let width = terms.ite(is_forward, difference, zero);
+    if terms.sort(fold.term) == Sort::REAL { terms.int_to_real(width) } else { width }
+}
+
+/// Whether the sort is an array, or a record with one.
+pub fn holds_array(terms: &Terms, sort: Sort) -> bool {
+    match terms.constructors(sort) {
+        // A type with one constructor cannot contain itself but through one with more.
+        &[only] => terms.fields(only).iter().any(|field| deeper(|| holds_array(terms, field.1))),
+        _ => terms.array_parts(sort).is_some(),
+    }
+}
+
+fn table_in(terms: &mut Terms, formula: Term) -> Option<(Func, Table)> {
+    let quantifier = terms.as_quantifier(formula)?;
+    let (equation, is_positive) = terms.strip_not(quantifier.body);
+    let (Op::Eq, &[left, right]) = (terms.op(equation), terms.args(equation)) else { return None };
+    if !is_positive && terms.sort(left) != Sort::BOOL {
+        return None;
+    }
+    let defines = |(read, cell): (Term, Term)| {
+        let (Op::Select, &[array, index]) = (terms.op(read), terms.args(read)) else { return None };
+        let Op::Call(func) = terms.op(array) else { return None };
+        let variables: Args = terms.args(array).iter().copied().chain([index]).collect();
+        let is_general = variables.len() == quantifier.variables.len()
+            && quantifier.variables.iter().all(|own| variables.contains(own));
+        let mut is_circular = false;
+        terms.walk(&[cell], |part| {
+            is_circular |= terms.op(part) == Op::Call(func);
+            !is_circular
+        });
+        (is_general && !is_circular).then_some((func, variables, cell))
+    };
+    let (func, variables, cell) = [(left, right), (right, left)].into_iter().find_map(defines)?;
+    Some((func, Table { variables, cell: terms.signed(cell, is_positive) }))
+}
+
+/// The sign of the index in `left - right`, and the rest of that, if the index occurs in no other way.
+fn linear_in(terms: &mut Terms, left: Term, right: Term, index: Term) -> Option<(bool, Term)> {
+    if terms.sort(left) != Sort::INT {
+        return None;
+    }
+    let mut rest = terms.difference(left, right);
+    let coefficient = rest.remove(index).filter(|coefficient| coefficient.abs().is_one())?;
+    let is_alone = rest.monomials.iter().all(|monomial| !terms.mentions(monomial.0, index));
+    is_alone.then(|| (coefficient.is_positive(), terms.sum(&rest, Sort::INT)))
+}
+
+/// The outermost subterms that mention the index, and their arguments, outside any binder.
+fn parts_with(terms: &Terms, term: Term, index: Term) -> Vec<Term> {
+    let mut parts = Vec::new();
+    terms.walk(&[term], |part| {
+        let is_open = terms.bound_variables(part).is_empty();
+        parts.push(part);
+        is_open && (terms.mentions(part, index) || part == term)
+    });
+    parts
+}
+
+fn first_question(terms: &mut Terms, term: Term, index: Term) -> Option<(Term, Question)> {
+    parts_with(terms, term, index).into_iter().find_map(|part| {
+        let (atom, _) = terms.strip_not(part);
+        if terms.sort(atom) != Sort::BOOL || atom.as_bool().is_some() {
+            return None;
+        } else if !terms.mentions(atom, index) {
+            return Some((atom, Question::Constant));
+        }
+        let (op @ (Op::Le | Op::Eq), &[left, right]) = (terms.op(atom), terms.args(atom)) else { return None };
+        let (is_positive, rest) = linear_in(terms, left, right, index)?;
+        let root = if is_positive { terms.neg(rest) } else { rest };
+        Some(match op {
+            Op::Eq => (atom, Question::Is(root)),
+            _ => (atom, Question::IsBelow(terms.add_constant(root, i64::from(is_positive)), is_positive)),
+        })
+    })
+}
+
+/// The same fold, over the index at which its term first reads something.
+fn unshifted(terms: &mut Terms, fold: Fold) -> Fold {
+    let reads = parts_with(terms, fold.term, fold.index)
+        .into_iter()
+        .filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
+    let positions: Vec<Term> = reads.flat_map(|read| terms.owned_args(read)).collect();
+    let zero = terms.int(0);
+    let shift = positions.iter().find_map(|&position| linear_in(terms, position, zero, fold.index));
+    let Some((is_forward, offset)) = shift.filter(|_| !positions.contains(&fold.index)) else { return fold };
+    let (lo, hi, former) = if is_forward {
+        (terms.add(&[fold.lo, offset]), terms.add(&[fold.hi, offset]), terms.sub(fold.index, offset))
+    } else {
+        let top = terms.add_constant(offset, 1);
+        (terms.sub(top, fold.hi), terms.sub(top, fold.lo), terms.sub(offset, fold.index))
+    };
+    Fold { lo, hi, term: fold.at(terms, former), ..fold }
+}
