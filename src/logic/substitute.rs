@@ -89,6 +89,25 @@ impl Terms {
         Substitution::new(self, from.iter().copied().zip(to.iter().copied())).apply(self, term)
     }
 
+    /// The term with `to` for each `from` in it that no binder encloses. Here `from` may be any term.
+    pub fn replace(&mut self, term: Term, from: Term, to: Term) -> Term {
+        self.replace_known(term, from, &mut [(from, to)].into_iter().collect())
+    }
+
+    fn replace_known(&mut self, term: Term, from: Term, known: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&result) = known.get(&term) {
+            return result;
+        } else if term < from || !self.bound_variables(term).is_empty() {
+            // A term is younger than all that are in it.
+            return term;
+        }
+        let args: Args =
+            self.owned_args(term).into_iter().map(|arg| deeper(|| self.replace_known(arg, from, known))).collect();
+        let result = self.with_args(term, &args);
+        known.insert(term, result);
+        result
+    }
+
     /// The body of the `Forall` at `values`.
     pub fn instantiate(&mut self, quantifier: Term, values: &[Term]) -> Term {
         let args = self.owned_args(quantifier);

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::executor::{Duty, Frame, Step};
 use super::functions::parameter_types;
+use super::sizes::Sharing;
 use super::{Executor, Leaves};
 use crate::logic::{Args, Definition, Func, Sort, Term};
 use crate::program::{Expr, FunctionId, Item, LocalId, Type};
@@ -84,7 +85,7 @@ impl<'a> Executor<'a> {
         for (&parameter, ty) in function.parameters.iter().zip(&parameter_types(function, &type_arguments)) {
             let variables = self.encoder.new_variables(&function.locals[parameter].name, ty);
             guards.push(self.encoder.conforms(ty, &variables));
-            finite.push(self.encoder.sets_are_finite(ty, &variables));
+            finite.push(self.encoder.sets_are_finite(ty, &variables, Sharing::Never));
             arguments.push(variables);
         }
         let finite = self.encoder.terms.and(&finite);

@@ -5,6 +5,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use super::functions::Functions;
+use super::sizes::Sharing;
 use super::store::Store;
 use super::termination::Measure;
 use super::{Aim, Encoder, Encoding, Execution, Leaves, Obligation, Path, Paths, Restriction, Source, Stage, Unknown};
@@ -412,7 +413,8 @@ impl<'a> Executor<'a> {
 
     /// Assumed: the value is of its type. Its symbols are new, and every type has a value.
     fn grant(&mut self, ty: &Type, value: &[Term]) -> Term {
-        let (domain, are_finite) = (self.encoder.conforms(ty, value), self.encoder.sets_are_finite(ty, value));
+        let (domain, are_finite) =
+            (self.encoder.conforms(ty, value), self.encoder.sets_are_finite(ty, value, Sharing::WhereClosed));
         self.paths.take_for_granted(&mut self.encoder.terms, domain);
         if are_finite != Term::TRUE {
             self.encoder.sizes.axioms.insert(are_finite);

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::definitions::Symbols;
 use super::executor::{Duty, Frame, Step};
+use super::sizes::Sharing;
 use super::termination::Measure;
 use super::{Encoder, Executor, Leaves, Path, Source, Unknown};
 use crate::logic::{Func, Op, Sort, Term};
@@ -117,8 +118,8 @@ impl<'a> Executor<'a> {
         let caller = (self.frame.item, self.frame.duty);
         let is_recursive_call = self.are_partners(self.frame.item, function);
         let is_guarded = is_recursive_call && self.frame.guards_recursion;
-        let is_own_guess =
-            function.guess.is_needed() && caller == (self.unit, Duty::Check) && is_recursive_call && !self.is_real();
+        let is_own_call = caller == (self.unit, Duty::Check) && is_recursive_call && !self.is_real();
+        let is_own_guess = is_own_call && function.guess.is_needed();
         let enter = |this: &mut Self| {
             for clause in &function.requires {
                 let condition = this.scalar(&clause.condition)?;
@@ -165,10 +166,16 @@ impl<'a> Executor<'a> {
         let value = self.admit(&result.erased(), value);
         // The definition of a faultless function comes with its promise.
         if !matches!(self.frame.duty, Duty::Ignore | Duty::Collect) && (is_opaque || !self.proofs.is_faultless(id)) {
-            let frame = self.callee_frame(item, type_arguments);
+            let frame = self.callee_frame(item, type_arguments.clone());
             let promise = self.within(frame, &function.parameters, arguments, |this| this.promise(function, &value))?;
             // Assumed: the function's own unit proves it, and a recursive call is checked to go down.
             self.assume(promise);
+        }
+        if is_own_call && !function.ensures.is_empty() {
+            let unfolded = self.inline(item, type_arguments, &function.parameters, arguments, body, 0)?;
+            let is_its_body = self.encoder.equal(&result.erased(), &value, &unfolded, span);
+            // Assumed: the call is checked to go down, so it has ended and passed its checks. Its own calls stay opaque.
+            self.assume(is_its_body);
         }
         Ok(value)
     }
@@ -202,7 +209,7 @@ impl<'a> Executor<'a> {
             if self.encoder.encoding.has_sequences && !is_variable {
                 *argument = self.encoder.trimmed(&ty.erased(), argument, 0);
             }
-            let are_finite = self.encoder.sets_are_finite(ty, argument);
+            let are_finite = self.encoder.sets_are_finite(ty, argument, Sharing::Never);
             self.encoder.take_as_finite(are_finite);
         }
         stored

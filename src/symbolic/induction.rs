@@ -1,6 +1,7 @@
 //! The hypothesis of a lemma's induction: the lemma itself, for all smaller arguments.
 
 use super::executor::{Duty, Frame, Step};
+use super::sizes::Sharing;
 use super::{Executor, Leaves};
 use crate::logic::{Args, Term};
 use crate::program::{Expr, Procedure, Var};
@@ -21,7 +22,7 @@ impl<'a> Executor<'a> {
             }
             let value: Leaves = self.encoder.new_variables(&local.name, &local.ty);
             premises.push(self.encoder.conforms(&local.ty, &value));
-            finite.push(self.encoder.sets_are_finite(&local.ty, &value));
+            finite.push(self.encoder.sets_are_finite(&local.ty, &value, Sharing::Never));
             variables.extend_from_slice(&value);
             arguments.push(value);
         }

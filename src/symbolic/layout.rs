@@ -58,7 +58,7 @@ pub struct Encoder<'a> {
     layouts: FxHashMap<Type, Rc<[Leaf]>>,
     sorts: FxHashMap<Type, Sort>,
     constructors: FxHashMap<(ConstructorId, Sort), Constructor>,
-    pub(super) field_ranges: FxHashMap<Constructor, Vec<Range>>,
+    pub field_ranges: FxHashMap<Constructor, Vec<Range>>,
     /// For a recursive enum, the definition of its values' being in range.
     pub(super) validities: FxHashMap<Sort, Func>,
     pub(super) sizes: Sizes,

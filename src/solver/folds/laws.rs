@@ -135,13 +135,20 @@ impl Prefixes {
     }
 }
 
-/// Where no term is negative, the sum is at least each of them, and likewise for positive ones.
+/// Where no term is negative, the sum is at least each of them, and likewise for positive ones. A count is 0, or the
+/// width of its range, only if all terms are alike.
 pub fn exceeds_terms(terms: &mut Terms, call: Term, fold: &Fold) -> Term {
     let (covers, zero) = (fold.covers(terms, fold.index), zero_like(terms, call));
     if let Some(condition) = counted(terms, fold) {
-        let counts = terms.and(&[covers, condition]);
-        let (some_counts, is_positive) = (terms.exists(&[fold.index], counts), terms.lt(zero, call));
-        return terms.implies(some_counts, is_positive);
+        let most = width(terms, fold);
+        let bounds = [(true, terms.lt(zero, call)), (false, terms.lt(call, most))];
+        let laws = bounds.map(|(holds, is_off_bound)| {
+            let parts = [covers, terms.signed(condition, holds)];
+            let is_there = terms.and(&parts);
+            let some_is_there = terms.exists(&[fold.index], is_there);
+            terms.implies(some_is_there, is_off_bound)
+        });
+        return terms.and(&laws);
     }
     let ways = [true, false].map(|is_upwards| {
         let at_most = |terms: &mut Terms, low, high| if is_upwards { terms.le(low, high) } else { terms.le(high, low) };
@@ -234,8 +241,58 @@ pub fn equal_terms(terms: &mut Terms, (one, first): &(Term, Fold), (other, secon
     terms.or(&cases)
 }
 
+/// Each of two folds of the same terms is cut at the ends of the other.
+pub fn gaps(terms: &mut Terms, one: &(Term, Fold), other: &(Term, Fold)) -> Term {
+    let mut cuts = Args::new();
+    for ((call, whole), (_, part)) in [(one, other), (other, one)] {
+        cuts.extend([part.lo, part.hi].map(|end| cut(terms, *call, whole, end)));
+    }
+    terms.and(&cuts)
+}
+
+/// The counts in a quantifier of how often its one variable occurs, each with what it compares with the variable.
+pub fn tallies(terms: &mut Terms, quantifier: Term) -> Vec<(Term, Fold, Term)> {
+    let &[value] = terms.bound_variables(quantifier) else { return Vec::new() };
+    let mut calls = Vec::new();
+    terms.walk(&[terms.arg(quantifier, 1)], |term| {
+        calls.extend(terms.is_fold(term).then_some(term));
+        terms.mentions(term, value) && terms.bound_variables(term).is_empty()
+    });
+    let tally = |call| {
+        let fold = terms.as_fold(call).filter(|fold| terms.is_closed(fold.lo) && terms.is_closed(fold.hi))?;
+        let condition = counted(terms, &fold)?;
+        let (Op::Eq, &[left, right]) = (terms.op(condition), terms.args(condition)) else { return None };
+        let read = if left == value { right } else { left };
+        ([left, right].contains(&value) && !terms.mentions(read, value)).then_some((call, fold, read))
+    };
+    calls.into_iter().filter_map(tally).collect()
+}
+
+/// The quantifier at each value that one of its counts finds. That count is then positive, and any other finds the value
+/// too or is 0. So permutations hold the same values.
+pub fn values(terms: &mut Terms, quantifier: Term) -> Term {
+    let (tallies, zero) = (tallies(terms, quantifier), terms.int(0));
+    let (value, index) = (terms.arg(quantifier, 0), terms.variable("k", Sort::INT));
+    let mut laws = Args::new();
+    for &(own, fold, read) in &tallies {
+        let mut parts = vec![terms.arg(quantifier, 1), terms.lt(zero, own)];
+        for &(other, theirs, found) in tallies.iter().filter(|tally| tally.0 != own) {
+            let is_there = [theirs.covers(terms, theirs.index), terms.eq(found, value)];
+            let is_there = terms.and(&is_there);
+            let cases = [terms.eq(other, zero), terms.exists(&[theirs.index], is_there)];
+            parts.push(terms.or(&cases));
+        }
+        let (all, read) = (terms.and(&parts), terms.substitute(read, &[fold.index], &[index]));
+        let (covers, instance) = (fold.covers(terms, index), terms.substitute(all, &[value], &[read]));
+        let body = terms.implies(covers, instance);
+        laws.push(terms.forall(&[index], body));
+    }
+    let laws = terms.and(&laws);
+    terms.implies(quantifier, laws)
+}
+
 /// A fold is made of its parts on either side of `cut`.
-pub fn cut(terms: &mut Terms, call: Term, fold: &Fold, cut: Term) -> Term {
+fn cut(terms: &mut Terms, call: Term, fold: &Fold, cut: Term) -> Term {
     if [fold.lo, fold.hi].contains(&cut) {
         return Term::TRUE;
     }

@@ -5,8 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::order::Order;
 use super::recognise::fold_defined_by;
-use super::replace;
 use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
 
 /// How many steps one fold may take. What is left then stays as it is.
@@ -40,6 +40,7 @@ enum Question {
 pub struct Folds {
     tables: FxHashMap<Func, Table>,
     hints: Vec<Hint>,
+    order: Order,
     seen: FxHashSet<Term>,
     defined: FxHashMap<Func, Option<Fold>>,
     rewritten: FxHashMap<Term, Term>,
@@ -61,6 +62,7 @@ impl Folds {
             self.normal_forms.clear();
         } else {
             self.gather_hints(terms, formula);
+            terms.conjuncts(formula).into_iter().for_each(|conjunct| self.order.note(terms, conjunct));
         }
     }
 
@@ -96,7 +98,7 @@ impl Folds {
             let [left, right] = hint.sides.map(|side| terms.substitute(side, hint.index.as_slice(), &[fold.index]));
             for (from, to) in [(left, right), (right, left)] {
                 let is_read = hint.index.is_none() || terms.mentions(from, fold.index);
-                let term = if is_read { replace(terms, fold.term, from, to) } else { fold.term };
+                let term = if is_read { terms.replace(fold.term, from, to) } else { fold.term };
                 if term != fold.term {
                     variants.push(Fold { term, ..fold });
                 }
@@ -213,7 +215,7 @@ impl Folds {
         self.steps += 1;
         let question = (self.steps < MOST_STEPS).then(|| first_question(terms, fold.term, fold.index)).flatten();
         let result = match question {
-            _ if terms.le(fold.hi, fold.lo) == Term::TRUE => fold.unit(terms),
+            _ if self.order.at_most(terms, fold.hi, fold.lo) == Term::TRUE => fold.unit(terms),
             Some((atom, question)) => deeper(|| self.answer(terms, fold, atom, question)),
             None if fold.op == FoldOp::Sum && !terms.mentions(fold.term, fold.index) => {
                 let width = width(terms, &fold);
@@ -232,7 +234,7 @@ impl Folds {
 
     fn answer(&mut self, terms: &mut Terms, fold: Fold, atom: Term, question: Question) -> Term {
         let [yes, no] =
-            [Term::TRUE, Term::FALSE].map(|truth| Fold { term: replace(terms, fold.term, atom, truth), ..fold });
+            [Term::TRUE, Term::FALSE].map(|truth| Fold { term: terms.replace(fold.term, atom, truth), ..fold });
         match question {
             Question::Constant => {
                 let [then, otherwise] = [yes, no].map(|case| self.normalise(terms, case));
@@ -240,9 +242,9 @@ impl Folds {
             }
             Question::IsBelow(cut, is_positive) => {
                 let (below, above) = if is_positive { (yes, no) } else { (no, yes) };
-                if terms.le(cut, fold.lo) == Term::TRUE {
+                if self.order.at_most(terms, cut, fold.lo) == Term::TRUE {
                     return self.normalise(terms, above);
-                } else if terms.le(fold.hi, cut) == Term::TRUE {
+                } else if self.order.at_most(terms, fold.hi, cut) == Term::TRUE {
                     return self.normalise(terms, below);
                 }
                 let parts = self.around(terms, below, [cut, cut], above);
@@ -269,7 +271,8 @@ impl Folds {
 
     /// The part of one fold that is below `end`, and the part of another from `start` on.
     fn around(&mut self, terms: &mut Terms, below: Fold, [end, start]: [Term; 2], above: Fold) -> [Term; 2] {
-        let (ends_early, starts_late) = (terms.le(end, below.hi), terms.le(above.lo, start));
+        let (ends_early, starts_late) =
+            (self.order.at_most(terms, end, below.hi), self.order.at_most(terms, above.lo, start));
         let (hi, lo) = (terms.ite(ends_early, end, below.hi), terms.ite(starts_late, start, above.lo));
         [Fold { hi, ..below }, Fold { lo, ..above }].map(|part| self.normalise(terms, part))
     }

@@ -1,6 +1,5 @@
 //! Finds the fold in a definition `f(…, lo, hi) = if hi <= lo then 0 else f(…, lo, hi - 1) + term`, or that of a product.
 
-use super::replace;
 use crate::logic::{Definition, Fold, FoldOp, Func, Op, Sort, Term, Terms};
 
 /// The fold that the function is, in terms of its parameters.
@@ -21,7 +20,7 @@ pub fn fold_defined_by(terms: &mut Terms, func: Func) -> Option<Fold> {
         let longer = terms.arg(body, if terms.arg(body, 0) == is_empty { 2 } else { 1 });
         let mut fold = Fold { op, index: hi, lo, hi, term: longer };
         let unit = fold.unit(terms);
-        let term = replace(terms, longer, shorter, unit);
+        let term = terms.replace(longer, shorter, unit);
         let rebuilt = fold.combine(terms, &[shorter, term]);
         let mut is_recursive = false;
         terms.walk(&[term], |part| {

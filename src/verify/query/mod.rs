@@ -4,6 +4,7 @@ mod context;
 mod expand;
 mod problem;
 mod sizes;
+mod unfold;
 
 use std::rc::Rc;
 
@@ -15,6 +16,7 @@ use self::expand::has_index_quantifier;
 pub use self::expand::skolemised;
 pub use self::problem::Problem;
 use self::sizes::ask_size_by_size;
+use self::unfold::is_on_arrays;
 use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
 use crate::logic::Term;
@@ -103,7 +105,14 @@ impl Query {
         candidates: Vec<Candidate>,
         sought: Sought,
     ) -> Query {
-        let has_indexes = sought == Sought::Hit && has_index_quantifier(context.terms(), problem.assertions());
+        let has_sequences = context.executor.encoder.encoding.has_sequences;
+        let (terms, mut recurses_on_slices) = (context.terms(), false);
+        terms.walk(problem.assertions(), |term| {
+            recurses_on_slices |= has_sequences && is_on_arrays(terms, term);
+            has_sequences && !recurses_on_slices
+        });
+        let has_indexes =
+            sought == Sought::Hit && (recurses_on_slices || has_index_quantifier(terms, problem.assertions()));
         Query { execution, problem, candidates, sought, has_indexes, solver: None }
     }
 
@@ -161,7 +170,12 @@ impl Query {
         let indexes = if self.has_indexes { indexes.min(LONGEST_EXPANDED + 1) } else { 0 };
         Ok(Query {
             execution: self.execution.clone(),
-            problem: self.problem.clone().assuming(bounds).expanded(context.terms(), indexes, &[], budget)?,
+            problem: self.problem.clone().assuming(bounds).unfolded(context, indexes, budget)?.expanded(
+                context.terms(),
+                indexes,
+                &[],
+                budget,
+            )?,
             candidates: self.candidates.clone(),
             sought: self.sought,
             has_indexes: false,

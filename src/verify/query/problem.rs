@@ -1,6 +1,8 @@
 //! Formulas for the solver, among which one is the goal.
 
+use super::Context;
 use super::expand::{Expansion, skolemised};
+use super::unfold::unfolded;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
 use crate::solver::{self, Options, Solver, Wanted};
@@ -29,6 +31,14 @@ impl Problem {
 
     pub fn skolemised(&self, terms: &mut Terms) -> Problem {
         Problem { assertions: skolemised(terms, &self.assertions), goal: self.goal }
+    }
+
+    /// With the recursion on slices spelt out, for arrays of fewer than `indexes` elements.
+    pub fn unfolded(self, context: &mut Context, indexes: u32, budget: &mut Budget) -> Result<Problem, Stop> {
+        if indexes == 0 || !context.executor.encoder.encoding.has_sequences {
+            return Ok(self);
+        }
+        Ok(Problem { assertions: unfolded(context.terms(), &self.assertions, indexes, budget)?, ..self })
     }
 
     /// With instances for the quantifiers over `0..indexes`, and over the sorts that have one of the `sizes`.

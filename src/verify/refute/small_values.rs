@@ -31,6 +31,11 @@ const OFFERS: [(i64, i64); 12] = [
     (-0x1_0000, 0x1_0000),
     (-0x1_0000_0000, 0x1_0000_0000),
 ];
+/// Those for a character: `a`, the first letters, the small ones, the capitals too, and all that ASCII prints.
+const LETTER_OFFERS: [(i64, i64); 6] = [(97, 97), (97, 98), (97, 100), (97, 122), (65, 122), (32, 126)];
+/// A real is offered the ranges of a number, in each first the whole numbers and then these parts of them.
+const DENOMINATORS: [i64; 4] = [1, 2, 4, 10];
+const FIRST_CELLS: i64 = 8;
 const MOST_PREFERENCES: usize = 2000;
 /// Beyond this length, cells are not worth expanding.
 const LONGEST: u32 = 40;
@@ -59,7 +64,8 @@ pub fn with_small_values(
     }
     let indexes = if query.has_indexes && longest < LONGEST { longest.max(found.run.depth) + 2 } else { 0 };
     if query.sought != Sought::ProvenHit || !sizes.is_empty() {
-        problem = problem.expanded(context.terms(), indexes, &sizes, budget).ok()?;
+        problem =
+            problem.unfolded(context, indexes, budget).ok()?.expanded(context.terms(), indexes, &sizes, budget).ok()?;
     }
     let facts = problem.assertions();
     let is_ground = facts.iter().all(|&fact| !context.terms().has_binder(fact));
@@ -155,11 +161,25 @@ fn preferences(encoder: &mut Encoder, query: &Query, formulas: &[Term]) -> Vec<P
         }
         true
     });
-    // A recursive function may read any cell.
-    for (func, array, range) in native_arrays {
-        for index in 0..8 {
-            let index = encoder.terms.int(index);
+    // A recursive function or a fold may read any cell, and a character that nothing reads should be a letter all the same.
+    let has_folds = terms.has_folds();
+    let is_listed =
+        |&(func, range): &(Func, Range)| (has_folds || range == Range::Character) && terms.domain(func) == [Sort::INT];
+    let mut arrays: Vec<(Func, Range)> = ranges.iter().map(|(&func, &range)| (func, range)).filter(is_listed).collect();
+    arrays.sort_unstable_by_key(|array| array.0);
+    for index in 0..FIRST_CELLS {
+        let index = encoder.terms.int(index);
+        for &(func, array, range) in &native_arrays {
             read.insert((func, encoder.terms.select(array, index)), range);
+        }
+        for &(func, range) in &arrays {
+            read.insert((func, encoder.terms.call(func, &[index])), range);
+        }
+    }
+    for (&func, &range) in ranges.iter().collect::<BTreeMap<_, _>>() {
+        if range == Range::Character && encoder.terms.domain(func).is_empty() && encoder.terms.range(func) == Sort::INT
+        {
+            read.insert((func, encoder.terms.call(func, &[])), range);
         }
     }
     read.into_iter().take(MOST_PREFERENCES).map(|((_, term), range)| preference(encoder, term, range, 0, &[])).collect()
@@ -168,7 +188,20 @@ fn preferences(encoder: &mut Encoder, query: &Query, formulas: &[Term]) -> Vec<P
 fn preference(encoder: &mut Encoder, term: Term, range: Range, level: usize, sizes: &[(Sort, u32)]) -> Preference {
     let terms = &mut encoder.terms;
     let sort = terms.sort(term);
-    let condition = match (terms.kind(sort), OFFERS.get(level)) {
+    let offer = match range {
+        Range::Character => LETTER_OFFERS.get(level),
+        _ if sort == Sort::REAL => OFFERS.get(level.div_ceil(DENOMINATORS.len())),
+        _ => OFFERS.get(level),
+    };
+    let condition = match (terms.kind(sort), offer) {
+        (SortKind::Real, Some(&(lo, hi))) => {
+            let parts = DENOMINATORS[level.saturating_sub(1) % DENOMINATORS.len()];
+            let scaled = terms.scale(&parts.into(), term);
+            let rounded = terms.real_to_int(scaled);
+            let (whole, [lo, hi]) = (terms.int_to_real(rounded), [lo, hi].map(|end| terms.numeral(end.into(), sort)));
+            let conditions = [terms.le(lo, term), terms.le(term, hi), terms.eq(whole, scaled)];
+            terms.and(&conditions)
+        }
         (SortKind::Bool, _) if level == 0 => terms.not(term),
         (SortKind::Int | SortKind::BitVec(_), Some(&(lo, hi))) => {
             let mut ty = Type::Int;
@@ -189,7 +222,9 @@ fn preference(encoder: &mut Encoder, term: Term, range: Range, level: usize, siz
         }
         (SortKind::Datatype(_), _) if level == 0 => {
             let plainest = terms.first_value(sort);
-            terms.eq(term, plainest)
+            // Its first value may hold a character that is no letter.
+            let has_letter = matches!(terms.op(plainest), Op::Construct(own) if encoder.field_ranges[&own].contains(&Range::Character));
+            if has_letter { Term::FALSE } else { terms.eq(term, plainest) }
         }
         _ => Term::TRUE,
     };
@@ -203,8 +238,9 @@ fn relax(encoder: &mut Encoder, preferences: &mut Vec<Preference>, at: usize, si
     let constructors = encoder.terms.constructors(encoder.terms.sort(term)).to_vec();
     for constructor in constructors {
         for field in 0..encoder.terms.fields(constructor).len() as u32 {
+            let range = encoder.field_ranges[&constructor][field as usize];
             let field = encoder.terms.field(constructor, field, term);
-            preferences.push(preference(encoder, field, Range::Whole, 0, sizes));
+            preferences.push(preference(encoder, field, range, 0, sizes));
         }
     }
 }

@@ -17,13 +17,26 @@ const MOST_IN_DIAGRAM: usize = 5;
 /// The most terms that are taken out of one sum.
 const MOST_TAKEN: usize = 8;
 
-const BASIC_COST: Generation = 1;
+// What each law costs beyond its calls' generation.
+const SIGN_COST: Generation = 1;
+const VARIANT_COST: Generation = 1;
+/// Of those that make new folds or quantifiers.
+const PARTS_COST: Generation = 2;
 const COMPARISON_COST: Generation = 2;
-/// Of a law that makes new folds or many cases, and of each further term that is taken out.
-const SEARCH_COST: Generation = 4;
+const REGIONS_COST: Generation = 2;
+/// Of the first term that is taken out of a sum, and of each further one.
+const TAKE_COST: Generation = 2;
 const STEP_COST: Generation = 1;
-/// On top, where two counts are of different values, and so seldom have to do with each other.
+/// On top, where folds seldom have to do with each other: they count different values, or are over different ranges.
 const STRANGER_COST: Generation = 3;
+
+pub fn knob(name: &str, default: Generation) -> Generation {
+    static KNOBS: std::sync::OnceLock<Vec<(String, Generation)>> = std::sync::OnceLock::new();
+    let all = KNOBS.get_or_init(|| {
+        std::env::vars().filter(|v| v.0.ends_with("_COST")).map(|v| (v.0, v.1.parse().unwrap())).collect()
+    });
+    all.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct LawId(u32);
@@ -38,6 +51,10 @@ enum Law {
     /// The ends of a fold.
     Ends(Term),
     ExceedsTerms(Term),
+    /// Of two folds of the same terms, the parts that only one has.
+    Gaps(Term, Term),
+    /// A quantifier over the value that is counted holds of the values that are there.
+    Values(Term),
     Linearity(Term),
     /// The fold is the one with other terms, if those are equal.
     Variant(Term, Fold),
@@ -67,6 +84,15 @@ pub struct Statement {
     pub sequel: Option<(Generation, LawId)>,
 }
 
+/// A law that is waiting for its turn.
+pub struct Offer {
+    pub law: LawId,
+    pub cost: Generation,
+    /// Such a law is as cheap and as likely to be needed as an unfolding. The others add case distinctions, and so wait until
+    /// the theories have found no fault with a branch.
+    pub is_basic: bool,
+}
+
 /// A relevant call with its generation.
 pub type Call = (Term, Generation);
 
@@ -79,89 +105,53 @@ impl Laws {
         LawId(self.named.insert_full(law).0 as u32)
     }
 
-    /// The laws of a call that has become relevant, each with its cost. The call joins the `earlier` ones if later calls
-    /// are to be compared with it.
-    pub fn about(
-        &mut self,
-        terms: &mut Terms,
-        (call, generation): Call,
-        earlier: &mut Vec<Call>,
-    ) -> Vec<(Generation, LawId)> {
+    fn offer(&mut self, (cost, law): (Generation, Law)) -> Offer {
+        let is_basic = matches!(law, Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_));
+        Offer { law: self.name(law), cost, is_basic }
+    }
+
+    pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call) -> Option<Offer> {
+        (terms.has_folds() && !laws::tallies(terms, quantifier).is_empty()).then(|| self.offer((generation + knob("PARTS_COST", PARTS_COST), Law::Values(quantifier))))
+    }
+
+    /// The laws of a call that has become relevant. It joins the `earlier` ones if later calls are to be compared with it.
+    pub fn about(&mut self, terms: &mut Terms, (call, generation): Call, earlier: &mut Vec<Call>) -> Vec<Offer> {
         let Op::Call(func) = terms.op(call) else { return Vec::new() };
         let mut laws = Vec::new();
         if terms.is_fold(call) {
             laws = self.about_fold(terms, (call, generation), earlier);
         } else if terms.domain(func).iter().any(|&sort| holds_array(terms, sort)) {
             let alike = earlier.iter().filter(|other| terms.op(other.0) == Op::Call(func)).take(MOST_COMPARED);
-            laws.extend(
-                alike.map(|&(other, age)| (generation.max(age) + BASIC_COST, Law::Extensionality(other, call))),
-            );
+            laws.extend(alike.map(|&(other, age)| (generation.max(age) + knob("SIGN_COST", SIGN_COST), Law::Extensionality(other, call))));
             earlier.push((call, generation));
         }
         if terms.lemma(func).is_some() {
             laws.push((generation, Law::Lemma(call)));
         }
-        laws.into_iter().map(|(cost, law)| (cost, self.name(law))).collect()
+        laws.into_iter().map(|law| self.offer(law)).collect()
     }
 
-    fn about_fold(
-        &mut self,
-        terms: &mut Terms,
-        (call, generation): Call,
-        earlier: &mut Vec<Call>,
-    ) -> Vec<(Generation, Law)> {
+    fn about_fold(&mut self, terms: &mut Terms, (call, generation): Call, earlier: &mut Vec<Call>) -> Vec<(Generation, Law)> {
         let fold = fold_of(terms, call);
-        let is_normal = self.folds.normal_form_of(terms, call) == call;
-        let mut laws = vec![(generation, if is_normal { Law::Ends(call) } else { Law::NormalForm(call) })];
-        let variants = self.folds.variants(terms, fold).into_iter();
-        laws.extend(variants.map(|variant| (generation + COMPARISON_COST, Law::Variant(call, variant))));
-        let is_count = laws::counted(terms, &fold).is_some();
-        if fold.op == FoldOp::Sum {
-            laws.push((generation + if is_normal { BASIC_COST } else { SEARCH_COST }, Law::Sign(call)));
+        let (is_sum, is_normal) = (fold.op == FoldOp::Sum, self.folds.normal_form_of(terms, call) == call);
+        let mut laws: Vec<_> = self.folds.variants(terms, fold).into_iter().map(|own| (knob("VARIANT_COST", VARIANT_COST), Law::Variant(call, own))).collect();
+        laws.extend(match (is_normal, is_sum) {
+            (true, true) => vec![
+                (0, Law::Ends(call)),
+                (knob("SIGN_COST", SIGN_COST), Law::Sign(call)),
+                (knob("PARTS_COST", PARTS_COST), Law::ExceedsTerms(call)),
+                (knob("PARTS_COST", PARTS_COST), Law::Linearity(call)),
+                (knob("TAKE_COST", TAKE_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Terms(call)),
+            ],
+            (true, false) => vec![(knob("PARTS_COST", PARTS_COST), Law::Ends(call))],
+            (false, true) => vec![(0, Law::NormalForm(call)), (knob("SIGN_COST", SIGN_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Sign(call))],
+            (false, false) => vec![(0, Law::NormalForm(call))],
+        });
+        laws.iter_mut().for_each(|law| law.0 += generation);
+        if is_normal {
+            laws.extend(comparisons(terms, (call, generation), earlier));
+            earlier.push((call, generation));
         }
-        if !is_normal {
-            return laws;
-        }
-        if fold.op == FoldOp::Sum {
-            laws.push((generation + COMPARISON_COST, Law::ExceedsTerms(call)));
-            laws.push((generation + COMPARISON_COST, Law::Linearity(call)));
-            laws.push((generation + SEARCH_COST, Law::Terms(call)));
-        }
-        let mut counts: Vec<Call> = Vec::new();
-        let peers: Vec<Call> = earlier
-            .iter()
-            .copied()
-            .filter(|other| terms.is_fold(other.0) && terms.sort(other.0) == terms.sort(call))
-            .collect();
-        for &(other, age) in peers.iter().take(MOST_COMPARED) {
-            let theirs = fold_of(terms, other);
-            let cost = generation.max(age)
-                + COMPARISON_COST
-                + if are_strangers(terms, call, other) { STRANGER_COST } else { 0 };
-            match (fold.op, theirs.op) {
-                (FoldOp::Product, FoldOp::Product) => laws.push((cost, Law::Products(other, call))),
-                (FoldOp::Sum, FoldOp::Sum) => {
-                    let alignments = if fold.lo == theirs.lo { &[false][..] } else { &[false, true] };
-                    laws.extend(
-                        alignments
-                            .iter()
-                            .map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })),
-                    );
-                }
-                _ => {}
-            }
-            if is_count && laws::counted(terms, &theirs).is_some() {
-                counts.push((other, age));
-            }
-        }
-        if is_count {
-            laws.extend(diagrams(&counts).into_iter().map(|(extra, mut members)| {
-                members.push((call, generation));
-                let oldest = members.iter().map(|member| member.1).max().unwrap_or(0);
-                (oldest + SEARCH_COST + extra, Law::Regions(members.iter().map(|member| member.0).collect()))
-            }));
-        }
-        earlier.push((call, generation));
         laws
     }
 
@@ -208,10 +198,21 @@ impl Laws {
                     terms.eq(call, total)
                 })
             }
-            Law::Variant(call, variant) => {
+            Law::Variant(call, variant) if variant.op == FoldOp::Product => {
                 let (own, value) = (with_fold(terms, call), self.folds.normal_form(terms, variant));
                 laws::equal_terms(terms, &own, &(value, variant))
             }
+            Law::Variant(call, variant) => {
+                let (value, zero) = (self.folds.normal_form(terms, variant), terms.int(0));
+                let other = Series::of(terms, value, &variant);
+                let difference = series(terms, call).minus(terms, &other, zero);
+                sequel.insert((knob("TAKE_COST", TAKE_COST), difference)).1.sign(terms)
+            }
+            Law::Gaps(one, other) => {
+                let (one, other) = (with_fold(terms, one), with_fold(terms, other));
+                laws::gaps(terms, &one, &other)
+            }
+            Law::Values(quantifier) => laws::values(terms, quantifier),
             Law::Sign(call) => series(terms, call).sign(terms),
             Law::Terms(call) => {
                 sequel = Some((0, series(terms, call)));
@@ -222,13 +223,11 @@ impl Laws {
                 let offset = if from_starts { terms.sub(second.lo, first.lo) } else { terms.int(0) };
                 let [one, other] = sums.map(|call| series(terms, call));
                 let difference = one.minus(terms, &other, offset);
-                let formula = difference.sign(terms);
-                sequel = Some((SEARCH_COST - COMPARISON_COST, difference));
-                formula
+                sequel.insert((knob("TAKE_COST", TAKE_COST), difference)).1.sign(terms)
             }
             Law::TakeTerm(series) => {
                 let (formula, rest) = series.take_term(terms);
-                sequel = (rest.taken() < MOST_TAKEN).then_some((STEP_COST, rest));
+                sequel = (rest.taken() < MOST_TAKEN).then_some((knob("STEP_COST", STEP_COST), rest));
                 formula
             }
             Law::Regions(calls) => {
@@ -237,27 +236,62 @@ impl Laws {
             }
             Law::Products(one, other) => {
                 let (one, other) = (with_fold(terms, one), with_fold(terms, other));
-                let mut parts = vec![laws::equal_terms(terms, &one, &other)];
-                for (whole, part) in [(one, other.1), (other, one.1)].into_iter().filter(|_| one.1.term == other.1.term)
-                {
-                    parts.extend([part.lo, part.hi].map(|end| laws::cut(terms, whole.0, &whole.1, end)));
-                }
-                terms.and(&parts)
+                laws::equal_terms(terms, &one, &other)
             }
         };
         Statement { formula, sequel: sequel.map(|(extra, series)| (extra, self.name(Law::TakeTerm(series)))) }
     }
 }
 
-/// The sets of earlier counts that a new one is drawn with, each with what it costs more: all of them while they are few,
-/// and else each pair.
-fn diagrams(earlier: &[Call]) -> Vec<(Generation, Vec<Call>)> {
-    if earlier.len() < MOST_IN_DIAGRAM {
-        return vec![(0, earlier.to_vec())];
+/// The laws that set a normal fold beside the `earlier` ones.
+fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) -> Vec<(Generation, Law)> {
+    let fold = fold_of(terms, call);
+    let is_count = laws::counted(terms, &fold).is_some();
+    let (mut laws, mut counts) = (Vec::new(), Vec::new());
+    let is_peer = |other: &Call| terms.is_fold(other.0) && terms.sort(other.0) == terms.sort(call);
+    for (other, age) in earlier.iter().copied().filter(is_peer).take(MOST_COMPARED).collect::<Vec<_>>() {
+        let (theirs, oldest) = (fold_of(terms, other), generation.max(age));
+        let is_one_range = (fold.lo, fold.hi) == (theirs.lo, theirs.hi);
+        let strangeness = [are_strangers(terms, call, other), !is_one_range].map(|is| Generation::from(is) * knob("STRANGER_COST", STRANGER_COST));
+        let cost = oldest + knob("COMPARISON_COST", COMPARISON_COST) + strangeness[0] + strangeness[1];
+        match (fold.op, theirs.op) {
+            _ if fold.op == theirs.op && fold.term == theirs.term => {
+                laws.push((oldest + knob("PARTS_COST", PARTS_COST), Law::Gaps(other, call)));
+                continue;
+            }
+            (FoldOp::Product, FoldOp::Product) => laws.push((cost, Law::Products(other, call))),
+            (FoldOp::Sum, FoldOp::Sum) => {
+                let alignments = if fold.lo == theirs.lo { &[false][..] } else { &[false, true] };
+                laws.extend(alignments.iter().map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })));
+            }
+            _ => {}
+        }
+        if is_count && laws::counted(terms, &theirs).is_some() {
+            counts.push((other, age + strangeness[0].max(strangeness[1])));
+        }
     }
-    let pairs =
-        (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
-    pairs.map(|pair| (STRANGER_COST, pair)).collect()
+    // The nearest are drawn first, so that a stranger makes no diagram dearer that can do without it.
+    counts.sort_by_key(|count| count.1);
+    let diagram = |(extra, mut members): (Generation, Vec<Call>)| {
+        members.push((call, generation));
+        let oldest = members.iter().map(|member| member.1).max().unwrap_or(0);
+        (oldest + knob("REGIONS_COST", REGIONS_COST) + extra, Law::Regions(members.iter().map(|member| member.0).collect()))
+    };
+    laws.extend(diagrams(&counts).into_iter().filter(|_| is_count).map(diagram));
+    laws
+}
+
+/// The sets of earlier counts that a new one is drawn with, each with what it costs more: those up to each generation while
+/// they are few, and each pair if there are more.
+fn diagrams(earlier: &[Call]) -> Vec<(Generation, Vec<Call>)> {
+    let ends_generation = |&count: &usize| count == 0 || earlier.get(count).is_none_or(|next| next.1 > earlier[count - 1].1);
+    let sizes = (0..=earlier.len().min(MOST_IN_DIAGRAM - 1)).filter(ends_generation);
+    let mut diagrams: Vec<_> = sizes.map(|count| (0, earlier[..count].to_vec())).collect();
+    if earlier.len() >= MOST_IN_DIAGRAM {
+        let pairs = (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
+        diagrams.extend(pairs.map(|pair| (knob("STRANGER_COST", STRANGER_COST), pair)));
+    }
+    diagrams
 }
 
 /// Whether two folds both depend on some scalar, and not on the same.

@@ -17,7 +17,7 @@ use crate::solver::theory::equality::Node;
 
 /// The families of triggers that are matched incrementally.
 pub const WATCHED: [Family; 4] = [Family::Preferred, Family::Reserve, Family::Overruling, Family::Violations];
-pub const QUEUE_KINDS: [QueueKind; 3] = [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches];
+pub const QUEUE_KINDS: [QueueKind; 4] = [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches, QueueKind::Laws];
 
 /// An instance, unfolding or law that has been found and not yet made.
 #[derive(Clone)]
@@ -34,6 +34,8 @@ pub enum QueueKind {
     Unfoldings,
     Matches,
     Violations,
+    /// Those that are not basic.
+    Laws,
 }
 
 /// The state before the first step at `level`.
@@ -42,7 +44,7 @@ struct Frame {
     relevance: relevance::Mark,
     index: index::Mark,
     matcher: matcher::Mark,
-    queues: [queue::Mark; 3],
+    queues: [queue::Mark; QUEUE_KINDS.len()],
     fingerprints: usize,
     matched: usize,
     quantifiers: usize,
@@ -55,7 +57,7 @@ pub struct Branch {
     pub relevance: Relevance,
     pub index: Index,
     pub matcher: Matcher,
-    queues: [Queue<Waiting>; 3],
+    queues: [Queue<Waiting>; QUEUE_KINDS.len()],
     /// Hashes of what has been queued or made. A collision costs an instance, never soundness.
     fingerprints: IndexSet<u64, FxBuildHasher>,
     /// Those that are relevant and true.

@@ -159,7 +159,7 @@ impl Context<'_> {
             statement
         });
         if let Some((extra, next)) = sequel {
-            self.branch.queue(QueueKind::Unfoldings).push((generation + extra).min(COST_LIMIT), Waiting::Law(next));
+            self.branch.queue(QueueKind::Laws).push((generation + extra).min(COST_LIMIT), Waiting::Law(next));
         }
         self.branch.relevance.add(formula, generation);
         true

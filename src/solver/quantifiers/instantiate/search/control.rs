@@ -171,6 +171,9 @@ impl Controller {
         context.problem.stats.count("rounds of instantiation", 1);
         let served = context.memory.served;
         let mut total = RoundResult::of(context.serve(QueueKind::Unfoldings, self.ceiling, budget)?);
+        if status != BranchStatus::Unchecked {
+            total.made += context.serve(QueueKind::Laws, self.ceiling, budget)?;
+        }
         let mut later = self.config.stages.as_slice();
         for stage in &mut self.stages {
             later = &later[1..];
@@ -220,7 +223,7 @@ impl Controller {
                 context.engine.backtrack(0);
                 return Ok(made);
             }
-            for kind in QUEUE_KINDS.into_iter().filter(|&kind| kind == QueueKind::Unfoldings || !self.config.is_strict)
+            for kind in QUEUE_KINDS.into_iter().filter(|&kind| matches!(kind, QueueKind::Unfoldings | QueueKind::Laws) || !self.config.is_strict)
             {
                 made += context.serve(kind, cost, budget)?;
             }

@@ -8,11 +8,12 @@ use crate::logic::{Args, FoldOp, Op, Term};
 use crate::solver::quantifiers::instantiate::ematch::machine::Limits;
 use crate::solver::quantifiers::instantiate::ematch::matcher::Watcher;
 use crate::solver::quantifiers::instantiate::ematch::rules::{Family, TriggerId};
+use crate::solver::quantifiers::instantiate::laws::Offer;
 use crate::solver::theory::equality::Node;
 
 /// An unfolding costs more than a match, since each may bring further calls without end.
 const UNFOLDING_COST: Generation = 2;
-const SUM_UNFOLDING_COST: Generation = 5;
+const SUM_UNFOLDING_COST: Generation = 8;
 /// The cost of a violation whose instance makes new terms, which keep the least model from being finite.
 const CREATION_COST: Generation = 2;
 /// The ticks that one program gets on one node, until a search has run dry and asks for more.
@@ -25,6 +26,7 @@ impl Context<'_> {
     pub fn follow(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         let Branch { relevance, index, matcher, quantifiers, .. } = &mut *self.branch;
         relevance.update(self.engine, self.terms);
+        let known = quantifiers.len();
         quantifiers.append(&mut relevance.new_quantifiers);
         let mut nodes = std::mem::take(&mut relevance.new_nodes);
         index.update(self.engine.graph(), self.terms, &mut self.problem.rules.symbols, &nodes);
@@ -38,6 +40,11 @@ impl Context<'_> {
             }
         }
         self.branch.relevance.new_nodes = nodes;
+        for at in known..self.branch.quantifiers.len() {
+            let quantifier = self.branch.quantifiers[at];
+            let offer = self.problem.laws.about_quantifier(self.terms, (quantifier, self.branch.relevance.generation(quantifier)));
+            offer.into_iter().for_each(|offer| self.queue_law(offer));
+        }
         if self.activate_triggers(budget)? {
             return Ok(true);
         }
@@ -154,15 +161,18 @@ impl Context<'_> {
         }
     }
 
+    fn queue_law(&mut self, Offer { law, cost, is_basic }: Offer) {
+        let kind = if is_basic { QueueKind::Unfoldings } else { QueueKind::Laws };
+        self.branch.queue(kind).push(cost.min(COST_LIMIT), Waiting::Law(law));
+    }
+
     /// Where arguments are known to be values, the call on those is unfolded as well: it may simply compute.
     fn notice_call(&mut self, call: Term) {
         let generation = self.branch.relevance.generation(call);
         let count = self.terms.count();
         let laws = self.problem.laws.about(self.terms, (call, generation), &mut self.branch.calls);
         self.memory.ticks += 20 * (laws.len() + self.terms.count() - count) as u64;
-        for (cost, law) in laws {
-            self.branch.queue(QueueKind::Unfoldings).push(cost.min(COST_LIMIT), Waiting::Law(law));
-        }
+        laws.into_iter().for_each(|offer| self.queue_law(offer));
         let value_of = |&arg: &Term| {
             Some(self.view().representative(arg)).filter(|&root| self.terms.is_value(root)).unwrap_or(arg)
         };
@@ -176,7 +186,8 @@ impl Context<'_> {
             if is_free || this == call {
                 // The laws of a fold say what one unfolding does, without making another fold.
                 let is_sum = self.terms.as_fold(this).is_some_and(|fold| fold.op == FoldOp::Sum);
-                let step = if is_sum { SUM_UNFOLDING_COST } else { UNFOLDING_COST };
+                let step =
+                    if is_sum { super::super::laws::knob("SUM_COST", SUM_UNFOLDING_COST) } else { UNFOLDING_COST };
                 let cost = if is_free { generation } else { (generation + step).min(COST_LIMIT) };
                 self.branch.queue(QueueKind::Unfoldings).push(cost, Waiting::Call(this));
             }
