@@ -120,6 +120,8 @@ pub struct Execution {
     pub milestones: Vec<(Milestone, Path)>,
     /// Whether a loop, a call or a system's state stood for more than can really happen.
     pub is_abstract: bool,
+    /// Whether a lemma's induction has anything to offer.
+    pub has_hypothesis: bool,
     /// Whether runs were left out for recursing too deep in a function that is not known to end.
     pub is_partial: bool,
     /// The paths that would go deeper than the unrolling.

@@ -44,6 +44,7 @@ impl<'a> Executor<'a> {
         let (premise, claim) = (terms.and(&premises), terms.and(&claims));
         let (body, label) = (terms.implies(premise, claim), self.encoder.label(lemma.span));
         let hypothesis = self.encoder.forall(&variables, body, label);
+        self.execution.has_hypothesis = hypothesis != Term::TRUE;
         // Assumed: whoever asks for this counts the proof only if all the lemma's checks hold, and its recursive calls go
         // down by the same measures. The lemma could then be called for each of these arguments.
         self.assume(hypothesis);

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::normal::width;
+use super::order::Order;
 use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms};
 
 /// A sum over all integers, of which only finitely many terms are not 0.
@@ -109,7 +110,7 @@ impl Series {
 
 impl Prefixes {
     /// A sum is a difference of prefixes, so that cutting its range is mere arithmetic. With the step at each end.
-    pub fn of_sum(&mut self, terms: &mut Terms, call: Term, fold: &Fold) -> Term {
+    pub fn of_sum(&mut self, terms: &mut Terms, order: &Order, call: Term, fold: &Fold) -> Term {
         let Op::Call(func) = terms.op(call) else { unreachable!("a fold is a call") };
         let (domain, range) = (terms.domain(func)[..terms.args(call).len() - 1].to_vec(), terms.range(func));
         let prefix = *self.0.entry(func).or_insert_with(|| terms.declare_auxiliary("prefix", &domain, range));
@@ -123,15 +124,16 @@ impl Prefixes {
         });
         let (start, end) = (up_to(terms, fold.lo), up_to(terms, fold.hi));
         let (difference, zero) = (terms.sub(end, start), zero_like(terms, call));
-        let mut unless_empty = vec![terms.eq(call, difference)];
-        unless_empty.extend(steps);
+        let (mut laws, mut if_forward) = (steps.to_vec(), vec![terms.eq(call, difference)]);
         if counted(terms, fold).is_some() {
             let most = terms.sub(fold.hi, fold.lo);
-            unless_empty.extend([terms.le(zero, call), terms.le(call, most)]);
+            laws.push(terms.le(zero, call));
+            if_forward.push(terms.le(call, most));
         }
-        let (is_empty, is_zero, unless_empty) =
-            (terms.le(fold.hi, fold.lo), terms.eq(call, zero), terms.and(&unless_empty));
-        terms.ite(is_empty, is_zero, unless_empty)
+        let (is_forward, if_forward) = (order.at_most(terms, fold.lo, fold.hi), terms.and(&if_forward));
+        let (is_empty, is_zero) = (order.at_most(terms, fold.hi, fold.lo), terms.eq(call, zero));
+        laws.extend([terms.implies(is_forward, if_forward), terms.implies(is_empty, is_zero)]);
+        terms.and(&laws)
     }
 }
 
@@ -242,22 +244,31 @@ pub fn equal_terms(terms: &mut Terms, (one, first): &(Term, Fold), (other, secon
 }
 
 /// Each of two folds of the same terms is cut at the ends of the other.
-pub fn gaps(terms: &mut Terms, one: &(Term, Fold), other: &(Term, Fold)) -> Term {
+pub fn gaps(terms: &mut Terms, order: &Order, one: &(Term, Fold), other: &(Term, Fold)) -> Term {
     let mut cuts = Args::new();
     for ((call, whole), (_, part)) in [(one, other), (other, one)] {
-        cuts.extend([part.lo, part.hi].map(|end| cut(terms, *call, whole, end)));
+        cuts.extend([part.lo, part.hi].map(|end| cut(terms, order, *call, whole, end)));
     }
     terms.and(&cuts)
 }
 
-/// The counts in a quantifier of how often its one variable occurs, each with what it compares with the variable.
-pub fn tallies(terms: &mut Terms, quantifier: Term) -> Vec<(Term, Fold, Term)> {
-    let &[value] = terms.bound_variables(quantifier) else { return Vec::new() };
+/// The folds in a quantifier of one variable that depend on it.
+pub fn folds_over_variable(terms: &Terms, quantifier: Term) -> Vec<Term> {
+    let &[variable] = terms.bound_variables(quantifier) else { return Vec::new() };
     let mut calls = Vec::new();
     terms.walk(&[terms.arg(quantifier, 1)], |term| {
-        calls.extend(terms.is_fold(term).then_some(term));
-        terms.mentions(term, value) && terms.bound_variables(term).is_empty()
+        let is_open = terms.mentions(term, variable);
+        if is_open && terms.is_fold(term) {
+            calls.push(term);
+        }
+        is_open && terms.bound_variables(term).is_empty()
     });
+    calls
+}
+
+/// The counts in a quantifier of how often its one variable occurs, each with what it compares with the variable.
+pub fn tallies(terms: &mut Terms, quantifier: Term) -> Vec<(Term, Fold, Term)> {
+    let (value, calls) = (terms.arg(quantifier, 0), folds_over_variable(terms, quantifier));
     let tally = |call| {
         let fold = terms.as_fold(call).filter(|fold| terms.is_closed(fold.lo) && terms.is_closed(fold.hi))?;
         let condition = counted(terms, &fold)?;
@@ -292,12 +303,13 @@ pub fn values(terms: &mut Terms, quantifier: Term) -> Term {
 }
 
 /// A fold is made of its parts on either side of `cut`.
-fn cut(terms: &mut Terms, call: Term, fold: &Fold, cut: Term) -> Term {
-    if [fold.lo, fold.hi].contains(&cut) {
+fn cut(terms: &mut Terms, order: &Order, call: Term, fold: &Fold, cut: Term) -> Term {
+    if order.at_most(terms, cut, fold.lo) == Term::TRUE || order.at_most(terms, fold.hi, cut) == Term::TRUE {
         return Term::TRUE;
     }
     let parts = [Fold { hi: cut, ..*fold }, Fold { lo: cut, ..*fold }].map(|part| terms.fold(part));
-    let (in_order, whole) = ([terms.le(fold.lo, cut), terms.le(cut, fold.hi)], fold.combine(terms, &parts));
+    let (in_order, whole) =
+        ([order.at_most(terms, fold.lo, cut), order.at_most(terms, cut, fold.hi)], fold.combine(terms, &parts));
     let (in_order, is_whole) = (terms.and(&in_order), terms.eq(call, whole));
     terms.implies(in_order, is_whole)
 }

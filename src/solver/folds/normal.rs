@@ -40,7 +40,7 @@ enum Question {
 pub struct Folds {
     tables: FxHashMap<Func, Table>,
     hints: Vec<Hint>,
-    order: Order,
+    pub order: Order,
     seen: FxHashSet<Term>,
     defined: FxHashMap<Func, Option<Fold>>,
     rewritten: FxHashMap<Term, Term>,
@@ -95,11 +95,16 @@ impl Folds {
     pub fn variants(&mut self, terms: &mut Terms, fold: Fold) -> Vec<Fold> {
         let mut variants = Vec::new();
         for hint in &self.hints {
-            let [left, right] = hint.sides.map(|side| terms.substitute(side, hint.index.as_slice(), &[fold.index]));
-            for (from, to) in [(left, right), (right, left)] {
+            for mut sides in [hint.sides, [hint.sides[1], hint.sides[0]]] {
+                if let Some(index) = hint.index {
+                    let former =
+                        shift_in(terms, sides[0], index).map_or(fold.index, |shift| shift.former(terms, fold.index));
+                    sides = sides.map(|side| terms.substitute(side, &[index], &[former]));
+                }
+                let [from, to] = sides;
                 let is_read = hint.index.is_none() || terms.mentions(from, fold.index);
                 let term = if is_read { terms.replace(fold.term, from, to) } else { fold.term };
-                if term != fold.term {
+                if term != fold.term && !variants.contains(&Fold { term, ..fold }) {
                     variants.push(Fold { term, ..fold });
                 }
             }
@@ -358,20 +363,38 @@ fn first_question(terms: &mut Terms, term: Term, index: Term) -> Option<(Term, Q
     })
 }
 
-/// The same fold, over the index at which its term first reads something.
-fn unshifted(terms: &mut Terms, fold: Fold) -> Fold {
-    let reads = parts_with(terms, fold.term, fold.index)
-        .into_iter()
-        .filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
+/// A term reads at `offset + index`, or at `offset - index`.
+struct Shift {
+    is_forward: bool,
+    offset: Term,
+}
+
+impl Shift {
+    /// The index for which it reads at this position.
+    fn former(&self, terms: &mut Terms, position: Term) -> Term {
+        if self.is_forward { terms.sub(position, self.offset) } else { terms.sub(self.offset, position) }
+    }
+}
+
+/// That of the first read, unless some read is at the very index.
+fn shift_in(terms: &mut Terms, term: Term, index: Term) -> Option<Shift> {
+    let reads =
+        parts_with(terms, term, index).into_iter().filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
     let positions: Vec<Term> = reads.flat_map(|read| terms.owned_args(read)).collect();
     let zero = terms.int(0);
-    let shift = positions.iter().find_map(|&position| linear_in(terms, position, zero, fold.index));
-    let Some((is_forward, offset)) = shift.filter(|_| !positions.contains(&fold.index)) else { return fold };
-    let (lo, hi, former) = if is_forward {
-        (terms.add(&[fold.lo, offset]), terms.add(&[fold.hi, offset]), terms.sub(fold.index, offset))
+    let (is_forward, offset) = positions.iter().find_map(|&position| linear_in(terms, position, zero, index))?;
+    (!positions.contains(&index)).then_some(Shift { is_forward, offset })
+}
+
+/// The same fold, over the positions at which its term reads.
+fn unshifted(terms: &mut Terms, fold: Fold) -> Fold {
+    let Some(shift) = shift_in(terms, fold.term, fold.index) else { return fold };
+    let (lo, hi) = if shift.is_forward {
+        (terms.add(&[fold.lo, shift.offset]), terms.add(&[fold.hi, shift.offset]))
     } else {
-        let top = terms.add_constant(offset, 1);
-        (terms.sub(top, fold.hi), terms.sub(top, fold.lo), terms.sub(offset, fold.index))
+        let top = terms.add_constant(shift.offset, 1);
+        (terms.sub(top, fold.hi), terms.sub(top, fold.lo))
     };
+    let former = shift.former(terms, fold.index);
     Fold { lo, hi, term: fold.at(terms, former), ..fold }
 }

@@ -13,6 +13,8 @@ use crate::verify::unit::Unit;
 
 /// How many of the candidates are tried alone, besides the list of the parameters.
 const MOST_ALONE: usize = 6;
+/// Fewer ticks would not get an attempt started.
+const LEAST_WORK: u64 = 300_000;
 /// The ticks for executing the lemma.
 const EXECUTION_WORK: u64 = 20_000_000;
 
@@ -67,8 +69,11 @@ impl<'a> Induction<'a> {
         self.attempts.iter().any(|attempt| !attempt.is_hopeless)
     }
 
-    /// Whether the `open` checks are proved. The lemma's other checks hold. Each part gets about `slice` ticks.
+    /// Whether the `open` checks are proved. The lemma's other checks hold. The attempts share out `slice` ticks, which
+    /// they may spend on each part.
     pub fn advance(&mut self, open: &[Check], slice: u64, budget: &mut Budget) -> bool {
+        let slice =
+            (slice / self.attempts.iter().filter(|attempt| !attempt.is_hopeless).count().max(1) as u64).max(LEAST_WORK);
         for attempt in self.attempts.iter_mut().filter(|attempt| !attempt.is_hopeless) {
             if attempt.advance(open, slice, budget) {
                 self.lemma.induction.choose(Choice { positions: attempt.positions.clone(), is_proved: true });
@@ -117,7 +122,8 @@ impl Attempt<'_> {
     fn parts_of(&mut self, open: &[Check], budget: &mut Budget) -> Option<Vec<Part>> {
         let context = &mut self.context;
         context.executor.induction = Some(self.positions.clone());
-        let execution = budget.slice(EXECUTION_WORK, |budget| context.execute(0, budget)).ok()?;
+        let execution =
+            budget.slice(EXECUTION_WORK, |budget| context.execute(0, budget)).ok().filter(|own| own.has_hypothesis)?;
         let mut parts = Vec::new();
         for obligation in execution.obligations.iter().rev() {
             let Aim::Check(check) = obligation.aim else { continue };

@@ -24,8 +24,6 @@ const LATER_SEARCH_DIVISOR: u64 = 4;
 const SEARCH_WORK: u64 = 47_000_000;
 /// The same while that is open: there is no `unproved` to fall back on, so a bug is all the more worth finding.
 const BLIND_SEARCH_WORK: u64 = 2 * SEARCH_WORK;
-/// Each of the attempts at an induction gets one part in this many of a slice.
-const INDUCTION_DIVISOR: u64 = 2;
 /// From this slice on, machine integers are tried in their other encoding too.
 const ALTERNATIVE_SLICE: u64 = 2_000_000;
 /// The ticks for showing that no run is deeper than the search went.
@@ -102,7 +100,7 @@ pub fn resolve<'a>(
     let mut slice = FIRST_SLICE;
     while !turns.pending.is_empty() {
         (0..turns.encodings.len()).for_each(|encoding| turns.take_turns(encoding, slice));
-        turns.induct(slice / INDUCTION_DIVISOR);
+        turns.induct(slice);
         slice = slice.saturating_mul(2);
         if let Some(encoding) = unit.encoding.alternative()
             && turns.encodings.len() == 1

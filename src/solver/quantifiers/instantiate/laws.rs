@@ -55,6 +55,8 @@ enum Law {
     Gaps(Term, Term),
     /// A quantifier over the value that is counted holds of the values that are there.
     Values(Term),
+    /// A quantifier at a value.
+    Instance(Term, Term),
     Linearity(Term),
     /// The fold is the one with other terms, if those are equal.
     Variant(Term, Fold),
@@ -106,12 +108,21 @@ impl Laws {
     }
 
     fn offer(&mut self, (cost, law): (Generation, Law)) -> Offer {
-        let is_basic = matches!(law, Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_));
+        let is_basic = matches!(law, Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_) | Law::Instance(..));
         Offer { law: self.name(law), cost, is_basic }
     }
 
-    pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call) -> Option<Offer> {
-        (terms.has_folds() && !laws::tallies(terms, quantifier).is_empty()).then(|| self.offer((generation + knob("PARTS_COST", PARTS_COST), Law::Values(quantifier))))
+    /// The laws of a quantifier that has become relevant. It joins the `earlier` calls if later ones bear on it.
+    pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call, earlier: &mut Vec<Call>) -> Vec<Offer> {
+        let mut laws = Vec::new();
+        if terms.has_folds() && !laws::folds_over_variable(terms, quantifier).is_empty() {
+            laws.extend(earlier.iter().filter_map(|&call| instance(terms, (quantifier, generation), call)));
+            if !laws::tallies(terms, quantifier).is_empty() {
+                laws.push((generation + knob("VALUES_COST", 2), Law::Values(quantifier)));
+            }
+            earlier.push((quantifier, generation));
+        }
+        laws.into_iter().map(|law| self.offer(law)).collect()
     }
 
     /// The laws of a call that has become relevant. It joins the `earlier` ones if later calls are to be compared with it.
@@ -122,7 +133,9 @@ impl Laws {
             laws = self.about_fold(terms, (call, generation), earlier);
         } else if terms.domain(func).iter().any(|&sort| holds_array(terms, sort)) {
             let alike = earlier.iter().filter(|other| terms.op(other.0) == Op::Call(func)).take(MOST_COMPARED);
-            laws.extend(alike.map(|&(other, age)| (generation.max(age) + knob("SIGN_COST", SIGN_COST), Law::Extensionality(other, call))));
+            laws.extend(alike.map(|&(other, age)| {
+                (generation.max(age) + knob("SIGN_COST", SIGN_COST), Law::Extensionality(other, call))
+            }));
             earlier.push((call, generation));
         }
         if terms.lemma(func).is_some() {
@@ -131,10 +144,20 @@ impl Laws {
         laws.into_iter().map(|law| self.offer(law)).collect()
     }
 
-    fn about_fold(&mut self, terms: &mut Terms, (call, generation): Call, earlier: &mut Vec<Call>) -> Vec<(Generation, Law)> {
+    fn about_fold(
+        &mut self,
+        terms: &mut Terms,
+        (call, generation): Call,
+        earlier: &mut Vec<Call>,
+    ) -> Vec<(Generation, Law)> {
         let fold = fold_of(terms, call);
         let (is_sum, is_normal) = (fold.op == FoldOp::Sum, self.folds.normal_form_of(terms, call) == call);
-        let mut laws: Vec<_> = self.folds.variants(terms, fold).into_iter().map(|own| (knob("VARIANT_COST", VARIANT_COST), Law::Variant(call, own))).collect();
+        let mut laws: Vec<_> = self
+            .folds
+            .variants(terms, fold)
+            .into_iter()
+            .map(|own| (knob("VARIANT_COST", VARIANT_COST), Law::Variant(call, own)))
+            .collect();
         laws.extend(match (is_normal, is_sum) {
             (true, true) => vec![
                 (0, Law::Ends(call)),
@@ -144,11 +167,15 @@ impl Laws {
                 (knob("TAKE_COST", TAKE_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Terms(call)),
             ],
             (true, false) => vec![(knob("PARTS_COST", PARTS_COST), Law::Ends(call))],
-            (false, true) => vec![(0, Law::NormalForm(call)), (knob("SIGN_COST", SIGN_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Sign(call))],
+            (false, true) => vec![
+                (0, Law::NormalForm(call)),
+                (knob("SIGN_COST", SIGN_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Sign(call)),
+            ],
             (false, false) => vec![(0, Law::NormalForm(call))],
         });
         laws.iter_mut().for_each(|law| law.0 += generation);
         if is_normal {
+            laws.extend(earlier.iter().filter_map(|&quantifier| instance(terms, quantifier, (call, generation))));
             laws.extend(comparisons(terms, (call, generation), earlier));
             earlier.push((call, generation));
         }
@@ -179,7 +206,7 @@ impl Laws {
                 terms.eq(call, normal)
             }
             Law::Ends(call) => match fold_of(terms, call) {
-                fold @ Fold { op: FoldOp::Sum, .. } => self.prefixes.of_sum(terms, call, &fold),
+                fold @ Fold { op: FoldOp::Sum, .. } => self.prefixes.of_sum(terms, &self.folds.order, call, &fold),
                 fold => laws::of_product(terms, call, &fold),
             },
             Law::ExceedsTerms(call) => {
@@ -210,7 +237,11 @@ impl Laws {
             }
             Law::Gaps(one, other) => {
                 let (one, other) = (with_fold(terms, one), with_fold(terms, other));
-                laws::gaps(terms, &one, &other)
+                laws::gaps(terms, &self.folds.order, &one, &other)
+            }
+            Law::Instance(quantifier, value) => {
+                let instance = terms.instantiate(quantifier, &[value]);
+                terms.implies(quantifier, instance)
             }
             Law::Values(quantifier) => laws::values(terms, quantifier),
             Law::Sign(call) => series(terms, call).sign(terms),
@@ -243,6 +274,15 @@ impl Laws {
     }
 }
 
+/// Matches a fold in a quantifier of one variable with a ground one, whatever their ranges are.
+fn instance(terms: &Terms, (quantifier, age): Call, (call, generation): Call) -> Option<(Generation, Law)> {
+    let is_alike = |&open: &Term| terms.op(open) == terms.op(call);
+    let open = laws::folds_over_variable(terms, quantifier).into_iter().find(is_alike)?;
+    let parameters = &terms.args(open)[..terms.args(open).len() - 2];
+    let position = parameters.iter().position(|&argument| argument == terms.arg(quantifier, 0))?;
+    Some((age.max(generation) + 1, Law::Instance(quantifier, terms.arg(call, position))))
+}
+
 /// The laws that set a normal fold beside the `earlier` ones.
 fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) -> Vec<(Generation, Law)> {
     let fold = fold_of(terms, call);
@@ -252,7 +292,8 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
     for (other, age) in earlier.iter().copied().filter(is_peer).take(MOST_COMPARED).collect::<Vec<_>>() {
         let (theirs, oldest) = (fold_of(terms, other), generation.max(age));
         let is_one_range = (fold.lo, fold.hi) == (theirs.lo, theirs.hi);
-        let strangeness = [are_strangers(terms, call, other), !is_one_range].map(|is| Generation::from(is) * knob("STRANGER_COST", STRANGER_COST));
+        let strangeness = [are_strangers(terms, call, other), !is_one_range]
+            .map(|is| Generation::from(is) * knob("STRANGER_COST", STRANGER_COST));
         let cost = oldest + knob("COMPARISON_COST", COMPARISON_COST) + strangeness[0] + strangeness[1];
         match (fold.op, theirs.op) {
             _ if fold.op == theirs.op && fold.term == theirs.term => {
@@ -262,7 +303,9 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
             (FoldOp::Product, FoldOp::Product) => laws.push((cost, Law::Products(other, call))),
             (FoldOp::Sum, FoldOp::Sum) => {
                 let alignments = if fold.lo == theirs.lo { &[false][..] } else { &[false, true] };
-                laws.extend(alignments.iter().map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })));
+                laws.extend(
+                    alignments.iter().map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })),
+                );
             }
             _ => {}
         }
@@ -275,7 +318,10 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
     let diagram = |(extra, mut members): (Generation, Vec<Call>)| {
         members.push((call, generation));
         let oldest = members.iter().map(|member| member.1).max().unwrap_or(0);
-        (oldest + knob("REGIONS_COST", REGIONS_COST) + extra, Law::Regions(members.iter().map(|member| member.0).collect()))
+        (
+            oldest + knob("REGIONS_COST", REGIONS_COST) + extra,
+            Law::Regions(members.iter().map(|member| member.0).collect()),
+        )
     };
     laws.extend(diagrams(&counts).into_iter().filter(|_| is_count).map(diagram));
     laws
@@ -284,11 +330,13 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
 /// The sets of earlier counts that a new one is drawn with, each with what it costs more: those up to each generation while
 /// they are few, and each pair if there are more.
 fn diagrams(earlier: &[Call]) -> Vec<(Generation, Vec<Call>)> {
-    let ends_generation = |&count: &usize| count == 0 || earlier.get(count).is_none_or(|next| next.1 > earlier[count - 1].1);
+    let ends_generation =
+        |&count: &usize| count == 0 || earlier.get(count).is_none_or(|next| next.1 > earlier[count - 1].1);
     let sizes = (0..=earlier.len().min(MOST_IN_DIAGRAM - 1)).filter(ends_generation);
     let mut diagrams: Vec<_> = sizes.map(|count| (0, earlier[..count].to_vec())).collect();
     if earlier.len() >= MOST_IN_DIAGRAM {
-        let pairs = (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
+        let pairs =
+            (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
         diagrams.extend(pairs.map(|pair| (knob("STRANGER_COST", STRANGER_COST), pair)));
     }
     diagrams

@@ -10,7 +10,7 @@ use crate::solver::engine::Engine;
 use crate::solver::quantifiers::instantiate::ematch::body::{Value, View};
 use crate::solver::quantifiers::instantiate::ematch::machine::{Binding, Machine};
 use crate::solver::quantifiers::instantiate::ematch::rules::{Family, RuleId};
-use crate::solver::quantifiers::instantiate::laws::{LawId, Statement};
+use crate::solver::quantifiers::instantiate::laws::{LawId, Offer, Statement};
 use crate::solver::quantifiers::instantiate::portfolio::Config;
 use crate::solver::quantifiers::instantiate::problem::Problem;
 
@@ -32,7 +32,7 @@ pub struct Memory {
     pub has_lost_matches: bool,
     pub free_unfoldings: usize,
     /// Those that the engine has.
-    laws: FxHashMap<LawId, Statement>,
+    pub laws: FxHashMap<LawId, Statement>,
     pub has_writes: bool,
     /// The cost up to which joins are carried out at once.
     pub horizon: Generation,
@@ -159,7 +159,7 @@ impl Context<'_> {
             statement
         });
         if let Some((extra, next)) = sequel {
-            self.branch.queue(QueueKind::Laws).push((generation + extra).min(COST_LIMIT), Waiting::Law(next));
+            self.queue_law(Offer { law: next, cost: generation + extra, is_basic: false });
         }
         self.branch.relevance.add(formula, generation);
         true

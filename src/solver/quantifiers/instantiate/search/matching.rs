@@ -42,8 +42,9 @@ impl Context<'_> {
         self.branch.relevance.new_nodes = nodes;
         for at in known..self.branch.quantifiers.len() {
             let quantifier = self.branch.quantifiers[at];
-            let offer = self.problem.laws.about_quantifier(self.terms, (quantifier, self.branch.relevance.generation(quantifier)));
-            offer.into_iter().for_each(|offer| self.queue_law(offer));
+            let aged = (quantifier, self.branch.relevance.generation(quantifier));
+            let laws = self.problem.laws.about_quantifier(self.terms, aged, &mut self.branch.calls);
+            laws.into_iter().for_each(|offer| self.queue_law(offer));
         }
         if self.activate_triggers(budget)? {
             return Ok(true);
@@ -161,8 +162,14 @@ impl Context<'_> {
         }
     }
 
-    fn queue_law(&mut self, Offer { law, cost, is_basic }: Offer) {
-        let kind = if is_basic { QueueKind::Unfoldings } else { QueueKind::Laws };
+    /// A law that an earlier branch has come to need not wait again.
+    pub(super) fn queue_law(&mut self, Offer { law, cost, is_basic }: Offer) {
+        let kind = if is_basic || super::super::laws::knob("AGAIN_COST", 1) == 1 && self.memory.laws.contains_key(&law)
+        {
+            QueueKind::Unfoldings
+        } else {
+            QueueKind::Laws
+        };
         self.branch.queue(kind).push(cost.min(COST_LIMIT), Waiting::Law(law));
     }
 
