@@ -243,13 +243,30 @@ pub fn equal_terms(terms: &mut Terms, (one, first): &(Term, Fold), (other, secon
     terms.or(&cases)
 }
 
-/// Each of two folds of the same terms is cut at the ends of the other.
-pub fn gaps(terms: &mut Terms, order: &Order, one: &(Term, Fold), other: &(Term, Fold)) -> Term {
-    let mut cuts = Args::new();
-    for ((call, whole), (_, part)) in [(one, other), (other, one)] {
-        cuts.extend([part.lo, part.hi].map(|end| cut(terms, order, *call, whole, end)));
-    }
-    terms.and(&cuts)
+/// The parts that each of two ranges lacks to reach as far as the other, at the start and at the end.
+pub fn gaps(terms: &mut Terms, order: &Order, [first, second]: [&Fold; 2]) -> [Args; 2] {
+    [(first, second), (second, first)].map(|(own, theirs)| {
+        let gap = |(lo, hi)| (order.at_most(terms, hi, lo) != Term::TRUE).then(|| terms.fold(Fold { lo, hi, ..*own }));
+        [(theirs.lo, own.lo), (own.hi, theirs.hi)].into_iter().filter_map(gap).collect()
+    })
+}
+
+/// Two folds of the same terms are equal once each has its gaps.
+pub fn with_gaps(terms: &mut Terms, order: &Order, both: &[(Term, Fold); 2], gaps: [Args; 2]) -> Term {
+    let are_forward = both.map(|(_, fold)| order.at_most(terms, fold.lo, fold.hi));
+    let [one, other] = [0, 1].map(|at| both[at].1.combine(terms, &[&gaps[at][..], &[both[at].0]].concat()));
+    let (are_forward, are_equal) = (terms.and(&are_forward), terms.eq(one, other));
+    terms.implies(are_forward, are_equal)
+}
+
+/// A product is made of what is before one factor, that factor, and what is after it.
+pub fn around_factor(terms: &mut Terms, order: &Order, [before, after]: &[(Term, Fold); 2]) -> Term {
+    let whole = Fold { hi: after.1.hi, ..before.1 };
+    let are_forward = [before.1, after.1].map(|fold| order.at_most(terms, fold.lo, fold.hi));
+    let factors = [before.0, whole.at(terms, before.1.hi), after.0];
+    let (are_forward, product, whole) = (terms.and(&are_forward), terms.mul(&factors), terms.fold(whole));
+    let is_whole = terms.eq(whole, product);
+    terms.implies(are_forward, is_whole)
 }
 
 /// The folds in a quantifier of one variable that depend on it.
@@ -300,16 +317,4 @@ pub fn values(terms: &mut Terms, quantifier: Term) -> Term {
     }
     let laws = terms.and(&laws);
     terms.implies(quantifier, laws)
-}
-
-/// A fold is made of its parts on either side of `cut`.
-fn cut(terms: &mut Terms, order: &Order, call: Term, fold: &Fold, cut: Term) -> Term {
-    if order.at_most(terms, cut, fold.lo) == Term::TRUE || order.at_most(terms, fold.hi, cut) == Term::TRUE {
-        return Term::TRUE;
-    }
-    let parts = [Fold { hi: cut, ..*fold }, Fold { lo: cut, ..*fold }].map(|part| terms.fold(part));
-    let (in_order, whole) =
-        ([order.at_most(terms, fold.lo, cut), order.at_most(terms, cut, fold.hi)], fold.combine(terms, &parts));
-    let (in_order, is_whole) = (terms.and(&in_order), terms.eq(call, whole));
-    terms.implies(in_order, is_whole)
 }

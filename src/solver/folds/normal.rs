@@ -252,33 +252,33 @@ impl Folds {
                 } else if self.order.at_most(terms, fold.hi, cut) == Term::TRUE {
                     return self.normalise(terms, below);
                 }
-                let parts = self.around(terms, below, [cut, cut], above);
+                let parts = self.around(terms, below, cut, above);
                 fold.combine(terms, &parts)
             }
             Question::Is(point) => {
-                let (is_inside, own, unit) = (fold.covers(terms, point), yes.at(terms, point), fold.unit(terms));
-                let (mut parts, change) = match fold.op {
-                    FoldOp::Sum => {
-                        let replaced = no.at(terms, point);
-                        (vec![self.normalise(terms, no)], terms.sub(own, replaced))
-                    }
-                    // A factor cannot be divided out, since it may be 0.
-                    FoldOp::Product => {
-                        let next = terms.add_constant(point, 1);
-                        (self.around(terms, no, [point, next], no).to_vec(), own)
-                    }
-                };
-                parts.push(terms.ite(is_inside, change, unit));
-                fold.combine(terms, &parts)
+                let (own, unchanged) = (yes.at(terms, point), self.normalise(terms, no));
+                let is_inside = fold.covers(terms, point);
+                if fold.op == FoldOp::Sum {
+                    let (replaced, zero) = (no.at(terms, point), fold.unit(terms));
+                    let change = terms.sub(own, replaced);
+                    let change = terms.ite(is_inside, change, zero);
+                    return terms.add(&[unchanged, change]);
+                }
+                // A factor cannot be divided out, since it may be 0.
+                let next = terms.add_constant(point, 1);
+                let [before, after] =
+                    [Fold { hi: point, ..no }, Fold { lo: next, ..no }].map(|part| self.normalise(terms, part));
+                let changed = terms.mul(&[before, own, after]);
+                terms.ite(is_inside, changed, unchanged)
             }
         }
     }
 
-    /// The part of one fold that is below `end`, and the part of another from `start` on.
-    fn around(&mut self, terms: &mut Terms, below: Fold, [end, start]: [Term; 2], above: Fold) -> [Term; 2] {
+    /// The part of one fold that is below `cut`, and the part of another from there on.
+    fn around(&mut self, terms: &mut Terms, below: Fold, cut: Term, above: Fold) -> [Term; 2] {
         let (ends_early, starts_late) =
-            (self.order.at_most(terms, end, below.hi), self.order.at_most(terms, above.lo, start));
-        let (hi, lo) = (terms.ite(ends_early, end, below.hi), terms.ite(starts_late, start, above.lo));
+            (self.order.at_most(terms, cut, below.hi), self.order.at_most(terms, above.lo, cut));
+        let (hi, lo) = (terms.ite(ends_early, cut, below.hi), terms.ite(starts_late, cut, above.lo));
         [Fold { hi, ..below }, Fold { lo, ..above }].map(|part| self.normalise(terms, part))
     }
 }

@@ -16,7 +16,7 @@ use self::expand::has_index_quantifier;
 pub use self::expand::skolemised;
 pub use self::problem::Problem;
 use self::sizes::ask_size_by_size;
-use self::unfold::is_on_arrays;
+use self::unfold::{is_on_arrays, is_open_fold};
 use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
 use crate::logic::Term;
@@ -106,13 +106,13 @@ impl Query {
         sought: Sought,
     ) -> Query {
         let has_sequences = context.executor.encoder.encoding.has_sequences;
-        let (terms, mut recurses_on_slices) = (context.terms(), false);
+        let (terms, mut can_be_spelt_out) = (context.terms(), false);
         terms.walk(problem.assertions(), |term| {
-            recurses_on_slices |= has_sequences && is_on_arrays(terms, term);
-            has_sequences && !recurses_on_slices
+            can_be_spelt_out |= has_sequences && is_on_arrays(terms, term) || is_open_fold(terms, term);
+            (has_sequences || terms.has_folds()) && !can_be_spelt_out
         });
         let has_indexes =
-            sought == Sought::Hit && (recurses_on_slices || has_index_quantifier(terms, problem.assertions()));
+            sought == Sought::Hit && (can_be_spelt_out || has_index_quantifier(terms, problem.assertions()));
         Query { execution, problem, candidates, sought, has_indexes, solver: None }
     }
 

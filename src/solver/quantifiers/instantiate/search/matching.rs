@@ -162,14 +162,8 @@ impl Context<'_> {
         }
     }
 
-    /// A law that an earlier branch has come to need not wait again.
     pub(super) fn queue_law(&mut self, Offer { law, cost, is_basic }: Offer) {
-        let kind = if is_basic || super::super::laws::knob("AGAIN_COST", 1) == 1 && self.memory.laws.contains_key(&law)
-        {
-            QueueKind::Unfoldings
-        } else {
-            QueueKind::Laws
-        };
+        let kind = if is_basic { QueueKind::Unfoldings } else { QueueKind::Laws };
         self.branch.queue(kind).push(cost.min(COST_LIMIT), Waiting::Law(law));
     }
 
@@ -193,8 +187,7 @@ impl Context<'_> {
             if is_free || this == call {
                 // The laws of a fold say what one unfolding does, without making another fold.
                 let is_sum = self.terms.as_fold(this).is_some_and(|fold| fold.op == FoldOp::Sum);
-                let step =
-                    if is_sum { super::super::laws::knob("SUM_COST", SUM_UNFOLDING_COST) } else { UNFOLDING_COST };
+                let step = if is_sum { SUM_UNFOLDING_COST } else { UNFOLDING_COST };
                 let cost = if is_free { generation } else { (generation + step).min(COST_LIMIT) };
                 self.branch.queue(QueueKind::Unfoldings).push(cost, Waiting::Call(this));
             }
