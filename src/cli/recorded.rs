@@ -7,10 +7,10 @@ use std::collections::BTreeSet;
 use crate::interpreter::{
     ActionCall, Mode, Scenario, UniqueNames, Value, World, instance_name, meaning_type, read_value, signature, state,
 };
-use crate::program::{AbstractId, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
+use crate::program::{AbstractId, Data, DataId, FunctionId, Item, Machine, Program, StmtKind, Type};
 use crate::report::count;
 use crate::report::json::schema::{Failure, MODES, Recording, Report, Target, VERSION};
-use crate::syntax::{FileId, Span};
+use crate::syntax::{FileId, Span, descend};
 use crate::verify::oracle;
 
 /// Elements are listed one by one, so a type cannot have more.
@@ -163,23 +163,39 @@ impl Recording {
             let is_open = function.body.is_none() || function.recursion.is_some();
             return if is_open { vec![(function.name.clone(), Vec::new())] } else { Vec::new() };
         }
-        let words = [8, 16, 32, 64].into_iter().flat_map(|bits| [true, false].map(|signed| Machine { signed, bits }));
-        let flat: Vec<Type> = [Type::Bool, Type::Int]
-            .into_iter()
-            .chain(words.map(Type::Machine))
-            .chain(abstracts.iter().copied().map(Type::Abstract))
-            .chain((0..program.datas.len() as u32).map(|index| Type::Data(DataId(index), Default::default())))
-            .collect();
         let instance = |key: &String| {
-            let list = key.strip_prefix(&function.name)?.strip_prefix('<')?.strip_suffix('>')?;
-            let named = |name: &str| flat.iter().find(|ty| program.type_name(ty) == name.trim()).cloned();
-            let types: Vec<Type> = list.split(',').map(named).collect::<Option<_>>()?;
+            let types = type_arguments(program, abstracts, key.strip_prefix(&function.name)?)?;
             (types.len() == function.generics.len()).then(|| (instance_name(program, id, &types), types))
         };
         // The order of a JSON object's keys has no meaning.
         let keys: BTreeSet<&String> = self.constants.keys().collect();
         keys.into_iter().filter_map(instance).collect()
     }
+}
+
+/// Reads `<int, List<T>>`.
+fn type_arguments(program: &Program, abstracts: &[AbstractId], text: &str) -> Option<Vec<Type>> {
+    let mut open = 0i32;
+    let is_separator = |character| {
+        open += i32::from(character == '<') - i32::from(character == '>');
+        character == ',' && open == 0
+    };
+    let list = text.strip_prefix('<')?.strip_suffix('>')?;
+    list.split(is_separator).map(|name| descend(|| flat_type(program, abstracts, name.trim()))).collect()
+}
+
+fn flat_type(program: &Program, abstracts: &[AbstractId], text: &str) -> Option<Type> {
+    let (name, rest) = text.split_at(text.find('<').unwrap_or(text.len()));
+    let arguments = if rest.is_empty() { Vec::new() } else { type_arguments(program, abstracts, rest)? };
+    let words = [8, 16, 32, 64].into_iter().flat_map(|bits| [true, false].map(|signed| Machine { signed, bits }));
+    let mut simple = [Type::Bool, Type::Int, Type::Real, Type::Char]
+        .into_iter()
+        .chain(words.map(Type::Machine))
+        .chain(abstracts.iter().copied().map(Type::Abstract));
+    simple.find(|ty| program.type_name(ty) == text).or_else(|| {
+        let fits = |data: &Data| data.name == name && data.flat && data.generics.len() == arguments.len();
+        Some(Type::Data(DataId(program.datas.iter().position(fits)? as u32), arguments.into()))
+    })
 }
 
 fn read_named(program: &Program, world: &World, name: &str, text: &str, ty: &Type) -> Result<Value, String> {

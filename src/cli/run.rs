@@ -107,8 +107,8 @@ fn scenario(program: &Program, unit: Item, arguments: &Run) -> Result<Scenario, 
         };
         recording.scenario(program, unit, generics.iter().map(stands_for).collect())
     };
-    attempt(Type::Int)
-        .or_else(|error| if generics.is_empty() { Err(error) } else { attempt(Type::Bool).map_err(|_| error) })
+    let others = [Type::Bool, Type::Char, Type::Real].into_iter().filter(|_| !generics.is_empty());
+    attempt(Type::Int).or_else(|error| others.map(attempt).find_map(Result::ok).ok_or(error))
 }
 
 /// How many elements a type needs for `Name#n` in these texts to exist.

@@ -1,21 +1,58 @@
-//! Arithmetic on `int` and on machine integers. Both are kept as mathematical values.
+//! Arithmetic on `int`, `real` and machine integers. All are kept as mathematical values.
 
 use dashu_base::{BitTest, DivEuclid, RemEuclid, UnsignedAbs};
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 
+use super::Value;
 use super::machine::{Eval, Frame, Machine};
 use super::sweep::Linear;
 use crate::budget::Stop;
 use crate::program::{BinaryOp, Check, CheckKind, Expr, Type, UnaryOp};
 
 /// No product may have more bits: one multiplication cannot be interrupted.
-const MOST_BITS: usize = 1 << 21;
+pub const MOST_BITS: usize = 1 << 21;
 
 fn bits(number: &IBig) -> usize {
     if i64::try_from(number).is_ok() { 64 } else { number.unsigned_abs().bit_len() }
 }
 
+pub fn fraction_bits(number: &RBig) -> usize {
+    number.numerator().unsigned_abs().bit_len() + number.denominator().bit_len() - 1
+}
+
 impl Machine<'_> {
+    /// Pays for an operation on two fractions. Reducing the result takes quadratic time, unless both are whole.
+    pub fn afford_fractions(&mut self, left: &RBig, right: &RBig) -> Eval<()> {
+        let size = fraction_bits(left) + fraction_bits(right);
+        if size > MOST_BITS {
+            return Err(Stop::Memory.into());
+        }
+        self.spend(size / 256 + if left.is_int() && right.is_int() { 0 } else { (size / 512).pow(2) })
+    }
+
+    pub fn real_arithmetic(
+        &mut self,
+        frame: &mut Frame,
+        expr: &Expr,
+        operator: BinaryOp,
+        left: RBig,
+        right: RBig,
+    ) -> Eval<RBig> {
+        self.afford_fractions(&left, &right)?;
+        Ok(match operator {
+            BinaryOp::Add => left + right,
+            BinaryOp::Sub => left - right,
+            BinaryOp::Mul => left * right,
+            _ if right.is_zero() => {
+                let check = Check::new(CheckKind::Division, expr.span);
+                let conclusion = format!("{} / 0 has no value", self.show(&Value::Real(left), &Type::Real).brief);
+                return Err(self.fault_in(frame, check, "this divides by zero".into(), expr, conclusion));
+            }
+            _ => left / right,
+        })
+    }
+
     pub fn unary(&mut self, frame: &mut Frame, expr: &Expr, operator: UnaryOp, operand: Linear) -> Eval<Linear> {
         let negated = operand.scaled(&IBig::NEG_ONE);
         match (operator, &expr.ty) {

@@ -73,6 +73,13 @@ impl ArrayValue {
         runs.starts.entry(index.clone()).or_insert(present)
     }
 
+    /// The elements from `start` up to `end`, which are in order and within bounds.
+    pub(super) fn slice(&self, start: &IBig, end: &IBig) -> ArrayValue {
+        let first = self.0.starts.range(..start).next_back();
+        let runs = first.into_iter().chain(self.0.starts.range(start..end));
+        ArrayValue::from_runs(end - start, runs.map(|(own, value)| (own - start, value.clone())))
+    }
+
     pub(super) fn run_count(&self) -> usize {
         self.0.starts.len()
     }

@@ -1,14 +1,10 @@
-//! Calls of procedures, by their bodies or by their contracts, and the termination of loops and recursion.
-
-use dashu_int::IBig;
+//! Calls of procedures, by their bodies or by their contracts.
 
 use super::execute::local_vars;
 use super::machine::{Eval, Frame, Machine, Slot};
 use super::quantify::{Variable, samples};
 use super::{Cause, Chosen, Fault, Mode, Outcome, StepKind, Value, Within};
-use crate::program::{
-    Argument, Call, Check, CheckKind, Clause, Decreases, LocalId, LocalKind, Place, Procedure, Type, Var,
-};
+use crate::program::{Argument, Call, Check, CheckKind, Clause, LocalId, LocalKind, Place, Procedure, Type, Var};
 use crate::syntax::Span;
 
 impl<'a> Machine<'a> {
@@ -48,6 +44,7 @@ impl<'a> Machine<'a> {
         self.check_requires(&mut callee, &procedure.requires, &procedure.name, &procedure.parameters, call.span)?;
         let is_entered = self.scenario.mode == Mode::Real && !procedure.is_lemma && procedure.body.is_some();
         let is_recursive = callee.recursion.is_some() && callee.recursion == frame.recursion;
+        self.check_guessed_call(frame, &mut callee, &procedure.guess, procedure.is_lemma, call.span)?;
         if is_entered || is_recursive {
             self.take_measures(&mut callee, procedure.decreases.as_ref())?;
             self.check_recursion(frame, &callee, call.span)?;
@@ -187,77 +184,6 @@ impl<'a> Machine<'a> {
             return Err(Outcome::Failed(Box::new(Fault { check, message, causes })));
         }
         Ok(())
-    }
-
-    pub fn eval_measures(&mut self, frame: &mut Frame, decreases: Option<&Decreases>) -> Eval<Vec<(Value, Span)>> {
-        let measures = decreases.iter().flat_map(|clause| &clause.measures);
-        measures.map(|measure| Ok((self.eval(frame, measure)?, measure.span))).collect()
-    }
-
-    pub fn take_measures(&mut self, frame: &mut Frame, decreases: Option<&Decreases>) -> Eval<()> {
-        frame.measures = self.eval_measures(frame, decreases)?;
-        Ok(())
-    }
-
-    pub fn check_recursion(&mut self, caller: &Frame, callee: &Frame, call: Span) -> Eval<()> {
-        let is_recursive = callee.recursion.is_some() && callee.recursion == caller.recursion;
-        if !is_recursive || caller.measures.is_empty() || callee.measures.is_empty() {
-            return Ok(());
-        }
-        let check = Check::new(CheckKind::Termination, call);
-        let message = || "`decreases` does not go down in this recursive call".into();
-        self.check_descent(caller, check, &caller.measures, &callee.measures, message)
-    }
-
-    /// Compares two lists of measures lexicographically, as far as the shorter goes.
-    pub fn check_descent(
-        &mut self,
-        frame: &Frame,
-        check: Check,
-        before: &[(Value, Span)],
-        after: &[(Value, Span)],
-        message: impl FnOnce() -> String,
-    ) -> Eval<()> {
-        let mut compared = 0;
-        for ((old, _), (new, _)) in before.iter().zip(after) {
-            compared += 1;
-            if self.goes_down(old, new)? {
-                return Ok(());
-            }
-            if old != new {
-                break;
-            }
-        }
-        let describe = |((old, span), (new, _)): (&(Value, Span), &(Value, Span))| {
-            let text = self.quote(frame, *span);
-            let (was, is) = (self.show(old, &Type::Int).brief, self.show(new, &Type::Int).brief);
-            match (old, new) {
-                _ if old == new => format!("{text} was {was} and is still {is}"),
-                (Value::Int(old), Value::Int(new)) if new < old => format!("{text} was {was}, already below 0"),
-                (Value::Int(_), _) => format!("{text} rose from {was} to {is}"),
-                _ => format!("{text} was {was}, and {is} is not a part of that"),
-            }
-        };
-        let conclusion = before.iter().zip(after).take(compared).map(describe).collect::<Vec<_>>().join("; ");
-        let causes = vec![Cause { conclusion: Some(conclusion), ..Cause::at(check.span) }];
-        Err(Outcome::Failed(Box::new(Fault { check, message: message(), causes })))
-    }
-
-    fn goes_down(&mut self, old: &Value, new: &Value) -> Eval<bool> {
-        if let (Value::Int(old), Value::Int(new)) = (old, new) {
-            return Ok(*old >= IBig::ZERO && new < old);
-        }
-        let mut parts = std::collections::VecDeque::from([old]);
-        while let Some(part) = parts.pop_front() {
-            self.spend(1)?;
-            if let Value::Data(data) = part {
-                if data.fields.contains(new) {
-                    return Ok(true);
-                }
-                parts.extend(&data.fields);
-            }
-        }
-        Ok(false)
     }
 }
 

@@ -16,7 +16,11 @@ const MOST_PIECES: usize = 1 << 16;
 impl Machine<'_> {
     pub fn look_up(&mut self, map: &MapValue, keys: &[Moving]) -> Eval<Moving> {
         let values = samples(keys);
-        if keys.iter().any(|key| !key.slopes.is_empty()) {
+        for (at, level) in keys.iter().enumerate().filter_map(|(at, key)| Some((at, key.probe()?))) {
+            self.spend(map.points().len())?;
+            self.sweeps.note_keys(level, map, at);
+        }
+        if keys.iter().any(Moving::is_swept) {
             self.stay_in_piece(map, keys, &values);
         }
         if let Rest::Pieces { pieces, .. } = map.rest() {
@@ -61,7 +65,7 @@ impl Machine<'_> {
             let above = sibling(map.points().range::<[Value], _>((Included(prefix), Unbounded)).next());
             let below = sibling(map.points().range::<[Value], _>((Unbounded, Excluded(prefix))).next_back());
             is_point = above.as_ref() == Some(&key.value);
-            if !key.slopes.is_empty() {
+            if key.is_swept() {
                 let number = key.clone().into_linear();
                 let (first, last) = match is_point {
                     true => (Some(number.value.clone()), Some(number.value.clone())),
@@ -76,7 +80,7 @@ impl Machine<'_> {
         if let (false, Rest::Pieces { pieces, .. }) = (is_point, map.rest()) {
             let _first_fit = pieces.iter().find(|piece| {
                 piece.keys.iter().zip(keys).all(|(pattern, key)| match pattern {
-                    _ if key.slopes.is_empty() => pattern.fits(&key.value),
+                    _ if !key.is_swept() => pattern.fits(&key.value),
                     Pattern::Any => true,
                     Pattern::Is(value) => self.sweeps.equal(&key.clone().into_linear(), &value.as_int().clone().into()),
                     Pattern::Range { first, last } => {
@@ -91,24 +95,35 @@ impl Machine<'_> {
     pub fn build_map(&mut self, frame: &mut Frame, expr: &Expr, keys: &[LocalId], body: &Expr) -> Eval<MapValue> {
         // Capturing pins the free variables, so that the map does not move with an enclosing sweep.
         let scope = self.capture(frame, &[body], keys);
+        if let Some(set) = self.gather_members(frame, keys, body)? {
+            return Ok(set);
+        }
         let fallible = self.can_fault(body);
         let variables: Vec<_> = keys.iter().map(|&key| Variable::of(frame, key, &Domain::Type)).collect();
         let mut pieces = Some(Vec::new());
+        // The value wherever a key stands for all that are not named. A table has room for only one.
+        let mut elsewhere = None;
         let pins = self.sweeps.pins;
         let searched = self.search(frame, &variables, &mut |machine, frame, values| {
             let result = machine.eval_moving(frame, body)?;
-            let patterns: Option<Vec<_>> = values.iter().map(|key| machine.sweeps.pattern(key)).collect();
             let is_constant = result.slopes.is_empty() && machine.sweeps.pins == pins;
-            match (&mut pieces, patterns) {
-                (Some(pieces), Some(keys)) if is_constant && pieces.len() < MOST_PIECES => {
-                    pieces.push(Piece { keys, value: result.value });
+            if machine.sweeps.any_spoilt(values) {
+                return Ok(false);
+            } else if values.iter().any(|key| key.probe().is_some()) {
+                let is_same = *elsewhere.get_or_insert_with(|| result.value.clone()) == result.value;
+                pieces.take_if(|_| !(is_constant && is_same));
+            } else {
+                match (&mut pieces, values.iter().map(|key| machine.sweeps.pattern(key)).collect()) {
+                    (Some(pieces), Some(keys)) if is_constant && pieces.len() < MOST_PIECES => {
+                        pieces.push(Piece { keys, value: result.value });
+                    }
+                    _ => pieces = None,
                 }
-                _ => pieces = None,
             }
             Ok(pieces.is_none() && !fallible)
         });
         match (searched, pieces) {
-            (Ok(_), Some(pieces)) => return Ok(table(pieces)),
+            (Ok(_), Some(pieces)) => return Ok(table(pieces, elsewhere)),
             (Ok(_), None) => {}
             (Err(Outcome::Undecided(_)), _) if !fallible || self.sweeps.is_idle() => {
                 let bounds: Vec<_> = keys.iter().map(|&local| Bound { local, domain: Domain::Type }).collect();
@@ -125,6 +140,7 @@ impl Machine<'_> {
         if matches!(left.value, Value::Int(_)) {
             return Ok(self.sweeps.equal(&left.into_linear(), &right.into_linear()));
         }
+        self.sweeps.note_comparison(&left, &right);
         self.equal_values(&left.value, &right.value, ty, span)
     }
 
@@ -206,24 +222,19 @@ impl Machine<'_> {
     /// Tables treat alike all structs and enums that they do not name, so one of those stands for the others.
     fn representatives(&self, maps: [&MapValue; 2], at: usize, ty: &Type) -> Option<Vec<Value>> {
         let Type::Data(..) = ty else { return None };
-        let mut named = BTreeSet::new();
-        for map in maps {
-            let Rest::Pieces { pieces, .. } = map.rest() else { return None };
-            named.extend(map.points().keys().map(|keys| keys[at].clone()));
-            named.extend(pieces.iter().filter_map(|piece| match &piece.keys[at] {
-                Pattern::Is(value) => Some(value.clone()),
-                _ => None,
-            }));
+        if maps.iter().any(|map| matches!(map.rest(), Rest::Closure(_))) {
+            return None;
         }
         let world = &self.scenario.world;
-        named.retain(|value| world.holds(self.program, ty, value));
-        let other = world.values(self.program, ty, named.len() + 1).into_iter().find(|value| !named.contains(value));
+        let keys = maps.iter().flat_map(|map| map.named_keys(at));
+        let named: BTreeSet<Value> = keys.filter(|key| world.holds(self.program, ty, key)).cloned().collect();
+        let other = world.other_value(self.program, ty, &named);
         Some(named.into_iter().chain(other).collect())
     }
 }
 
-/// The map of pieces that cover all keys, and agree wherever they overlap.
-fn table(mut pieces: Vec<Piece>) -> MapValue {
+/// The map of pieces that agree wherever they overlap. They cover all keys, unless there is a value for `elsewhere`.
+fn table(mut pieces: Vec<Piece>, elsewhere: Option<Value>) -> MapValue {
     let point = |piece: &Piece| -> Option<Vec<Value>> {
         piece.keys.iter().map(|key| if let Pattern::Is(value) = key { Some(value.clone()) } else { None }).collect()
     };
@@ -231,8 +242,10 @@ fn table(mut pieces: Vec<Piece>) -> MapValue {
         matches!(key, Pattern::Any | Pattern::Range { first: None, .. } | Pattern::Range { last: None, .. })
     };
     let widest = pieces.iter().max_by_key(|piece| piece.keys.iter().filter(|key| is_open(key)).count());
-    let default = widest.expect("every type has a value").value.clone();
+    let default = elsewhere.unwrap_or_else(|| widest.expect("every type has a value").value.clone());
     pieces.retain(|piece| piece.value != default);
+    // A cell that is met from two sides is visited twice.
+    pieces.dedup_by(|later, earlier| later.keys == earlier.keys);
     let (points, ranges): (Vec<_>, Vec<_>) = pieces.into_iter().partition(|piece| point(piece).is_some());
     let mut map = MapValue::from_pieces(ranges, default);
     map.points_mut().extend(points.into_iter().filter_map(|piece| Some((point(&piece)?, piece.value))));

@@ -1,11 +1,19 @@
 //! The values of a type: which they are, how many, and a list of them.
 
-use super::{MapValue, Pattern, Rest, Value, World};
+use std::collections::BTreeSet;
+
+use dashu_int::IBig;
+
+use super::quantify::CHARACTERS;
+use super::{MapValue, Pattern, Piece, Rest, Value, World};
 use crate::program::{MapType, Program, Type};
 use crate::syntax::descend;
 
+/// A set is not known to be finite if more lists of keys would have to be tried.
+const MOST_TRIED: usize = 1 << 14;
+
 impl World {
-    /// Whether the value is of the type.
+    /// Whether the value is of the type. Closures are not looked into.
     pub fn holds(&self, program: &Program, ty: &Type, value: &Value) -> bool {
         descend(|| match (ty, value) {
             (Type::Bool, Value::Bool(_)) | (Type::Int, Value::Int(_)) => true,
@@ -69,9 +77,64 @@ impl World {
                         let keys = piece.keys.len() == ty.keys.len() && piece.keys.iter().zip(&ty.keys).all(suits);
                         keys && holds(&piece.value)
                     })
+                    && (!ty.is_finite || self.are_finite(program, &ty.keys, pieces, default))
             }
         };
         rest && map.points().iter().all(|(keys, value)| keys.len() == ty.keys.len() && holds(value))
+    }
+
+    /// Whether the pieces of a set leave it finitely many members.
+    fn are_finite(&self, program: &Program, types: &[Type], pieces: &[Piece], default: &Value) -> bool {
+        let endless: Vec<bool> = types.iter().map(|ty| self.is_infinite(program, ty)).collect();
+        let is_bounded = |(pattern, endless): (&Pattern, &bool)| {
+            !endless || matches!(pattern, Pattern::Is(_) | Pattern::Range { first: Some(_), last: Some(_) })
+        };
+        let is_small = |piece: &Piece| !piece.value.is_true() || piece.keys.iter().zip(&endless).all(is_bounded);
+        if !endless.contains(&true) || (!default.is_true() && pieces.iter().all(is_small)) {
+            return true;
+        }
+        // For each key: a value for each class that the pieces tell apart, and those whose class is infinite.
+        let classes = |(at, ty): (usize, &Type)| {
+            let mut named = BTreeSet::new();
+            for piece in pieces {
+                match &piece.keys[at] {
+                    Pattern::Any => {}
+                    Pattern::Is(key) => named.extend([key.clone()]),
+                    Pattern::Range { first, last } => named.extend(first.iter().chain(last).cloned().map(Value::Int)),
+                }
+            }
+            let far: Vec<Value> = match (named.first(), named.last()) {
+                (Some(Value::Int(least)), Some(Value::Int(most))) => vec![Value::Int(least - 1), Value::Int(most + 1)],
+                _ => self.other_value(program, ty, &named).into_iter().collect(),
+            };
+            let next = named.iter().filter(|key| matches!(key, Value::Int(_))).map(|key| key.as_int() + IBig::ONE);
+            let all: BTreeSet<Value> = next.map(Value::Int).chain(named.iter().chain(&far).cloned()).collect();
+            (all.into_iter().filter(|key| self.holds(program, ty, key)).collect::<Vec<_>>(), far)
+        };
+        let (columns, far): (Vec<_>, Vec<_>) = types.iter().enumerate().map(classes).unzip();
+        let (rows, set) = (combinations(&columns, MOST_TRIED), MapValue::from_pieces(pieces.to_vec(), default.clone()));
+        let is_far = |row: &&Vec<Value>| (0..types.len()).any(|at| endless[at] && far[at].contains(&row[at]));
+        rows.len() < MOST_TRIED && !rows.iter().filter(is_far).any(|row| set.get(row).is_ok_and(Value::is_true))
+    }
+
+    /// Whether a flat type has infinitely many values. An abstract type never has, in a world.
+    pub(super) fn is_infinite(&self, program: &Program, ty: &Type) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![(ty.clone(), Vec::new())]);
+        while let Some((ty, mut above)) = pending.pop() {
+            if matches!(ty, Type::Int | Type::Nat | Type::Real) || above.contains(&ty) {
+                return true;
+            } else if seen.insert(ty.clone()) {
+                above.push(ty.clone());
+                pending.extend(program.field_types(&ty).into_iter().map(|field| (field, above.clone())));
+            }
+        }
+        false
+    }
+
+    /// A value of a flat type that is none of these, if there is one.
+    pub(super) fn other_value(&self, program: &Program, ty: &Type, taken: &BTreeSet<Value>) -> Option<Value> {
+        let limits = std::iter::successors(Some(1), |&limit| (limit <= taken.len()).then_some(limit * 2));
+        limits.flat_map(|limit| self.values(program, ty, limit)).find(|value| !taken.contains(value))
     }
 
     /// The number of values of a flat type, unless it exceeds `limit`.
@@ -82,6 +145,7 @@ impl World {
     fn count_below(&self, program: &Program, ty: &Type, limit: u64, open: &mut Vec<Type>) -> Option<u64> {
         let count = match ty {
             Type::Bool => 2,
+            Type::Char => 0x11_0000 - 0x800,
             Type::Machine(machine) => 1u64.checked_shl(machine.bits)?,
             Type::Abstract(id) => self.size(*id).into(),
             Type::Data(id, _) if !open.contains(ty) => {
@@ -97,14 +161,9 @@ impl World {
                 open.pop();
                 sum
             }
-            Type::Int
-            | Type::Nat
-            | Type::Real
-            | Type::Char
-            | Type::Data(..)
-            | Type::Array(_)
-            | Type::Map(_)
-            | Type::Open(_) => return None,
+            Type::Int | Type::Nat | Type::Real | Type::Data(..) | Type::Array(_) | Type::Map(_) | Type::Open(_) => {
+                return None;
+            }
         };
         (count <= limit).then_some(count)
     }
@@ -126,7 +185,11 @@ impl World {
                 fitting.map(Value::int).take(limit).collect()
             }
             Type::Abstract(id) => (0..self.size(*id)).map(|index| Value::Element(*id, index)).take(limit).collect(),
-            Type::Nat | Type::Char => (0..limit).map(Value::int).collect(),
+            Type::Nat => (0..limit).map(Value::int).collect(),
+            Type::Char => {
+                let all = CHARACTERS.into_iter().flat_map(|(first, last)| first..=last);
+                all.map(|character| Value::int(u32::from(character))).take(limit).collect()
+            }
             Type::Real => numbers.map(|n| Value::Real(n.into())).take(limit).collect(),
             Type::Data(id, _) if height > 0 => {
                 let built = program[*id].constructors.iter().flat_map(|&constructor| {

@@ -4,16 +4,11 @@ use dashu_int::IBig;
 
 use super::machine::{Eval, Frame, Machine};
 use super::sweep::{Linear, Moving};
-use super::{ArrayValue, MapValue, Mode, Value};
-use crate::program::{
-    Arm, BinaryOp, Check, CheckKind, ConstId, Expr, ExprKind, FunctionId, Item, Match, Type, UnaryOp,
-};
+use super::{ArrayValue, MapValue, Outcome, Value};
+use crate::program::{Arm, BinaryOp, Check, CheckKind, ConstId, Expr, ExprKind, Match, Type, UnaryOp};
 use crate::syntax::{Span, descend};
 
-/// The table of remembered results is emptied when it has this many.
-const MOST_REMEMBERED: usize = 1 << 18;
-
-impl<'a> Machine<'a> {
+impl Machine<'_> {
     pub fn eval(&mut self, frame: &mut Frame, expr: &Expr) -> Eval<Value> {
         let moving = self.eval_moving(frame, expr)?;
         Ok(self.sweeps.pin(moving))
@@ -54,13 +49,16 @@ impl<'a> Machine<'a> {
             ExprKind::Unary(_, operand) if expr.ty == Type::Real => {
                 Ok(Value::Real(-self.eval(frame, operand)?.as_real()).into())
             }
-            ExprKind::Binary(BinaryOp::Concat, left, right) => {
-                let (left, right) = (self.eval(frame, left)?, self.eval(frame, right)?);
-                self.concatenate(&left, &right).map(Moving::from)
+            ExprKind::Binary(BinaryOp::Concat, ..) => self.concatenate(frame, expr).map(Moving::from),
+            ExprKind::Collect(collection) => self.collect(frame, collection, &expr.ty),
+            ExprKind::Narrow { value: inner, to, at } => {
+                let value = self.eval_moving(frame, inner)?;
+                self.check_range(frame, &value, to, *at, &[inner])?;
+                Ok(value)
             }
             ExprKind::Binary(operator, left, right) if expr.ty == Type::Real => {
                 let (left, right) = (self.eval(frame, left)?.as_real(), self.eval(frame, right)?.as_real());
-                self.real_arithmetic(frame, expr, *operator, left, right).map(Moving::from)
+                Ok(Value::Real(self.real_arithmetic(frame, expr, *operator, left, right)?).into())
             }
             ExprKind::Cast(operand) if expr.ty == Type::Real => {
                 Ok(Value::Real(self.eval(frame, operand)?.as_real()).into())
@@ -142,16 +140,14 @@ impl<'a> Machine<'a> {
                 Value::Array(ArrayValue::repeat(value, count))
             }
             ExprKind::Decimal(number) => Value::Real(number.clone()),
-            ExprKind::Narrow { value: inner, to, at } => {
-                let value = self.eval(frame, inner)?;
-                self.check_range(frame, &value, to, Check::new(CheckKind::Range, *at), &[inner])?;
-                value
-            }
             ExprKind::Slice { base, lo, hi } => self.slice(frame, expr, base, lo, hi.as_deref())?,
-            ExprKind::Collect(collection) => self.collect(frame, collection, &expr.ty)?,
-            ExprKind::Len(whole) => match self.eval(frame, whole)? {
-                set @ Value::Map(_) => self.set_size(frame, &set, &frame.resolve(&whole.ty))?,
-                array => Value::Int(array.array_length()),
+            ExprKind::Len(whole) => match (self.eval(frame, whole)?, &whole.ty) {
+                (Value::Map(set), Type::Map(ty)) => match self.set_size(&set, &frame.resolve_all(&ty.keys)) {
+                    Ok(Some(size)) => Value::Int(size),
+                    Ok(None) | Err(Outcome::Undecided(_)) => return Err(Outcome::Undecided(expr.span)),
+                    Err(outcome) => return Err(outcome),
+                },
+                (array, _) => Value::Int(array.array_length()),
             },
             ExprKind::Update { base, keys, value } => {
                 let (mut container, key_values) = (self.eval(frame, base)?, self.eval_all(frame, keys)?);
@@ -190,6 +186,8 @@ impl<'a> Machine<'a> {
             | ExprKind::Unary(..)
             | ExprKind::Binary(..)
             | ExprKind::Cast(_)
+            | ExprKind::Narrow { .. }
+            | ExprKind::Collect(_)
             | ExprKind::If { .. }
             | ExprKind::Let { .. }
             | ExprKind::Match(_)
@@ -280,97 +278,5 @@ impl<'a> Machine<'a> {
         };
         self.constants[id.index()] = Some(value.clone());
         Ok(value)
-    }
-
-    /// Evaluates the arguments of a call into a frame for the function.
-    pub fn function_frame(
-        &mut self,
-        frame: &mut Frame,
-        id: FunctionId,
-        type_arguments: &[Type],
-        arguments: &[Expr],
-    ) -> Eval<Frame<'a>> {
-        let function = &self.program[id];
-        let mut callee = Frame::new(&function.locals.0);
-        callee.generics = &function.generics;
-        callee.type_arguments = frame.resolve_all(type_arguments);
-        callee.recursion = function.recursion;
-        for (&parameter, argument) in function.parameters.iter().zip(arguments) {
-            let argument = self.eval_moving(frame, argument)?;
-            // A recursion on a moving number would yield a cell for each of its values, without ever a pin.
-            callee
-                .set(parameter, if function.recursion.is_some() { self.sweeps.pin(argument).into() } else { argument });
-        }
-        Ok(callee)
-    }
-
-    fn call_function(&mut self, frame: &mut Frame, mut callee: Frame, id: FunctionId, call: &Expr) -> Eval<Moving> {
-        let function = &self.program[id];
-        self.check_requires(&mut callee, &function.requires, &function.name, &function.parameters, call.span)?;
-        let is_opaque = self.scenario.mode != Mode::Real
-            && function.recursion.is_some()
-            && matches!(self.scenario.unit, Item::Function(unit) if self.program[unit].recursion == function.recursion);
-        if function.recursion.is_some() {
-            self.take_measures(&mut callee, function.decreases.as_ref())?;
-            self.check_recursion(frame, &callee, call.span)?;
-        }
-        let arguments = || function.parameters.iter().map(|parameter| &callee.slots[parameter.index()].content);
-        let Some(body) = function.body.as_ref().filter(|_| !is_opaque) else {
-            return match self.scenario.world.functions.get(&(id, callee.type_arguments.clone())) {
-                Some(meaning) => {
-                    let mut keys: Vec<Moving> = arguments().cloned().collect();
-                    for (at, &parameter) in function.parameters.iter().enumerate() {
-                        let ty = &function.locals[parameter].ty;
-                        if !self.program.is_flat(ty) {
-                            keys[at] =
-                                self.as_named(meaning, at, &keys[at].value, &callee.resolve(ty), call.span)?.into();
-                        }
-                    }
-                    self.look_up(meaning, &keys)
-                }
-                None => Ok(Value::plain(self.program, &callee.resolve(&function.result)).into()),
-            };
-        };
-        // Comparing deep values as keys would cost more than it saves.
-        if function.recursion.is_none() || arguments().any(|argument| matches!(argument.value, Value::Data(_))) {
-            return self.nested(|machine| machine.eval_moving(&mut callee, body));
-        }
-        let key = (id, callee.type_arguments.clone(), arguments().map(|argument| argument.value.clone()).collect());
-        if let Some(result) = self.remembered.get(&key) {
-            return Ok(result.clone().into());
-        }
-        let result = self.nested(|machine| machine.eval(&mut callee, body))?;
-        if self.remembered.len() >= MOST_REMEMBERED {
-            self.remembered.clear();
-        }
-        self.remembered.insert(key, result.clone());
-        Ok(result.into())
-    }
-
-    /// Whether evaluating this could fail a check, judging by its text alone.
-    pub fn can_fault(&mut self, root: &Expr) -> bool {
-        let program = self.program;
-        let mut found = false;
-        root.walk(&mut |expr| {
-            found = found
-                || match &expr.kind {
-                    ExprKind::Const(id) => program[*id].value.as_ref().is_some_and(|value| self.can_fault(value)),
-                    ExprKind::Call { function, .. } => self.call_can_fault(*function),
-                    _ => program.has_check(expr),
-                };
-        });
-        found
-    }
-
-    fn call_can_fault(&mut self, id: FunctionId) -> bool {
-        let function = &self.program[id];
-        let answer = self.fallible[id.index()].unwrap_or_else(|| {
-            !function.requires.is_empty()
-                || !function.ensures.is_empty()
-                || function.recursion.is_some()
-                || function.body.as_ref().is_some_and(|body| descend(|| self.can_fault(body)))
-        });
-        self.fallible[id.index()] = Some(answer);
-        answer
     }
 }

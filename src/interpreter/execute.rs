@@ -64,16 +64,10 @@ impl Machine<'_> {
                 });
                 return self.run_block(frame, &arm.body);
             }
-            StmtKind::Prove { block, .. } if self.scenario.mode == super::Mode::Real => {
-                return self.run_block(frame, block);
-            }
-            StmtKind::Prove { block, .. } => {
-                if self.scenario.goal.is_some_and(|goal| span.contains(goal)) {
-                    self.run_block(frame, block)?;
-                }
-            }
-            StmtKind::While { guard, decreases, body, .. } => {
-                return self.run_while(frame, span, guard, decreases.as_ref(), body);
+            StmtKind::Prove { block, fact } => self.run_proof(frame, span, block, fact)?,
+            StmtKind::While { guard, decreases, guess, must_end, body } => {
+                let guess = self.is_guess_sought(guess, *must_end, span).then_some(&**guess);
+                return self.run_while(frame, span, guard, decreases.as_ref(), guess, body);
             }
             StmtKind::For { counter, lo, hi, body } => return self.run_for(frame, span, *counter, (lo, hi), body),
             StmtKind::Break => return Ok(self.jump(frame, span, "break", &[], Flow::Break)),
@@ -87,7 +81,7 @@ impl Machine<'_> {
             }
             StmtKind::Assert(condition) => {
                 let check = Check::new(CheckKind::Assertion, span);
-                self.check(frame, check, condition, |_| "this assertion is false".into())?;
+                self.check(frame, check, condition, |machine| machine.false_claim(span).into())?;
             }
             StmtKind::Assume(condition) => {
                 if !self.holds(frame, condition)? {
@@ -194,10 +188,7 @@ impl Machine<'_> {
         for ((target, keys), value) in targets.iter().zip(keys).zip(values) {
             let is_new = self.slot(frame, target.var).origin.is_some_and(|origin| !self.read[origin])
                 || matches!(target.var, Var::Local(local) if target.span.contains(frame.locals[local.index()].span));
-            if let Some(ty) = &target.range {
-                self.check_range(frame, &value, ty, Check::new(CheckKind::Range, span), &[])?;
-            }
-            match self.store(frame, target, &keys, value.clone()) {
+            match self.store(frame, span, target, &keys, value.clone()) {
                 Ok(before) if is_recorded => {
                     changes.push(self.describe_store(frame, target, &keys, &value, Some(&before).filter(|_| !is_new)));
                 }
@@ -247,8 +238,13 @@ impl Machine<'_> {
     }
 
     /// Writes to a place, and gives what was there.
-    fn store(&mut self, frame: &mut Frame, target: &Place, keys: &Keys, value: Value) -> Eval<Value> {
+    fn store(&mut self, frame: &mut Frame, span: Span, target: &Place, keys: &Keys, value: Value) -> Eval<Value> {
+        let check_range = |machine: &mut Self, frame: &mut Frame| match &target.range {
+            Some(declared) => machine.check_range(frame, &value.clone().into(), declared, span, &[]),
+            None => Ok(()),
+        };
         if target.steps.is_empty() {
+            check_range(self, frame)?;
             return Ok(std::mem::replace(self.slot_mut(frame, target.var), value.into()).content.value);
         }
         // Remembered calls share the arrays that they were given, and would force a copy.
@@ -280,6 +276,7 @@ impl Machine<'_> {
             };
             base = Some(step.span);
         }
+        check_range(self, frame)?;
         let mut parts_of_maps = parts_of_maps.into_iter();
         let slot = self.slot_mut(frame, target.var);
         slot.origin = None;

@@ -4,10 +4,11 @@
 
 use dashu_int::IBig;
 
+use super::explain_sets::written_operands;
 use super::machine::{Eval, Frame, Machine};
 use super::show::one_line;
 use super::{ArrayValue, Binding, Cause, Fault, Mode, Outcome, Value};
-use crate::program::{BinaryOp, Check, CheckKind, Expr, ExprKind, FieldId, LocalId, Type, UnaryOp, Var};
+use crate::program::{BinaryOp, Check, CheckKind, Expr, ExprKind, FieldId, LocalId, LocalKind, Type, UnaryOp, Var};
 use crate::syntax::{Origin, Span, descend};
 
 const MOST_FACTS: usize = 8;
@@ -112,7 +113,8 @@ impl Machine<'_> {
             && unit.contains(frame.locals[first.index()].span)
         {
             let cause = &mut fault.causes[0];
-            cause.witnesses.splice(0..0, locals.iter().map(|&local| self.local_binding(frame, local)));
+            let written = locals.iter().filter(|local| frame.locals[local.index()].kind != LocalKind::Hidden);
+            cause.witnesses.splice(0..0, written.map(|&local| self.local_binding(frame, local)));
             cause.facts.retain(|fact| cause.witnesses.iter().all(|witness| witness.name != fact.name));
         }
         outcome
@@ -150,6 +152,10 @@ impl Machine<'_> {
             let shown: (&Expr, bool) = negation.take().unwrap_or((expr, truth));
             cause.span = shown.0.span;
             expr = match &expr.kind {
+                _ if written_operands(frame, expr).is_some() => {
+                    self.conclude(frame, shown.0, shown.1, &premises, cause);
+                    return if truth { Ok(()) } else { self.name_missing_member(frame, expr, cause) };
+                }
                 ExprKind::Unary(UnaryOp::Not, operand) => {
                     negation = Some(shown);
                     truth = !truth;
@@ -260,6 +266,9 @@ impl Machine<'_> {
             }
             _ => {}
         }
+        if self.conclude_step(frame, expr, cause) {
+            return;
+        }
         let is_bare = |expr: &Expr| values.iter().any(|(span, _)| *span == expr.span);
         if is_bare(expr) || matches!(&expr.kind, ExprKind::Unary(UnaryOp::Not, operand) if is_bare(operand)) {
             return;
@@ -295,6 +304,20 @@ impl Machine<'_> {
         cause.conclusion = Some(conclusion).filter(|text| text.chars().count() <= LONGEST_CONCLUSION + 20);
     }
 
+    /// If this is a false step of a `calc`, whose text is no expression, concludes with the values of both lines.
+    fn conclude_step(&mut self, frame: &mut Frame, step: &Expr, cause: &mut Cause) -> bool {
+        let ExprKind::Binary(operator, left, right) = &step.kind else { return false };
+        let between = Span { start: left.span.end.min(right.span.start), end: right.span.start, ..step.span };
+        if !one_line(self.program.sources.text(between)).contains(';') {
+            return false;
+        }
+        if let (Some(above), Some(below)) = (self.brief(frame, left), self.brief(frame, right)) {
+            cause.conclusion =
+                Some(format!("from one line to the next, {above} {} {below} is false", operator.symbol()));
+        }
+        true
+    }
+
     /// For a comparison of two maps that are too long to compare by eye, concludes where they differ.
     fn add_difference(&mut self, frame: &mut Frame, expr: &Expr, cause: &mut Cause) {
         let ExprKind::Binary(_, left, right) = &expr.kind else { return };
@@ -314,12 +337,16 @@ impl Machine<'_> {
 
     /// Adds the outermost operands that are not computed from others, and lists the value to put in for each.
     fn add_facts(&mut self, frame: &mut Frame, expr: &Expr, cause: &mut Cause, values: &mut Vec<(Span, String)>) {
+        if let Some(operands) = written_operands(frame, expr).filter(|_| expr.ty == Type::Bool) {
+            return descend(|| operands.into_iter().for_each(|operand| self.add_facts(frame, operand, cause, values)));
+        }
         match &expr.kind {
             _ if frame.written.is_some() || cause.facts.len() >= MOST_FACTS => {}
-            ExprKind::Bool(_) | ExprKind::Number(_) | ExprKind::Empty => {}
+            ExprKind::Bool(_) | ExprKind::Number(_) | ExprKind::Decimal(_) | ExprKind::Empty => {}
             ExprKind::Unary(..)
             | ExprKind::Binary(..)
             | ExprKind::Cast(_)
+            | ExprKind::Narrow { .. }
             | ExprKind::Is(..)
             | ExprKind::Construct(..)
             | ExprKind::Array(_)
@@ -334,10 +361,17 @@ impl Machine<'_> {
             }
             _ => {
                 let Ok(value) = self.eval(frame, expr) else { return };
+                if matches!(expr.kind, ExprKind::Collect(_) | ExprKind::Slice { .. }) {
+                    for (_, free) in crate::program::free_variables(&[expr], &[]) {
+                        self.add_facts(frame, free, cause, &mut Vec::new());
+                    }
+                }
                 let name = self.operand_name(frame, expr);
                 let fact = self.binding(&name, &value, &frame.resolve(&expr.ty));
                 values.push((expr.span, fact.value.brief.clone()));
-                if cause.witnesses.iter().chain(&cause.facts).all(|known| known.name != fact.name) {
+                let is_new = cause.witnesses.iter().chain(&cause.facts).all(|known| known.name != fact.name);
+                // A set that is written out says nothing by its value.
+                if is_new && !(expr.ty.as_set().is_some() && fact.name == fact.value.brief) {
                     cause.facts.push(fact);
                 }
             }

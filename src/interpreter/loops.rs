@@ -3,14 +3,19 @@
 use super::execute::Flow;
 use super::machine::{Eval, Frame, Machine, reject};
 use super::{Mode, Outcome, StepKind, Value, Within};
-use crate::program::{Check, CheckKind, Clause, Decreases, Expr, Guard, LocalId, Loop, Var};
+use crate::program::{Check, CheckKind, Clause, Decreases, Expr, Guard, Guess, LocalId, Loop, Trend, Var};
 use crate::syntax::Span;
 
 /// What decides whether another round begins.
 #[derive(Clone, Copy)]
 enum Control<'l> {
-    While(&'l Guard, Option<&'l Decreases>),
-    For { counter: LocalId, lo: &'l Value, hi: &'l Value },
+    /// With the guess only where it is to be checked.
+    While(&'l Guard, Option<&'l Decreases>, Option<&'l Guess>),
+    For {
+        counter: LocalId,
+        lo: &'l Value,
+        hi: &'l Value,
+    },
 }
 
 impl Machine<'_> {
@@ -20,9 +25,10 @@ impl Machine<'_> {
         span: Span,
         guard: &Guard,
         decreases: Option<&Decreases>,
+        guess: Option<&Guess>,
         body: &Loop,
     ) -> Eval<Flow> {
-        self.run_loop(frame, span, Control::While(guard, decreases), body)
+        self.run_loop(frame, span, Control::While(guard, decreases, guess), body)
     }
 
     pub fn run_for(
@@ -74,6 +80,11 @@ impl Machine<'_> {
         }
         for assigned in &body.assigned {
             let slot = self.choose_again(frame, span, assigned.var, assigned.keeps_length)?;
+            let (before, now) = (&self.slot(frame, assigned.var).content.value, &slot.content.value);
+            if assigned.trend.is_some_and(|trend| if trend == Trend::Rises { now < before } else { now > before }) {
+                let name = self.name_and_type(frame, assigned.var).0;
+                return reject(span, format!("the loop moves `{name}` only the other way"));
+            }
             *self.slot_mut(frame, assigned.var) = slot;
             changed.push(assigned.var);
         }
@@ -96,12 +107,12 @@ impl Machine<'_> {
     ) -> Eval<Option<Flow>> {
         self.spend(1)?;
         let (goes_on, counter) = match control {
-            Control::While(guard, _) => (self.guard(frame, guard)?, None),
+            Control::While(guard, ..) => (self.guard(frame, guard)?, None),
             Control::For { counter, hi, .. } => (self.read_var(frame, Var::Local(counter)).value < *hi, Some(counter)),
         };
         if !goes_on {
             self.step(frame, span, StepKind::LoopExit, &[], |machine| match control {
-                Control::While(guard, _) => format!("the loop ends: {}", machine.describe_guard(frame, guard, false)),
+                Control::While(guard, ..) => format!("the loop ends: {}", machine.describe_guard(frame, guard, false)),
                 Control::For { .. } => "the loop ends".into(),
             });
             return Ok(Some(Flow::Next));
@@ -109,8 +120,12 @@ impl Machine<'_> {
         self.depth = self.depth.max(round.unwrap_or(0));
         let name = || round.map_or_else(|| "one more round".into(), |round| format!("round {round}"));
         self.step(frame, span, StepKind::Round, counter.map(Var::Local).as_slice(), |_| name());
-        let decreases = if let Control::While(_, decreases) = control { decreases } else { None };
-        let before = self.eval_measures(frame, decreases)?;
+        let (decreases, guess) = match control {
+            Control::While(_, decreases, guess) => (decreases, guess),
+            Control::For { .. } => (None, None),
+        };
+        let measures = guess.map_or_else(|| Decreases::list(decreases), Guess::measures);
+        let before = self.eval_measures(frame, measures.iter().copied())?;
         self.recorder.nesting += 1;
         let flow = self.run_block(frame, &body.block)?;
         self.recorder.nesting -= 1;
@@ -124,12 +139,11 @@ impl Machine<'_> {
             frame.set(counter, next);
         }
         self.check_invariants(frame, &body.invariants, CheckKind::InvariantPreserved, &|| format!("after {}", name()))?;
+        let after = self.eval_measures(frame, measures)?;
         if let Some(decreases) = decreases {
-            let after = self.eval_measures(frame, Some(decreases))?;
-            let check = Check::new(CheckKind::Termination, decreases.span);
-            self.check_descent(frame, check, &before, &after, || {
-                format!("`decreases` does not go down in {}", name())
-            })?;
+            self.check_descent(frame, decreases.span, &before, &after, name)?;
+        } else if guess.is_some() {
+            self.check_guess(frame, span, &before, &after, "every round of this loop")?;
         }
         Ok(None)
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::record::Recorder;
 use super::show::Printer;
 use super::sweep::{Moving, Sweeps};
+use super::termination::Measure;
 use super::{Binding, ChoiceKey, Chosen, Oracle, Outcome, Scenario, Scope, Shown, Value, Within, read_value};
 use crate::budget::{Budget, Stop};
 use crate::program::{
@@ -39,6 +40,8 @@ pub struct Machine<'a> {
     pub work: u64,
     /// Past this much work, the outermost sweep is given up.
     pub give_up_at: u64,
+    /// The answer is not worth asking the oracle.
+    pub is_glancing: bool,
     pub context: Vec<Within>,
     pub open_calls: u32,
     pub depth: u32,
@@ -47,7 +50,7 @@ pub struct Machine<'a> {
     pub read: Vec<bool>,
     pub choices: Vec<Binding>,
     /// The scenario's recorded choices that are still unused, by name, the next one last.
-    recorded: BTreeMap<&'a str, Vec<&'a str>>,
+    pub recorded: BTreeMap<&'a str, Vec<&'a str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -71,8 +74,10 @@ pub struct Frame<'f> {
     /// The text of a value that was typed in, whose spans lie in no source.
     pub written: Option<&'f Arc<str>>,
     pub recursion: Option<RecursionGroup>,
-    /// `decreases` on entry, and where each measure is written.
-    pub measures: Vec<(Value, Span)>,
+    /// `decreases` on entry.
+    pub measures: Vec<Measure<'f>>,
+    /// In the unit's own frame, the measures of an open guess on entry.
+    pub guessed: Vec<Measure<'f>>,
     /// How many recursive calls led here.
     pub recursion_depth: u32,
     pub results: &'f [LocalId],
@@ -109,6 +114,7 @@ impl<'f> Frame<'f> {
             written: None,
             recursion: None,
             measures: Vec::new(),
+            guessed: Vec::new(),
             recursion_depth: 0,
             results: &[],
             aliases: Vec::new(),
@@ -155,6 +161,7 @@ impl<'a> Machine<'a> {
             sweeps: Sweeps::default(),
             work: 0,
             give_up_at: u64::MAX,
+            is_glancing: false,
             context: Vec::new(),
             open_calls: 0,
             depth: 0,
@@ -294,8 +301,8 @@ impl<'a> Machine<'a> {
     }
 
     /// Rejects a value from outside that is not of its type.
-    pub fn admit(&self, value: &Value, ty: &Type, site: Span, name: &str) -> Eval<()> {
-        if self.scenario.world.holds(self.program, ty, value) {
+    pub fn admit(&mut self, value: &Value, ty: &Type, site: Span, name: &str) -> Eval<()> {
+        if self.scenario.world.holds(self.program, ty, value) && self.objection(value, ty, site)?.is_none() {
             return Ok(());
         }
         reject(site, format!("the value given for `{name}` is not a `{}`", self.program.type_name(ty)))

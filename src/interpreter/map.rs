@@ -117,6 +117,15 @@ impl MapValue {
         &self.0.rest
     }
 
+    /// The values of the entries, the pieces and the default.
+    pub(super) fn stored_values(&self) -> impl Iterator<Item = &Value> {
+        let (pieces, default) = match self.rest() {
+            Rest::Pieces { pieces, default } => (&pieces[..], Some(default)),
+            Rest::Closure(_) => (&[][..], None),
+        };
+        self.points().values().chain(pieces.iter().map(|piece| &piece.value)).chain(default)
+    }
+
     /// The value at these keys, or the closure that computes it.
     pub fn get(&self, keys: &[Value]) -> Result<&Value, &Closure> {
         if let Some(value) = self.0.points.get(keys) {

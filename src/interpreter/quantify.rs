@@ -1,4 +1,5 @@
-//! Quantifiers: by enumeration where a range is small, by sweeps over integers, and else by asking the oracle.
+//! Quantifiers: by enumeration where a range is small, by sweeps over integers, by probes over other types, and else by
+//! asking the oracle.
 
 use dashu_int::IBig;
 
@@ -18,6 +19,10 @@ const PATIENCE_WHEN_BOUNDED: u64 = 4_000_000;
 const PATIENCE_WHEN_HUGE: u64 = 40_000;
 const MOST_BOUNDED: u32 = 1 << 17;
 
+/// All characters, in the order in which they make good witnesses.
+pub const CHARACTERS: [(char, char); 7] =
+    [('a', 'z'), ('A', 'Z'), (' ', '@'), ('[', '`'), ('{', '\u{d7ff}'), ('\u{e000}', char::MAX), ('\0', '\u{1f}')];
+
 /// One variable to range over.
 pub struct Variable<'e> {
     pub local: Option<LocalId>,
@@ -30,7 +35,16 @@ pub struct Variable<'e> {
 /// Called with a value for each variable. Returns true to stop.
 pub type Visit<'v, 'a> = dyn FnMut(&mut Machine<'a>, &mut Frame, &[Moving]) -> Eval<bool> + 'v;
 
+/// Called with a value for one variable. Returns true to stop.
+pub type Step<'v, 'a> = dyn FnMut(&mut Machine<'a>, &mut Frame, Moving) -> Eval<bool> + 'v;
+
 impl<'e> Variable<'e> {
+    /// One for each key of a map.
+    pub fn keys(types: &[Type]) -> Vec<Variable<'e>> {
+        let key = |ty: &Type| Variable { local: None, ty: ty.clone(), domain: &Domain::Type, representatives: None };
+        types.iter().map(key).collect()
+    }
+
     pub fn of(frame: &Frame, local: LocalId, domain: &'e Domain) -> Variable<'e> {
         Variable {
             local: Some(local),
@@ -102,6 +116,9 @@ impl<'a> Machine<'a> {
     }
 
     pub fn ask(&mut self, question: Question, span: Span) -> Eval<Option<Vec<Value>>> {
+        if self.is_glancing {
+            return Err(Outcome::Undecided(span));
+        }
         match self.oracle.ask(&self.scenario.world, question, self.budget) {
             Answer::Found(values) => Ok(Some(values)),
             Answer::None => {
@@ -119,9 +136,15 @@ impl<'a> Machine<'a> {
             if !self.scenario.world.holds(self.program, &ty, value) {
                 return Ok(false);
             }
-            if let Domain::Range(lo, hi) = &bound.domain
-                && !(self.eval(frame, lo)?..self.eval(frame, hi)?).contains(value)
-            {
+            let is_inside = match &bound.domain {
+                Domain::Type => true,
+                Domain::Range(lo, hi) => (self.eval(frame, lo)?..self.eval(frame, hi)?).contains(value),
+                Domain::Among(whole) => {
+                    let container = self.eval(frame, whole)?;
+                    self.contains(&container, value, &ty, whole.span)?
+                }
+            };
+            if !is_inside {
                 return Ok(false);
             }
             frame.set(bound.local, value.clone());
@@ -175,21 +198,21 @@ impl<'a> Machine<'a> {
             values.pop();
             stop
         };
-        let (listed, is_whole) = match (&variable.representatives, &variable.ty) {
-            (Some(representatives), _) => (representatives.clone(), true),
-            _ if matches!(whole, Some(Value::Array(_))) => {
-                let Some(Value::Array(array)) = &whole else { unreachable!() };
-                (array.runs().map(|run| run.2.clone()).collect(), true)
-            }
+        let (program, world) = (self.program, &self.scenario.world);
+        let members = whole.as_ref().and_then(|whole| self.listed_members(whole, &variable.ty));
+        let (listed, is_whole) = match (members.or_else(|| variable.representatives.clone()), &variable.ty) {
+            (Some(listed), _) => (listed, true),
             (None, Type::Int | Type::Nat | Type::Char | Type::Machine(_)) => {
                 return self.search_integers(frame, variable, &mut step);
             }
-            (None, ty) if !self.program.is_flat(ty) => (Vec::new(), false),
-            (None, ty) => {
-                let world = &self.scenario.world;
-                let count = world.count(self.program, ty, MOST_LISTED);
-                (world.values(self.program, ty, count.map_or(SAMPLES, |count| count as usize)), count.is_some())
-            }
+            (None, ty) if !program.is_flat(ty) => (Vec::new(), false),
+            (None, ty) => match world.count(program, ty, MOST_LISTED) {
+                Some(count) => (world.values(program, ty, count as usize), true),
+                None => match self.probe(frame, ty, &mut step)? {
+                    Some(stopped) => return Ok(stopped),
+                    None => (world.values(program, ty, SAMPLES), false),
+                },
+            },
         };
         for value in listed {
             if step(self, frame, value.into())? {
@@ -199,21 +222,37 @@ impl<'a> Machine<'a> {
         if is_whole { Ok(false) } else { Err(Outcome::Undecided(Span::default())) }
     }
 
-    fn search_integers(
-        &mut self,
-        frame: &mut Frame,
-        variable: &Variable,
-        step: &mut dyn FnMut(&mut Self, &mut Frame, Moving) -> Eval<bool>,
-    ) -> Eval<bool> {
-        let (first, last): (Option<Linear>, Option<Linear>) = match (variable.domain, &variable.ty) {
+    fn search_integers(&mut self, frame: &mut Frame, variable: &Variable, step: &mut Step<'_, 'a>) -> Eval<bool> {
+        let fixed = |number: IBig| Some(Linear::from(number));
+        let ends = match (variable.domain, &variable.ty) {
             (Domain::Range(lo, hi), _) => {
-                (Some(self.eval_linear(frame, lo)?), Some(self.eval_linear(frame, hi)?.shifted(-1)))
+                let ends = (Some(self.eval_linear(frame, lo)?), Some(self.eval_linear(frame, hi)?.shifted(-1)));
+                return self.search_between(frame, ends, true, step);
             }
-            (_, Type::Nat) => (Some(IBig::ZERO.into()), None),
-            (_, Type::Char) => (Some(IBig::ZERO.into()), Some(IBig::from(0xD7FF).into())),
-            (_, Type::Machine(word)) => (Some(word.min_value().into()), Some(word.max_value().into())),
+            (_, Type::Char) => {
+                for (first, last) in CHARACTERS {
+                    let ends = (fixed(u32::from(first).into()), fixed(u32::from(last).into()));
+                    if self.search_between(frame, ends, true, step)? {
+                        return Ok(true);
+                    }
+                }
+                return Ok(false);
+            }
+            (_, Type::Nat) => (fixed(IBig::ZERO), None),
+            (_, Type::Machine(word)) => (fixed(word.min_value()), fixed(word.max_value())),
             _ => (None, None),
         };
+        self.search_between(frame, ends, false, step)
+    }
+
+    /// Goes upwards from the first number, or else outwards from zero, so that witnesses are small.
+    fn search_between(
+        &mut self,
+        frame: &mut Frame,
+        (first, last): (Option<Linear>, Option<Linear>),
+        is_upwards: bool,
+        step: &mut Step<'_, 'a>,
+    ) -> Eval<bool> {
         let width = first.as_ref().zip(last.as_ref()).map(|(first, last)| &last.value - &first.value);
         if let (Some(first), Some(last)) = (&first, &last)
             && first.is_fixed()
@@ -229,19 +268,17 @@ impl<'a> Machine<'a> {
             }
             return Ok(false);
         }
-        let is_outermost = self.sweeps.is_idle();
         let outer_limit = self.give_up_at;
         let is_bounded = width.is_some_and(|width| width < MOST_BOUNDED.into());
         let limit = self.work + if is_bounded { PATIENCE_WHEN_BOUNDED } else { PATIENCE_WHEN_HUGE };
         self.give_up_at = outer_limit.min(limit);
         let granted = self.give_up_at;
-        // A whole type is swept outwards from zero, so that witnesses are small.
-        let fronts = match variable.domain {
-            Domain::Range(..) => [first.map(|first| (first, last, 1)), None],
-            _ => [Some((IBig::ZERO.into(), last, 1)), Some((IBig::NEG_ONE.into(), first, -1))],
+        let fronts = match is_upwards {
+            true => [first.map(|first| (first, last, 1)), None],
+            false => [Some((IBig::ZERO.into(), last, 1)), Some((IBig::NEG_ONE.into(), first, -1))],
         };
         let result = self.sweep(frame, fronts, step);
-        self.give_up_at = if is_outermost { u64::MAX } else { outer_limit + (self.give_up_at - granted) };
+        self.give_up_at = outer_limit.saturating_add(self.give_up_at - granted);
         result
     }
 
@@ -250,7 +287,7 @@ impl<'a> Machine<'a> {
         &mut self,
         frame: &mut Frame,
         mut fronts: [Option<(Linear, Option<Linear>, i8)>; 2],
-        step: &mut dyn FnMut(&mut Self, &mut Frame, Moving) -> Eval<bool>,
+        step: &mut Step<'_, 'a>,
     ) -> Eval<bool> {
         while fronts.iter().any(Option::is_some) {
             for front in &mut fronts {
@@ -266,13 +303,7 @@ impl<'a> Machine<'a> {
                 let stop = step(self, frame, variable.into());
                 let cell = self.sweeps.close();
                 let stop = stop?;
-                // The cell must hold `next` wherever the outer variables go within their own cells.
-                if let Some(first) = &cell.first {
-                    self.sweeps.at_most(first, &next);
-                }
-                if let Some(last) = &cell.last {
-                    self.sweeps.at_most(&next, last);
-                }
+                self.sweeps.keep_inside(&cell, &next);
                 if stop {
                     return Ok(true);
                 }

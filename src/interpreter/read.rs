@@ -10,7 +10,7 @@ use crate::program::{Program, Type, parse_value};
 
 const TIME_FOR_A_VALUE: Duration = Duration::from_secs(5);
 
-/// Reads a value written as in the language, with `Client#0`, `{1, 2}` and `[0; 5] ++ [1; 5]` besides. The
+/// Reads a value written as in the language, with `Client#0` and `{(1, 2)}` besides. The
 /// oracle is asked whether a `map` binder can fault.
 pub fn read_value(
     program: &Program,
@@ -31,17 +31,19 @@ pub fn read_value(
     let (text, budget) = (text.into(), &mut Budget::unlimited().with_timeout(Some(TIME_FOR_A_VALUE)));
     let mut frame = Frame::new(&written.locals.0);
     frame.written = Some(&text);
-    match Machine::new(program, &scenario, oracle, budget, Recorder::default()).eval(&mut frame, &written.expr) {
-        Ok(value) => Ok(value),
+    let mut machine = Machine::new(program, &scenario, oracle, budget, Recorder::default());
+    let value = machine.eval(&mut frame, &written.expr);
+    match value.and_then(|value| Ok((machine.objection(&value, ty, program.span(unit))?, value))) {
+        Ok((objection, value)) => objection.map_or(Ok(value), Err),
         Err(Outcome::Failed(fault)) => Err(fault.message),
         Err(_) => Err("it takes too much work to evaluate".into()),
     }
 }
 
-/// Splits at the separators outside all brackets.
+/// Splits at the separators outside all brackets and quotes.
 pub fn split<'t>(text: &'t str, separator: &str) -> Vec<&'t str> {
     let (mut parts, mut start, mut open) = (Vec::new(), 0, 0i32);
-    for (at, character) in text.char_indices() {
+    for (at, character, _) in super::literals::scan(text).filter(|(.., is_quoted)| !is_quoted) {
         match character {
             '(' | '[' | '{' => open += 1,
             ')' | ']' | '}' => open -= 1,

@@ -9,7 +9,7 @@ use crate::syntax::Span;
 const MOST_STEPS: u64 = 2000;
 const STEPS_AT_EACH_END: u64 = 40;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Recorder {
     steps: Vec<Step>,
     /// The steps taken so far, kept or not.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{MapValue, Value};
-use crate::program::{AbstractId, AxiomId, ConstId, FunctionId, GlobalId, Item, Program, Type, Var};
+use crate::program::{AbstractId, AxiomId, CheckKind, ConstId, FunctionId, GlobalId, Item, Program, Type, Var};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug)]
@@ -30,6 +30,8 @@ pub struct Scenario {
     /// evaluated only after the last action, and only the one that contains this span, so to replay a fault inside
     /// one, give the span of that check. Where a binder faults in several ways, a fault at this span is preferred.
     pub goal: Option<Span>,
+    /// The kind of check that the goal is, where that is known. Several kinds can share a span.
+    pub goal_kind: Option<CheckKind>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +54,7 @@ pub struct World {
     pub sizes: BTreeMap<AbstractId, u32>,
     pub constants: BTreeMap<ConstId, Value>,
     /// By function and type arguments. Outside `Mode::Real`, where the unit is a recursive function, the calls of it
-    /// and of its partners take their results from here too.
+    /// and of its partners take their results from here too, as do those of a function whose guess is open.
     pub functions: BTreeMap<(FunctionId, Vec<Type>), MapValue>,
 }
 
@@ -120,6 +122,7 @@ impl Scenario {
             choices: BTreeMap::new(),
             recorded: Vec::new(),
             goal: None,
+            goal_kind: None,
         }
     }
 }

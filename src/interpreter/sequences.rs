@@ -1,123 +1,76 @@
-//! Slices, arrays in a row, comprehensions and folds.
+//! Slices, and arrays in a row.
 
 use dashu_int::IBig;
-use dashu_ratio::RBig;
 
 use super::machine::{Eval, Frame, Machine};
-use super::quantify::Variable;
 use super::{ArrayValue, Value};
-use crate::program::{BinaryOp, Check, CheckKind, Collect, Collection, Domain, Expr, Type};
+use crate::budget::Stop;
+use crate::program::{BinaryOp, Check, CheckKind, Expr, ExprKind};
+
+/// No array may be built of more runs: a few doublings would fill the memory.
+const MOST_RUNS: usize = 1 << 22;
+
+/// An array that grows at its end.
+#[derive(Default)]
+pub struct Row {
+    runs: Vec<(IBig, Value)>,
+    length: IBig,
+}
+
+impl Row {
+    pub fn push(&mut self, value: Value, count: &IBig) -> Eval<()> {
+        // Comparing deep values would cost more than it saves.
+        if matches!(value, Value::Data(_)) || self.runs.last().is_none_or(|last| last.1 != value) {
+            self.runs.push((self.length.clone(), value));
+        }
+        self.length += count;
+        if self.runs.len() > MOST_RUNS { Err(Stop::Memory.into()) } else { Ok(()) }
+    }
+
+    pub fn finish(self) -> Value {
+        Value::Array(ArrayValue::from_runs(self.length, self.runs))
+    }
+}
 
 impl Machine<'_> {
+    pub fn eval_array(&mut self, frame: &mut Frame, expr: &Expr) -> Eval<ArrayValue> {
+        let Value::Array(array) = self.eval(frame, expr)? else { unreachable!("a typed program gives an array here") };
+        Ok(array)
+    }
+
     pub fn slice(&mut self, frame: &mut Frame, expr: &Expr, base: &Expr, lo: &Expr, hi: Option<&Expr>) -> Eval<Value> {
-        let Value::Array(array) = self.eval(frame, base)? else { unreachable!("only arrays are sliced") };
-        let lo = self.eval(frame, lo)?.as_int().clone();
-        let hi = hi.map(|hi| self.eval(frame, hi)).transpose()?.map_or(array.len().clone(), |hi| hi.as_int().clone());
-        if !(IBig::ZERO <= lo && lo <= hi && hi <= *array.len()) {
-            let message =
-                format!("{lo}..{hi} is no part of `{}`, whose length is {}", self.quote(frame, base.span), array.len());
-            let conclusion = format!("0 <= {lo} <= {hi} <= {} is false", array.len());
-            return Err(self.fault_in(frame, Check::new(CheckKind::Bounds, expr.span), message, expr, conclusion));
-        }
-        self.spend(array.run_count() / 8)?;
-        Ok(Value::Array(ArrayValue::from_runs(
-            hi - &lo,
-            array.runs().map(|(start, _, value)| (start - &lo, value.clone())),
-        )))
-    }
-
-    pub fn concatenate(&mut self, left: &Value, right: &Value) -> Eval<Value> {
-        let (Value::Array(left), Value::Array(right)) = (left, right) else { unreachable!("only arrays are joined") };
-        self.spend((left.run_count() + right.run_count()) / 8)?;
-        let first = left.runs().map(|(start, _, value)| (start.clone(), value.clone()));
-        let second = right.runs().map(|(start, _, value)| (start + left.len(), value.clone()));
-        Ok(Value::Array(ArrayValue::from_runs(left.len() + right.len(), first.chain(second))))
-    }
-
-    pub fn collect(&mut self, frame: &mut Frame, collection: &Collection, ty: &Type) -> Eval<Value> {
-        let Collection { kind, bound, body } = collection;
-        let (whole, mut at, end) = match &bound.domain {
-            Domain::Range(lo, hi) => {
-                (None, self.eval(frame, lo)?.as_int().clone(), self.eval(frame, hi)?.as_int().clone())
-            }
-            Domain::Among(whole) => {
-                let Value::Array(whole) = self.eval(frame, whole)? else { unreachable!("a set has no order") };
-                (Some(whole.clone()), IBig::ZERO, whole.len().clone())
-            }
-            Domain::Type => unreachable!("a collection has a domain"),
+        let array = self.eval_array(frame, base)?;
+        let start = self.eval(frame, lo)?.as_int().clone();
+        let end = match hi {
+            Some(hi) => self.eval(frame, hi)?.as_int().clone(),
+            None => array.len().clone(),
         };
-        let mut values = Vec::new();
-        while at < end {
-            frame.set(
-                bound.local,
-                whole.as_ref().map_or_else(|| Value::Int(at.clone()), |whole| whole.get(&at).clone()),
-            );
-            values.push(self.eval(frame, body)?);
-            at += IBig::ONE;
+        if IBig::ZERO <= start && start <= end && end <= *array.len() {
+            let part = array.slice(&start, &end);
+            self.spend(part.run_count())?;
+            return Ok(Value::Array(part));
         }
-        let numbers = values.iter().map(Value::as_real);
-        let number = match kind {
-            Collect::Array => return Ok(Value::Array(ArrayValue::from_elements(values))),
-            Collect::Sum => numbers.fold(RBig::ZERO, |total, term| total + term),
-            Collect::Product => numbers.fold(RBig::ONE, |total, term| total * term),
+        let (name, length) = (self.quote(frame, base.span), array.len());
+        let message = match IBig::ZERO <= end && end < start && start <= *length {
+            true => format!("the slice {start}..{end} of `{name}` ends before it starts"),
+            false => format!("the slice {start}..{end} is outside `{name}`, whose length is {length}"),
         };
-        Ok(if *ty == Type::Real { Value::Real(number) } else { Value::Int(number.floor()) })
+        let conclusion = format!("0 <= {start} <= {end} <= {length} is false");
+        Err(self.fault_in(frame, Check::new(CheckKind::Bounds, expr.span), message, expr, conclusion))
     }
 
-    pub fn real_arithmetic(
-        &mut self,
-        frame: &mut Frame,
-        expr: &Expr,
-        operator: BinaryOp,
-        left: RBig,
-        right: RBig,
-    ) -> Eval<Value> {
-        Ok(Value::Real(match operator {
-            BinaryOp::Add => left + right,
-            BinaryOp::Sub => left - right,
-            BinaryOp::Mul => left * right,
-            _ if right.is_zero() => {
-                let check = Check::new(CheckKind::Division, expr.span);
-                return Err(self.fault_in(frame, check, "this divides by 0".into(), expr, "the divisor is 0".into()));
+    /// A whole chain of `++` at once, so that each part is copied only once.
+    pub fn concatenate(&mut self, frame: &mut Frame, chain: &Expr) -> Eval<Value> {
+        let (mut row, mut pending) = (Row::default(), vec![chain]);
+        while let Some(expr) = pending.pop() {
+            if let ExprKind::Binary(BinaryOp::Concat, left, right) = &expr.kind {
+                pending.extend([&**right, left]);
+                continue;
             }
-            _ => left / right,
-        }))
-    }
-
-    pub fn set_size(&mut self, frame: &mut Frame, set: &Value, ty: &Type) -> Eval<Value> {
-        let (Value::Map(set), Type::Map(ty)) = (set, ty) else { unreachable!("this is a set") };
-        let variables: Vec<_> = ty
-            .keys
-            .iter()
-            .map(|ty| Variable { local: None, ty: ty.clone(), domain: &Domain::Type, representatives: None })
-            .collect();
-        let mut size = 0u64;
-        self.search(frame, &variables, &mut |machine, _, keys| {
-            if machine.look_up(set, keys)?.value.is_true() {
-                keys.iter().for_each(|key| _ = machine.sweeps.pin(key.clone()));
-                size += 1;
-            }
-            Ok(false)
-        })?;
-        Ok(Value::int(size))
-    }
-
-    pub fn check_range(
-        &mut self,
-        frame: &mut Frame,
-        value: &Value,
-        ty: &Type,
-        check: Check,
-        parts: &[&Expr],
-    ) -> Eval<()> {
-        if self.scenario.world.holds(self.program, &frame.resolve(ty), value) {
-            return Ok(());
+            let part = self.eval_array(frame, expr)?;
+            self.spend(part.run_count())?;
+            part.runs().try_for_each(|(start, end, value)| row.push(value.clone(), &(end - start)))?;
         }
-        let message = format!(
-            "{} is not a `{}`",
-            self.show(value, &frame.resolve(&ty.with_innermost(Type::Int))).brief,
-            self.program.type_name(ty)
-        );
-        Err(self.fault(frame, check, message, parts, None))
+        Ok(row.finish())
     }
 }

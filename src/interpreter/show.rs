@@ -5,6 +5,8 @@ use std::cell::Cell;
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::IBig;
 
+use super::arithmetic::fraction_bits;
+use super::literals::{character, escape, real, scan};
 use super::{ArrayValue, MapValue, Shape, Shown, Value, World};
 use crate::program::{Item, MapType, Program, Type};
 use crate::syntax::descend;
@@ -16,8 +18,11 @@ const LONGEST_QUOTE: usize = 100;
 /// parts, and any other value, of which a trace has many, after fewer.
 const MOST_PARTS: usize = 1 << 21;
 const MOST_PARTS_IN_PASSING: usize = 1 << 12;
-/// An array up to this length is written element by element, and a map over up to this many keys key by key.
+/// An array up to this length is written element by element.
 const SHORT_ARRAY: u32 = 24;
+/// A string up to this length is written as text, however often it repeats itself.
+const SHORT_STRING: u32 = 200;
+/// A map over up to this many keys is written key by key.
 const FEW_KEYS: usize = 4096;
 const MOST_DRAWN: usize = 256;
 
@@ -34,8 +39,22 @@ pub struct Printer<'a> {
 
 /// Source text on one line, without line comments, and cut short if it is long.
 pub fn one_line(text: &str) -> String {
-    let words = text.lines().flat_map(|line| line.split("//").next().unwrap_or(line).split_whitespace());
-    shorten(words.take(LONGEST_QUOTE).collect::<Vec<_>>().join(" "), LONGEST_QUOTE)
+    let spaced = text.lines().flat_map(|line| {
+        let code = scan(line).take_while(|&(at, _, is_quoted)| is_quoted || !line[at..].starts_with("//"));
+        code.map(|(_, character, is_quoted)| (is_quoted || !character.is_whitespace()).then_some(character))
+            .chain([None])
+    });
+    let (mut line, mut is_apart) = (String::new(), false);
+    for character in spaced {
+        if let Some(character) = character {
+            line.extend((is_apart && !line.is_empty()).then_some(' ').into_iter().chain([character]));
+        }
+        is_apart = character.is_none();
+        if line.len() > 4 * LONGEST_QUOTE {
+            break;
+        }
+    }
+    shorten(line, LONGEST_QUOTE)
 }
 
 /// The whole value in the language's notation, as [`super::read_value`] reads it.
@@ -76,14 +95,14 @@ impl<'a> Printer<'a> {
         let shape = match (value, ty) {
             (Value::Array(array), Type::Array(element)) => self.array_shape(array, element),
             (Value::Map(map), Type::Map(ty)) => self.map_shape(map, ty).unwrap_or(Shape::Other),
-            _ => self.leaf_shape(value),
+            _ => self.leaf_shape(value, ty),
         };
         Shown { text: self.render(value, ty, false, parts), brief: self.brief(value, ty), shape }
     }
 
-    fn leaf_shape(&self, value: &Value) -> Shape {
+    fn leaf_shape(&self, value: &Value, ty: &Type) -> Shape {
         match value {
-            Value::Int(_) => Shape::Integer,
+            Value::Int(_) if *ty != Type::Char => Shape::Integer,
             Value::Element(id, _) => Shape::Element(self.program[*id].name.clone()),
             _ => Shape::Other,
         }
@@ -92,7 +111,7 @@ impl<'a> Printer<'a> {
     /// A part of a picture. It is not drawn in detail itself.
     fn leaf(&self, value: &Value, ty: &Type) -> Shown {
         let brief = self.brief(value, ty);
-        Shown { text: brief.clone(), brief, shape: self.leaf_shape(value) }
+        Shown { text: brief.clone(), brief, shape: self.leaf_shape(value, ty) }
     }
 
     fn array_shape(&self, array: &ArrayValue, element: &Type) -> Shape {
@@ -154,12 +173,20 @@ impl<'a> Printer<'a> {
             {
                 *out += &format!("{number:#x}");
             }
+            (Value::Int(_), Type::Char) if character(value).is_some() => {
+                out.push('\'');
+                character(value).into_iter().for_each(|character| escape(out, character, '\''));
+                out.push('\'');
+            }
             (Value::Int(number), _) if number.unsigned_abs().bit_len() > 4 * (room + LONGEST_BRIEF) => {
                 let sign = if *number < IBig::ZERO { "negative " } else { "" };
                 *out += &format!("(a {sign}number of {} bits…)", number.unsigned_abs().bit_len());
             }
             (Value::Int(number), _) => *out += &number.to_string(),
-            (Value::Real(number), _) => *out += &number.to_string(),
+            (Value::Real(number), _) if fraction_bits(number) > 4 * (room + LONGEST_BRIEF) => {
+                *out += &format!("(a fraction of {} bits…)", fraction_bits(number));
+            }
+            (Value::Real(number), _) => *out += &real(number),
             (Value::Element(id, index), _) => *out += &format!("{}#{index}", self.program[*id].name),
             (Value::Data(data), _) => {
                 let constructor = &self.program[data.constructor];
@@ -195,7 +222,7 @@ impl<'a> Printer<'a> {
         *out += close;
     }
 
-    /// `[1, 2, 3]`; a long array as `[0; 1000][7 := 1]` where that is short, and else as `[0; 500] ++ [1; 500]`.
+    /// `[1, 2, 3]` or `"abc"`; a long array as `[0; 1000][7 := 1]` where that is short, and else as `[0; 500] ++ [1; 500]`.
     fn write_array(&self, out: &mut String, array: &ArrayValue, element: &Type) {
         let runs = merged_runs(array);
         let indexes = |start: &IBig, end: &IBig| {
@@ -203,6 +230,18 @@ impl<'a> Printer<'a> {
             std::iter::successors(Some(start.clone()), |at| Some(at + 1)).take_while(move |at| *at < end)
         };
         let allowance = IBig::from(SHORT_ARRAY as usize + 4 * runs.len().saturating_sub(2));
+        if *element == Type::Char && *array.len() <= allowance.clone().max(SHORT_STRING.into()) {
+            out.push('"');
+            for at in indexes(&IBig::ZERO, array.len()) {
+                let Some(room) = self.room.get().checked_sub(1) else {
+                    out.push('…');
+                    break;
+                };
+                self.room.set(room);
+                escape(out, character(array.get(&at)).unwrap_or(char::REPLACEMENT_CHARACTER), '"');
+            }
+            return out.push('"');
+        }
         if *array.len() <= allowance {
             let all = indexes(&IBig::ZERO, array.len());
             self.list(out, "[", all, "]", |out, at| self.write(out, array.get(&at), element));

@@ -8,6 +8,8 @@ use crate::program::{MapType, Type};
 
 /// A range of a set with up to this many members is listed.
 const SHORT_RANGE: u32 = 64;
+/// The same for a set that is declared finite.
+const SHORT_FINITE_RANGE: u32 = 4096;
 /// A table with up to this many keys is shown to people in full.
 const SHORT_TABLE: usize = 16;
 static NO: Value = Value::Bool(false);
@@ -27,8 +29,10 @@ impl Printer<'_> {
         }
         let Outline { points, pieces, default } = self.outline(map, ty);
         if default == Some(&NO)
-            && let Some(members) = members(map, &points, &pieces)
+            && let Some(members) =
+                members(map, &points, &pieces, if ty.is_finite { SHORT_FINITE_RANGE } else { SHORT_RANGE })
         {
+            let members = members.into_iter().filter(|keys| self.world.hold(self.program, ty.keys.iter(), keys));
             self.list(out, "{", members, "}", |out, keys| self.write_keys(out, &keys, ty));
             return;
         }
@@ -88,6 +92,14 @@ impl Printer<'_> {
                 let first = first.clone().filter(|first| *first > word.min_value());
                 let last = last.clone().filter(|last| *last < word.max_value());
                 first.iter().chain(&last).all(|end| word.holds(end)).then_some(Pattern::Range { first, last })
+            }
+            (Pattern::Range { first, last }, Type::Char) => {
+                let is_surrogate = |code: &IBig| (IBig::from(0xD800)..IBig::from(0xE000)).contains(code);
+                let or_next = |code: IBig, next: u32| if is_surrogate(&code) { next.into() } else { code };
+                let first = first.clone().filter(|first| *first > IBig::ZERO).map(|first| or_next(first, 0xE000));
+                let last = last.clone().filter(|last| *last < IBig::from(0x10_FFFF)).map(|last| or_next(last, 0xD7FF));
+                let exists = |end: &IBig| self.world.holds(self.program, ty, &Value::Int(end.clone()));
+                first.iter().chain(&last).all(exists).then_some(Pattern::Range { first, last })
             }
             _ => Some(pattern.clone()),
         };
@@ -178,28 +190,33 @@ impl Printer<'_> {
                 vec![test + close]
             }
             Pattern::Range { first, last } => {
-                let lower = first.iter().map(|first| format!("{first} <= {name}"));
-                lower.chain(last.iter().map(|last| format!("{name} <= {last}"))).collect()
+                let end = |end: &IBig| {
+                    let mut text = String::new();
+                    self.write(&mut text, &Value::Int(end.clone()), ty);
+                    text
+                };
+                let lower = first.iter().map(|first| format!("{} <= {name}", end(first)));
+                lower.chain(last.iter().map(|last| format!("{name} <= {}", end(last)))).collect()
             }
         }
     }
 }
 
 /// The members of a set whose default is false, in order, if they are few.
-fn members(set: &MapValue, points: &[(Vec<Value>, Value)], pieces: &[Piece]) -> Option<Vec<Vec<Value>>> {
+fn members(set: &MapValue, points: &[(Vec<Value>, Value)], pieces: &[Piece], most: u32) -> Option<Vec<Vec<Value>>> {
     let mut candidates: Vec<Vec<Value>> = points.iter().map(|(keys, _)| keys.clone()).collect();
     for piece in pieces.iter().filter(|piece| piece.value.is_true()) {
         let column = |pattern: &Pattern| match pattern {
             Pattern::Is(key) => Some(vec![key.clone()]),
             Pattern::Range { first: Some(first), last: Some(last) } => {
-                let count = u32::try_from(last - first + IBig::ONE).ok().filter(|&count| count <= SHORT_RANGE)?;
+                let count = u32::try_from(last - first + IBig::ONE).ok().filter(|&count| count <= most)?;
                 Some((0..count).map(|offset| Value::Int(first + IBig::from(offset))).collect())
             }
             _ => None,
         };
         let columns: Vec<Vec<Value>> = piece.keys.iter().map(column).collect::<Option<_>>()?;
-        let rows = super::domain::combinations(&columns, SHORT_RANGE as usize + 1);
-        candidates.extend(Some(rows).filter(|rows| rows.len() <= SHORT_RANGE as usize)?);
+        let rows = super::domain::combinations(&columns, most as usize + 1);
+        candidates.extend(Some(rows).filter(|rows| rows.len() <= most as usize)?);
     }
     candidates.sort();
     candidates.dedup();

@@ -11,12 +11,14 @@
 use dashu_base::{Abs, DivEuclid};
 use dashu_int::IBig;
 
+use super::probe::Probe;
 use super::{Pattern, Value};
 
 /// For each swept variable, outermost first: its level, and the change for each step of it. No coefficient is 0.
 pub type Slopes = Vec<(usize, IBig)>;
 
-/// A value at the present samples. Only an integer can have slopes.
+/// A value at the present samples. An integer may have any slopes; another value has one only if it is the variable
+/// of a [`Probe`], at that level.
 #[derive(Clone, Debug)]
 pub struct Moving {
     pub value: Value,
@@ -32,6 +34,7 @@ pub struct Linear {
 #[derive(Default)]
 pub struct Sweeps {
     cells: Vec<Cell>,
+    pub probes: Vec<Probe>,
     /// How often something had to be pinned. Without pins, a sweep has finitely many cells.
     pub pins: u64,
 }
@@ -62,6 +65,10 @@ impl From<IBig> for Linear {
 }
 
 impl Moving {
+    pub fn is_swept(&self) -> bool {
+        !self.slopes.is_empty() && matches!(self.value, Value::Int(_))
+    }
+
     pub fn into_linear(self) -> Linear {
         match self.value {
             Value::Int(value) => Linear { value, slopes: self.slopes },
@@ -117,6 +124,16 @@ impl Sweeps {
         self.cells.pop().expect("a cell is open")
     }
 
+    /// Makes a closed cell hold its sample wherever the outer variables go within their own cells.
+    pub fn keep_inside(&mut self, cell: &Cell, sample: &Linear) {
+        if let Some(first) = &cell.first {
+            self.at_most(first, sample);
+        }
+        if let Some(last) = &cell.last {
+            self.at_most(sample, last);
+        }
+    }
+
     /// Compares, and narrows the cells to where the answer is the same.
     pub fn at_most(&mut self, left: &Linear, right: &Linear) -> bool {
         let holds = left.value <= right.value;
@@ -142,6 +159,10 @@ impl Sweeps {
     /// Narrows the cells to where the value does not move.
     pub fn pin(&mut self, moving: Moving) -> Value {
         if moving.slopes.is_empty() {
+            return moving.value;
+        }
+        if let Some(level) = moving.probe() {
+            self.probes[level].is_pinned = true;
             return moving.value;
         }
         Value::Int(self.pin_linear(moving.into_linear()))

@@ -114,7 +114,7 @@ pub fn instance_name(program: &Program, function: FunctionId, type_arguments: &[
 /// The type of the map that gives a function its meaning.
 pub fn meaning_type(program: &Program, function: FunctionId, type_arguments: &[Type]) -> Type {
     let function = &program[function];
-    let keys = function.parameters.iter().map(|&parameter| function.locals[parameter].ty.clone()).collect();
+    let keys = function.parameters.iter().map(|&parameter| function.locals[parameter].ty.erased()).collect();
     Type::map(keys, function.result.clone()).substitute(&function.generics, type_arguments)
 }
 
@@ -150,6 +150,7 @@ impl Machine<'_> {
                 frame = self.procedure_frame(procedure, frame.type_arguments, arguments);
                 self.assume_all(&mut frame, &procedure.requires, "requires")?;
                 self.take_measures(&mut frame, procedure.decreases.as_ref())?;
+                self.take_guess(&mut frame, &procedure.guess)?;
                 self.run_body(&mut frame, procedure)?;
                 for var in local_vars(&procedure.results).into_iter().chain(changeable(procedure)) {
                     let (name, ty) = self.name_and_type(&frame, var);
@@ -162,8 +163,9 @@ impl Machine<'_> {
                 parameters.iter().zip(arguments).for_each(|(&parameter, argument)| frame.set(parameter, argument));
                 self.assume_all(&mut frame, &function.requires, "requires")?;
                 self.take_measures(&mut frame, function.decreases.as_ref())?;
+                self.take_guess(&mut frame, &function.guess)?;
                 if let Some(body) = &function.body {
-                    let result = self.eval(&mut frame, body)?;
+                    let result = self.eval_body(&mut frame, function, body)?.value;
                     run.results.push(self.full_binding("result", &result, &frame.resolve(&function.result)));
                 }
             }

@@ -35,7 +35,12 @@ impl Analysis {
         let mut data = Vec::new();
         // Where the last token began. The protocol counts from there.
         let mut last = 0;
-        for lexeme in syntax::lexemes(FileId::MAIN, text).flatten() {
+        let mut lexemes: Vec<Lexeme> = syntax::lexemes(FileId::MAIN, text).flatten().collect();
+        let (comments, mut code): (Vec<_>, Vec<_>) = lexemes.iter().partition(|own| own.token == Token::Comment);
+        syntax::mark_special_words(text, &mut code);
+        lexemes = [comments, code].concat();
+        lexemes.sort_by_key(|lexeme| lexeme.span.start);
+        for lexeme in lexemes {
             let Some((name, token_modifiers_bitset)) = self.classify(lexeme) else { continue };
             let token_type = TOKEN_TYPES.iter().take_while(|&&known| known != name).count() as u32;
             let mut start = lexeme.span.start as usize;
@@ -63,10 +68,15 @@ impl Analysis {
     /// The type and the modifiers, for all but brackets and separators.
     fn classify(&self, Lexeme { token, span }: Lexeme) -> Option<(&'static str, u32)> {
         let name = match token {
-            Token::Name => return Some(self.classify_name(span.start).unwrap_or(("variable", 0))),
+            Token::Name => {
+                let is_predefined = matches!(self.sources.text(span), "nat" | "real" | "char" | "string");
+                let otherwise = if is_predefined { "type" } else { "variable" };
+                return Some(self.classify_name(span.start).unwrap_or((otherwise, 0)));
+            }
+            Token::By | Token::Calc | Token::Finite | Token::Sum | Token::Product | Token::Count => "keyword",
             Token::Comment => "comment",
-            Token::Number => "number",
-            Token::Quoted => "string",
+            Token::Number | Token::Decimal => "number",
+            Token::Quoted | Token::Character | Token::Path => "string",
             Token::Bool | Token::Int | Token::Machine => "type",
             Token::Comma | Token::Semicolon | Token::Colon | Token::Dot => return None,
             _ if token.opens() || token.closes() => return None,

@@ -1,6 +1,6 @@
 //! The sentences that every format tells about runs and verdicts.
 
-use crate::interpreter::{Binding, Cause, Mode, Outcome, Run, Step, StepKind};
+use crate::interpreter::{Binding, Cause, Mode, NO_MEASURE, Outcome, Run, Step, StepKind};
 use crate::syntax::{FileId, Sources, Span};
 use crate::verify::{Failure, Finding, Reason, Status, TargetResult, Unknown};
 
@@ -129,6 +129,9 @@ pub fn advice(failure: &Failure, sources: &Sources) -> Vec<String> {
         Finding::Unknown(unknown) => return advice_on_doubt(unknown),
         Finding::Unproved { counterexample, searched } => (&counterexample.run, searched),
     };
+    if run.fault().is_some_and(|fault| fault.message.starts_with(NO_MEASURE)) {
+        return vec!["say what goes down with `decreases`, and in a `requires` or an invariant why it does".into()];
+    }
     let mut weak = Vec::new();
     for step in run.steps.iter().rev() {
         let names: Vec<String> = step.changes.iter().map(|change| format!("`{}`", change.name)).collect();

@@ -6,7 +6,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{BvOp, Func, Number, Op, Polynomial, Sort, SortKind, Term, Terms, deeper};
+use crate::logic::{BvOp, FoldOp, Func, Number, Op, Polynomial, Sort, SortKind, Term, Terms, deeper};
 
 /// A shared term with more nodes than this gets a name, which keeps the text as small as the formula.
 const LARGEST_REPEATED: u32 = 14;
@@ -76,7 +76,8 @@ impl<'t> Notation<'t> {
                 pending.extend(terms.args(term));
                 if let Op::Call(func) = terms.op(term) {
                     funcs.push(func);
-                    pending.extend(terms.definition(func).map(|definition| definition.body));
+                    let body = terms.definition(func).map(|definition| definition.body);
+                    pending.extend(terms.fold_shape(func).map(|fold| fold.term).or(body));
                 }
             }
         }
@@ -109,6 +110,12 @@ impl<'t> Notation<'t> {
     fn declaration(&mut self, func: Func) -> String {
         let (name, range) = (self.symbols[&func].clone(), self.type_name(self.terms.range(func)));
         let domain: Vec<String> = self.terms.domain(func).iter().map(|&sort| self.type_name(sort)).collect();
+        if let (Some(fold), Some(own)) = (self.terms.fold_shape(func), self.terms.definition(func)) {
+            let word = if fold.op == FoldOp::Sum { "sum" } else { "product" };
+            let params = self.bound(&own.params);
+            let [index, lo, hi, term] = [fold.index, fold.lo, fold.hi, fold.term].map(|part| self.show(part));
+            return format!("fn {name}({params}) -> {range} {{ {word} {index} in {lo}..{hi} :: {term} }}");
+        }
         match self.terms.definition(func) {
             Some(own) => format!("fn {name}({}) -> {range} {{ {} }}", self.bound(&own.params), self.show(own.body)),
             None if domain.is_empty() => format!("var {name}: {range};"),
@@ -120,7 +127,8 @@ impl<'t> Notation<'t> {
     fn type_name(&self, sort: Sort) -> String {
         match self.terms.kind(sort) {
             SortKind::Bool => "bool".into(),
-            SortKind::Int | SortKind::Real => "int".into(),
+            SortKind::Int => "int".into(),
+            SortKind::Real => "real".into(),
             SortKind::BitVec(width) => format!("u{width}"),
             SortKind::Array(index, element) => format!("map[{}]{}", self.type_name(index), self.type_name(element)),
             SortKind::Free(_) | SortKind::Datatype(_) => self.terms.sort_name(sort).unwrap_or_default().into(),
@@ -309,13 +317,14 @@ impl<'t> Notation<'t> {
     fn sum(&mut self, sum: &Polynomial) -> (String, Level) {
         let mut parts: Vec<(bool, String)> = Vec::new();
         for (atom, coefficient) in &sum.monomials {
-            let factor = if coefficient.abs().is_one() { String::new() } else { format!("{} * ", coefficient.abs()) };
+            let factor =
+                if coefficient.abs().is_one() { String::new() } else { format!("{} * ", magnitude(coefficient)) };
             let least = if factor.is_empty() && coefficient.is_positive() { Level::Product } else { Level::Cast };
             let least = if self.terms.op(*atom) == Op::Mul { Level::Product } else { least };
             parts.push((coefficient.is_negative(), factor + &self.at(*atom, least)));
         }
         if !sum.constant.is_zero() || parts.is_empty() {
-            parts.push((sum.constant.is_negative(), sum.constant.abs().to_string()));
+            parts.push((sum.constant.is_negative(), magnitude(&sum.constant)));
         }
         parts.sort_by_key(|part| part.0);
         let mut text = String::from(if parts[0].0 { "-" } else { "" }) + &parts[0].1;
@@ -323,7 +332,7 @@ impl<'t> Notation<'t> {
             text += if *is_negative { " - " } else { " + " };
             text += part;
         }
-        (text, if sum.monomials.is_empty() { Level::Prefix } else { Level::Sum })
+        (text, if sum.monomials.is_empty() && sum.constant.is_integer() { Level::Prefix } else { Level::Sum })
     }
 
     fn signed_word(&mut self, word: Term) -> String {
@@ -365,4 +374,10 @@ impl<'t> Notation<'t> {
             }
         }
     }
+}
+
+/// A number without its sign. The point keeps a fraction from reading as a division of integers.
+fn magnitude(number: &Number) -> String {
+    let whole = number.numerator().abs();
+    if number.is_integer() { whole.to_string() } else { format!("{whole}.0 / {}", number.denominator()) }
 }

@@ -330,3 +330,32 @@ fn semantic_tokens_stay_within_lines() {
     ];
     assert_eq!(tokens, expected);
 }
+
+#[test]
+fn contextual_words_and_literals_are_highlighted() {
+    let mut editor = Editor::launch();
+    let started = editor.request("initialize", json!({"capabilities": {}})).unwrap();
+    let legend = &started["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"];
+    editor.open("main.gsy", "fn f(sum: char) -> real { sum /**/ i in 0..2 :: if sum == 'a' { 0.5 } else { 1 } }");
+    let data: Vec<usize> =
+        serde_json::from_value(editor.ask("semanticTokens/full", json!({}))["data"].clone()).unwrap();
+    let kinds: Vec<_> = data.chunks(5).map(|token| legend[token[3]].as_str().unwrap()).collect();
+    let expected = "keyword function parameter type operator type keyword comment variable keyword number operator \
+                    number operator keyword parameter operator string number keyword number";
+    assert_eq!(kinds.join(" "), expected);
+}
+
+#[test]
+fn type_parameters_results_and_bound_variables_are_known() {
+    let mut editor = Editor::start();
+    let text =
+        "struct Box<T> { it: T }\nfn f(a: [Box<char>]) -> [char]\n  ensures len(result) >= 0\n{ [b.it for b in a] }";
+    editor.open("main.gsy", text);
+    let mut hover = |line, character| editor.ask_at("hover", line, character)["contents"]["value"].to_string();
+    assert!(hover(2, 15).contains("result: string"));
+    assert!(hover(3, 3).contains("b: Box<char>"));
+    assert_eq!(editor.ask_at("definition", 0, 20)["range"], range(0, 11, 12));
+    assert_eq!(editor.ask_at("definition", 3, 3)["range"], range(3, 12, 13));
+    assert_eq!(editor.ask_at("definition", 3, 5)["range"], range(0, 16, 18));
+    assert_eq!(texts(&editor.ask("documentSymbol", json!({})), "name"), ["Box", "f"]);
+}

@@ -5,7 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::program::{Block, Expr, ExprKind, Item, Locals, Program, StepKind, StmtKind, Type, Var};
+use crate::program::{
+    Block, Bound, Domain, Expr, ExprKind, Item, LocalKind, Locals, Program, StepKind, StmtKind, Type, Var,
+};
 use crate::syntax::descend;
 
 /// Links longer than this are more often chance than meaning.
@@ -87,6 +89,7 @@ impl Finder<'_> {
         let mut names = Vec::new();
         match &expr.kind {
             _ if !expr.ty.is_integer() => {}
+            ExprKind::Var(Var::Local(local)) if self.locals[*local].kind == LocalKind::Hidden => {}
             ExprKind::Var(var) => names.push(self.name(*var)),
             ExprKind::Len(array) => {
                 if let Some(array) = self.array_name(array) {
@@ -94,13 +97,12 @@ impl Finder<'_> {
                     self.pointers.insert(format!("len({array})"), BTreeSet::from([array]));
                 }
             }
-            ExprKind::Binary(..) | ExprKind::Cast(_) => {
+            ExprKind::Binary(..) | ExprKind::Cast(_) | ExprKind::Narrow { .. } => {
                 descend(|| expr.for_each_child(|operand| names.extend(self.operands(operand))));
             }
             ExprKind::Bool(_)
             | ExprKind::Number(_)
             | ExprKind::Decimal(_)
-            | ExprKind::Narrow { .. }
             | ExprKind::Slice { .. }
             | ExprKind::Collect(_)
             | ExprKind::Element(_)
@@ -135,6 +137,14 @@ impl Finder<'_> {
     fn link(&mut self, from: &str, to: &Expr) {
         let names = self.operands(to);
         self.links.extend(names.into_iter().map(|name| (from.to_owned(), name)));
+    }
+
+    fn bound(&mut self, bound: &Bound) {
+        if let Domain::Range(lo, hi) = &bound.domain {
+            let name = self.name(Var::Local(bound.local));
+            self.link(&name, lo);
+            self.link(&name, hi);
+        }
     }
 
     fn expr(&mut self, root: &Expr) {

@@ -89,6 +89,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             untrusted_axioms: unit.untrusted_axioms(),
             actions: actions.into_iter().map(|action| ActionCall { action, arguments: Vec::new() }).collect(),
             goal: Some(aim.span()),
+            goal_kind: if let Aim::Check(check) = aim { Some(check.kind) } else { None },
             ..Scenario::new(unit.program, unit.item, mode)
         };
         let mut calls: BTreeMap<_, Vec<&Leaves>> = BTreeMap::new();

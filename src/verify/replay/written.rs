@@ -137,7 +137,8 @@ impl Reader<'_, '_> {
         Ok(with_atoms(&mut self.encoder.terms, residue, &known))
     }
 
-    /// In terms, a machine integer is an `int` or an unsigned word. So keys are cast to that, and the result back.
+    /// In terms, a `char` is an `int`, and a machine integer that or an unsigned word.
+    /// So keys are cast to that, and the result back.
     fn write_scalar(&mut self, ty: &Type, scalar: Term, keys: &Keys) -> Result<String, Stop> {
         if let Some((path, _)) = keys.scalars.get(&scalar).filter(|key| key.1 == *ty) {
             return Ok(path.clone());
@@ -153,6 +154,7 @@ impl Reader<'_, '_> {
             names.push((
                 variable,
                 match ty {
+                    Type::Char => format!("({path} as int)"),
                     Type::Machine(_) if !self.encoder.encoding.words => format!("({path} as int)"),
                     Type::Machine(machine) if machine.signed => format!("({path} as u{})", machine.bits),
                     _ => path.clone(),
@@ -160,7 +162,10 @@ impl Reader<'_, '_> {
             ));
         }
         let text = Notation::new(&self.encoder.terms).naming(names).show(scalar);
-        Ok(if let Type::Machine(machine) = ty { format!("({text}) as {machine}") } else { text })
+        Ok(match ty {
+            Type::Machine(_) | Type::Char => format!("({text}) as {}", self.encoder.program.type_name(ty)),
+            _ => text,
+        })
     }
 
     /// The enum values in a term, each as the language writes it. In terms, their structs are taken apart.

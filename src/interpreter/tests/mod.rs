@@ -1,3 +1,6 @@
+mod proofs;
+mod values;
+
 use proptest::prelude::*;
 
 use super::*;
