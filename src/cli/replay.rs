@@ -6,7 +6,7 @@ use super::arguments::Run;
 use super::output::Output;
 use super::{Ending, files};
 use crate::interpreter::{self, Mode, Outcome as End};
-use crate::program::{Item, Program};
+use crate::program::{CheckKind, Item, Program};
 use crate::report::json::schema::{File, Recording, Report};
 use crate::report::{Outcome, count};
 use crate::syntax::Span;
@@ -33,7 +33,8 @@ pub fn command(arguments: &Run, output: &Output) -> Ending {
         for (unit, failure, recording) in failures {
             let subject = format!("the counterexample to the {} check of line {}", failure.kind, failure.line);
             let item = files::find_unit(&program, &unit.name)?;
-            outcomes.push(replayer.run(item, recording, failure.span(&program), &subject, Expected::Failure)?);
+            let expected = Expected::Failure { is_termination: failure.kind == CheckKind::Termination.name() };
+            outcomes.push(replayer.run(item, recording, failure.span(&program), &subject, expected)?);
         }
         for (target, recording) in targets {
             let item = files::find_unit(&program, &target.unit)?;
@@ -80,7 +81,7 @@ fn select<'r>(
 
 #[derive(PartialEq)]
 enum Expected {
-    Failure,
+    Failure { is_termination: bool },
     Arrival,
 }
 
@@ -97,6 +98,7 @@ impl Replayer<'_> {
         let mut scenario =
             recording.scenario(program, unit, Vec::new()).map_err(|why| format!("in {subject}: {why}"))?;
         scenario.goal = goal;
+        scenario.goal_kind = (expected == Expected::Failure { is_termination: true }).then_some(CheckKind::Termination);
         // A fault in an axiom is some unit's own failure, with a run of its own in the report.
         scenario.untrusted_axioms.clone_from(&scenario.axioms);
         let mut budget = self.arguments.limits.settings(&self.output.cancel).budget();

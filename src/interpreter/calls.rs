@@ -44,7 +44,7 @@ impl<'a> Machine<'a> {
         self.check_requires(&mut callee, &procedure.requires, &procedure.name, &procedure.parameters, call.span)?;
         let is_entered = self.scenario.mode == Mode::Real && !procedure.is_lemma && procedure.body.is_some();
         let is_recursive = callee.recursion.is_some() && callee.recursion == frame.recursion;
-        self.check_guessed_call(frame, &mut callee, &procedure.guess, procedure.is_lemma, call.span)?;
+        self.check_guessed_call(frame, &mut callee, &procedure.guess, call.span)?;
         if is_entered || is_recursive {
             self.take_measures(&mut callee, procedure.decreases.as_ref())?;
             self.check_recursion(frame, &callee, call.span)?;

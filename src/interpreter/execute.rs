@@ -65,8 +65,8 @@ impl Machine<'_> {
                 return self.run_block(frame, &arm.body);
             }
             StmtKind::Prove { block, fact } => self.run_proof(frame, span, block, fact)?,
-            StmtKind::While { guard, decreases, guess, must_end, body } => {
-                let guess = self.is_guess_sought(guess, *must_end, span).then_some(&**guess);
+            StmtKind::While { guard, decreases, guess, body, .. } => {
+                let guess = self.is_guess_sought(guess, span).then_some(&**guess);
                 return self.run_while(frame, span, guard, decreases.as_ref(), guess, body);
             }
             StmtKind::For { counter, lo, hi, body } => return self.run_for(frame, span, *counter, (lo, hi), body),

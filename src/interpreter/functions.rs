@@ -85,7 +85,7 @@ impl<'a> Machine<'a> {
         let function = &self.program[id];
         self.check_requires(&mut callee, &function.requires, &function.name, &function.parameters, call.span)?;
         if function.recursion.is_some() {
-            self.check_guessed_call(frame, &mut callee, &function.guess, true, call.span)?;
+            self.check_guessed_call(frame, &mut callee, &function.guess, call.span)?;
             self.take_measures(&mut callee, function.decreases.as_ref())?;
             self.check_recursion(frame, &callee, call.span)?;
         }

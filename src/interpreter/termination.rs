@@ -36,8 +36,8 @@ impl Machine<'_> {
     }
 
     /// A guess is no part of the program. It is checked only to show why a proof of termination fails at the goal.
-    pub fn is_guess_sought(&self, guess: &Guess, must_end: bool, span: Span) -> bool {
-        let is_sought = self.scenario.goal_kind.map_or(must_end, |kind| kind == CheckKind::Termination);
+    pub fn is_guess_sought(&self, guess: &Guess, span: Span) -> bool {
+        let is_sought = self.scenario.goal_kind == Some(CheckKind::Termination);
         self.scenario.mode != Mode::Real && self.scenario.goal == Some(span) && is_sought && guess.is_open()
     }
 
@@ -46,12 +46,11 @@ impl Machine<'_> {
         caller: &Frame,
         callee: &mut Frame,
         guess: &Guess,
-        must_end: bool,
         call: Span,
     ) -> Eval<()> {
         if caller.guessed.is_empty()
             || callee.recursion != caller.recursion
-            || !self.is_guess_sought(guess, must_end, call)
+            || !self.is_guess_sought(guess, call)
         {
             return Ok(());
         }

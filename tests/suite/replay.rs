@@ -55,3 +55,19 @@ fn types_of_one_name_keep_their_own_sizes() {
     workspace.write("report.json", &workspace.run_patiently("verify main.gsy --format json").out);
     assert!(workspace.run_patiently("run --replay report.json").out.ends_with("1 run replayed: 1 failed\n"));
 }
+
+#[test]
+fn strings_reals_sets_and_generic_instances_replay_from_json() {
+    let source = r#"
+        use std::option;
+        fn tag<T>(x: T) -> nat;
+        proc text(s: string, c: char) { assert s != "a,\"\n" || c != '\u{200b}'; }
+        proc third(x: real) { assert 3 * x != 1; }
+        proc members(s: finite set[Option<int>]) { assert !(Some(4) in s); }
+        proc instance(x: Option<Option<char>>) { assert tag(x) != 3; }
+        lemma endless(n: int) { endless(n + 1); }"#;
+    let workspace = Workspace::with("main.gsy", source);
+    workspace.write("report.json", &workspace.run_patiently("verify main.gsy --format json").out);
+    let again = workspace.run_patiently("run --replay report.json");
+    assert!(again.out.ends_with("5 runs replayed: 5 failed\n"), "{}{}", again.out, again.err);
+}

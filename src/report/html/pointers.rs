@@ -161,21 +161,19 @@ impl Finder<'_> {
                     }
                 }
             }
-            ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
-                for bound in &quantifier.bounds {
-                    let name = self.name(Var::Local(bound.local));
-                    if let crate::program::Domain::Range(lo, hi) = &bound.domain {
-                        self.link(&name, lo);
-                        self.link(&name, hi);
-                    }
+            ExprKind::Slice { base, lo, hi } => {
+                if let Some(array) = self.array_name(base) {
+                    std::iter::once(lo).chain(hi).for_each(|end| self.index(array.clone(), end));
                 }
             }
+            ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
+                quantifier.bounds.iter().for_each(|bound| self.bound(bound));
+            }
+            ExprKind::Collect(collection) => self.bound(&collection.bound),
             ExprKind::Bool(_)
             | ExprKind::Number(_)
             | ExprKind::Decimal(_)
             | ExprKind::Narrow { .. }
-            | ExprKind::Slice { .. }
-            | ExprKind::Collect(_)
             | ExprKind::Element(_)
             | ExprKind::Var(_)
             | ExprKind::Const(_)
