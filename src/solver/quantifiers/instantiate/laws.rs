@@ -55,6 +55,8 @@ enum Law {
     Gaps(Term, Term),
     /// A quantifier over the value that is counted holds of the values that are there.
     Values(Term),
+    /// A quantifier at a value.
+    Instance(Term, Term),
     Linearity(Term),
     /// The fold is the one with other terms, if those are equal.
     Variant(Term, Fold),
@@ -106,13 +108,21 @@ impl Laws {
     }
 
     fn offer(&mut self, (cost, law): (Generation, Law)) -> Offer {
-        let is_basic = matches!(law, Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_));
+        let is_basic = matches!(law, Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_) | Law::Instance(..));
         Offer { law: self.name(law), cost, is_basic }
     }
 
-    pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call) -> Option<Offer> {
-        (terms.has_folds() && !laws::tallies(terms, quantifier).is_empty())
-            .then(|| self.offer((generation + knob("PARTS_COST", PARTS_COST), Law::Values(quantifier))))
+    /// The laws of a quantifier that has become relevant. It joins the `earlier` calls if later ones bear on it.
+    pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call, earlier: &mut Vec<Call>) -> Vec<Offer> {
+        let mut laws = Vec::new();
+        if terms.has_folds() && !laws::folds_over_variable(terms, quantifier).is_empty() {
+            laws.extend(earlier.iter().filter_map(|&call| instance(terms, (quantifier, generation), call)));
+            if !laws::tallies(terms, quantifier).is_empty() {
+                laws.push((generation + knob("VALUES_COST", 2), Law::Values(quantifier)));
+            }
+            earlier.push((quantifier, generation));
+        }
+        laws.into_iter().map(|law| self.offer(law)).collect()
     }
 
     /// The laws of a call that has become relevant. It joins the `earlier` ones if later calls are to be compared with it.
@@ -165,6 +175,7 @@ impl Laws {
         });
         laws.iter_mut().for_each(|law| law.0 += generation);
         if is_normal {
+            laws.extend(earlier.iter().filter_map(|&quantifier| instance(terms, quantifier, (call, generation))));
             laws.extend(comparisons(terms, (call, generation), earlier));
             earlier.push((call, generation));
         }
@@ -195,7 +206,7 @@ impl Laws {
                 terms.eq(call, normal)
             }
             Law::Ends(call) => match fold_of(terms, call) {
-                fold @ Fold { op: FoldOp::Sum, .. } => self.prefixes.of_sum(terms, call, &fold),
+                fold @ Fold { op: FoldOp::Sum, .. } => self.prefixes.of_sum(terms, &self.folds.order, call, &fold),
                 fold => laws::of_product(terms, call, &fold),
             },
             Law::ExceedsTerms(call) => {
@@ -226,7 +237,11 @@ impl Laws {
             }
             Law::Gaps(one, other) => {
                 let (one, other) = (with_fold(terms, one), with_fold(terms, other));
-                laws::gaps(terms, &one, &other)
+                laws::gaps(terms, &self.folds.order, &one, &other)
+            }
+            Law::Instance(quantifier, value) => {
+                let instance = terms.instantiate(quantifier, &[value]);
+                terms.implies(quantifier, instance)
             }
             Law::Values(quantifier) => laws::values(terms, quantifier),
             Law::Sign(call) => series(terms, call).sign(terms),
@@ -257,6 +272,15 @@ impl Laws {
         };
         Statement { formula, sequel: sequel.map(|(extra, series)| (extra, self.name(Law::TakeTerm(series)))) }
     }
+}
+
+/// Matches a fold in a quantifier of one variable with a ground one, whatever their ranges are.
+fn instance(terms: &Terms, (quantifier, age): Call, (call, generation): Call) -> Option<(Generation, Law)> {
+    let is_alike = |&open: &Term| terms.op(open) == terms.op(call);
+    let open = laws::folds_over_variable(terms, quantifier).into_iter().find(is_alike)?;
+    let parameters = &terms.args(open)[..terms.args(open).len() - 2];
+    let position = parameters.iter().position(|&argument| argument == terms.arg(quantifier, 0))?;
+    Some((age.max(generation) + 1, Law::Instance(quantifier, terms.arg(call, position))))
 }
 
 /// The laws that set a normal fold beside the `earlier` ones.
