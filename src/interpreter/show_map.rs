@@ -79,6 +79,14 @@ impl Printer<'_> {
         while pieces.last().is_some_and(|piece| piece.value == *default) {
             pieces.pop();
         }
+        let mut default = default;
+        if default.is_true()
+            && (ty.is_finite || ty.keys == [Type::Char])
+            && let Some(gaps) = gaps(&pieces, &ty.keys)
+        {
+            pieces.extend(gaps);
+            default = &NO;
+        }
         let under = MapValue::from_pieces(pieces.clone(), default.clone());
         let points = map.points().iter().filter(|(keys, value)| under.get(keys).ok() != Some(value));
         Outline { points: points.filter_map(own).collect(), pieces, default: Some(default) }
@@ -200,6 +208,37 @@ impl Printer<'_> {
             }
         }
     }
+}
+
+/// For a set of one integer or character: the keys that no piece covers, as members, if they are few.
+fn gaps(pieces: &[Piece], keys: &[Type]) -> Option<Vec<Piece>> {
+    let (mut next, end) = match keys {
+        [Type::Int] => (None, None),
+        [Type::Char] => (Some(IBig::ZERO), Some(IBig::from(u32::from(char::MAX)))),
+        [Type::Machine(word)] => (Some(word.min_value()), Some(word.max_value())),
+        _ => return None,
+    };
+    let ends = |piece: &Piece| match &piece.keys[0] {
+        Pattern::Any => (None, None),
+        Pattern::Is(key) => (Some(key.as_int().clone()), Some(key.as_int().clone())),
+        Pattern::Range { first, last } => (first.clone(), last.clone()),
+    };
+    let mut covered: Vec<_> = pieces.iter().map(ends).chain(end.map(|end| (Some(end + 1), None))).collect();
+    covered.sort();
+    let mut gaps = Vec::new();
+    for (first, last) in covered {
+        if first > next {
+            let (from, to): (IBig, IBig) = (next.clone()?, first? - 1);
+            Some(&to - &from).filter(|width| *width < IBig::from(SHORT_FINITE_RANGE))?;
+            gaps.push(Piece {
+                keys: vec![Pattern::Range { first: Some(from), last: Some(to) }],
+                value: Value::Bool(true),
+            });
+        }
+        let Some(last) = last else { return Some(gaps) };
+        next = next.max(Some(last + 1));
+    }
+    None
 }
 
 /// The members of a set whose default is false, in order, if they are few.

@@ -41,17 +41,8 @@ impl Machine<'_> {
         self.scenario.mode != Mode::Real && self.scenario.goal == Some(span) && is_sought && guess.is_open()
     }
 
-    pub fn check_guessed_call(
-        &mut self,
-        caller: &Frame,
-        callee: &mut Frame,
-        guess: &Guess,
-        call: Span,
-    ) -> Eval<()> {
-        if caller.guessed.is_empty()
-            || callee.recursion != caller.recursion
-            || !self.is_guess_sought(guess, call)
-        {
+    pub fn check_guessed_call(&mut self, caller: &Frame, callee: &mut Frame, guess: &Guess, call: Span) -> Eval<()> {
+        if caller.guessed.is_empty() || callee.recursion != caller.recursion || !self.is_guess_sought(guess, call) {
             return Ok(());
         }
         let after = self.eval_measures(callee, guess.measures())?;

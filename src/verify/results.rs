@@ -320,7 +320,10 @@ impl Failure {
                 Some((action, _)) if self.check.kind == CheckKind::InvariantPreserved => {
                     format!("cannot prove that `{action}` preserves this invariant")
                 }
-                _ => format!("cannot prove that {claim}"),
+                _ => match counterexample.run.fault() {
+                    Some(fault) if fault.message.starts_with(crate::interpreter::NO_MEASURE) => fault.message.clone(),
+                    _ => format!("cannot prove that {claim}"),
+                },
             },
             Finding::Unknown(_) => format!("could not decide whether {claim}"),
         }

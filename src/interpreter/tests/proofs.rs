@@ -35,7 +35,10 @@ fn a_guess_is_checked_only_where_it_is_sought() {
     assert_eq!(answer(&run_source(source, &["0", "1"])), "0");
     let function = program(source);
     function.functions[0].guess.choose(crate::program::Choice { positions: vec![0], is_proved: false });
-    let run = play(&function, &Scenario { goal_kind: Some(CheckKind::Termination), ..seeking(&function, "f(i - 1, i - 5)", &["-3", "-2"]) });
+    let run = play(
+        &function,
+        &Scenario { goal_kind: Some(CheckKind::Termination), ..seeking(&function, "f(i - 1, i - 5)", &["-3", "-2"]) },
+    );
     assert_eq!(run.fault().unwrap().message, "no measure was found that goes down in this recursive call");
 
     let procedure = program("proc p(n: int) { while n > 0 { } }");

@@ -15,6 +15,7 @@ fn finite_sets_of_any_flat_type_are_tables() {
         ("set[int]", "{i * i % 7 for i in 0..300}", "{0, 1, 2, 4}"),
         ("set[char]", "{c for c in \"hello\" if c != 'h'} - {'o'}", "{'e', 'l'}"),
         ("set[char]", "{'\\u{d7ff}'} | {'\\u{e000}', '\\u{0}'}", "{'\\u{0}', '\\u{d7ff}', '\\u{e000}'}"),
+        ("set[char]", "map c: char :: c < '\\u{1}'", "{'\\u{0}'}"),
         ("set[real]", "({0.0, 0.5} | {1.0 / 3.0, 1.0}) & {0.0, 1.0, 0.5}", "{0, 0.5, 1}"),
         ("set[P]", "{p for p in {P(0, false), P(9, true)} if p.x > 0} | {P(1, true)}", "{P(1, true), P(9, true)}"),
         ("set[List]", "({Nil} | {Cons(7, Nil)}) - {Nil}", "{Cons(7, Nil)}"),
@@ -123,6 +124,8 @@ fn values_outside_their_types_are_refused() {
     let is_finite =
         |pieces| World::default().holds(&program, &ty, &Value::Map(MapValue::from_pieces(pieces, Value::Bool(true))));
     assert!(is_finite(vec![piece(None, Some(0)), piece(Some(5), None)]));
+    let between = MapValue::from_pieces(vec![piece(Some(3), None), piece(None, Some(0))], Value::Bool(true));
+    assert_eq!(write_value(&program, &World::default(), &Value::Map(between), &ty), "{1, 2}");
     assert!(!is_finite(vec![piece(None, Some(0)), piece(Some(5), Some(9))]));
 }
 
