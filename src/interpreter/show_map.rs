@@ -29,8 +29,7 @@ impl Printer<'_> {
         }
         let Outline { points, pieces, default } = self.outline(map, ty);
         if default == Some(&NO)
-            && let Some(members) =
-                members(map, &points, &pieces, if ty.is_finite { SHORT_FINITE_RANGE } else { SHORT_RANGE })
+            && let Some(members) = members(map, &points, &pieces, ty)
         {
             let members = members.into_iter().filter(|keys| self.world.hold(self.program, ty.keys.iter(), keys));
             self.list(out, "{", members, "}", |out, keys| self.write_keys(out, &keys, ty));
@@ -210,12 +209,20 @@ impl Printer<'_> {
     }
 }
 
+/// The least and the greatest number of a type, if it has such.
+fn limits(ty: &Type) -> Option<(IBig, IBig)> {
+    match ty {
+        Type::Char => Some((IBig::ZERO, u32::from(char::MAX).into())),
+        Type::Machine(word) => Some((word.min_value(), word.max_value())),
+        _ => None,
+    }
+}
+
 /// For a set of one integer or character: the keys that no piece covers, as members, if they are few.
 fn gaps(pieces: &[Piece], keys: &[Type]) -> Option<Vec<Piece>> {
     let (mut next, end) = match keys {
         [Type::Int] => (None, None),
-        [Type::Char] => (Some(IBig::ZERO), Some(IBig::from(u32::from(char::MAX)))),
-        [Type::Machine(word)] => (Some(word.min_value()), Some(word.max_value())),
+        [key] => limits(key).map(|(least, greatest)| (Some(least), Some(greatest)))?,
         _ => return None,
     };
     let ends = |piece: &Piece| match &piece.keys[0] {
@@ -242,18 +249,21 @@ fn gaps(pieces: &[Piece], keys: &[Type]) -> Option<Vec<Piece>> {
 }
 
 /// The members of a set whose default is false, in order, if they are few.
-fn members(set: &MapValue, points: &[(Vec<Value>, Value)], pieces: &[Piece], most: u32) -> Option<Vec<Vec<Value>>> {
+fn members(set: &MapValue, points: &[(Vec<Value>, Value)], pieces: &[Piece], ty: &MapType) -> Option<Vec<Vec<Value>>> {
+    let most = if ty.is_finite { SHORT_FINITE_RANGE } else { SHORT_RANGE };
     let mut candidates: Vec<Vec<Value>> = points.iter().map(|(keys, _)| keys.clone()).collect();
     for piece in pieces.iter().filter(|piece| piece.value.is_true()) {
-        let column = |pattern: &Pattern| match pattern {
+        let column = |(pattern, key): (&Pattern, &Type)| match pattern {
             Pattern::Is(key) => Some(vec![key.clone()]),
-            Pattern::Range { first: Some(first), last: Some(last) } => {
+            Pattern::Range { first, last } => {
+                let (least, greatest) = limits(key).filter(|_| ty.is_finite || *key == Type::Char).unzip();
+                let (first, last) = (&first.clone().or(least)?, &last.clone().or(greatest)?);
                 let count = u32::try_from(last - first + IBig::ONE).ok().filter(|&count| count <= most)?;
                 Some((0..count).map(|offset| Value::Int(first + IBig::from(offset))).collect())
             }
             _ => None,
         };
-        let columns: Vec<Vec<Value>> = piece.keys.iter().map(column).collect::<Option<_>>()?;
+        let columns: Vec<Vec<Value>> = piece.keys.iter().zip(&ty.keys).map(column).collect::<Option<_>>()?;
         let rows = super::domain::combinations(&columns, most as usize + 1);
         candidates.extend(Some(rows).filter(|rows| rows.len() <= most as usize)?);
     }
