@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::integers::{cast, number};
+use super::numbers::{cast, number};
 use super::text::{Term, apply, not};
 use super::{Generator, Values};
 use crate::program::{Arm, BinaryOp, CheckKind, Expr, ExprKind, FieldId, Match, Span, Type, UnaryOp, Var, descend};
@@ -25,6 +25,9 @@ impl Generator<'_> {
         match &expr.kind {
             ExprKind::Bool(value) => value.to_string(),
             ExprKind::Number(value) => number(value.clone(), ty),
+            ExprKind::Decimal(value) => {
+                format!("(/ {} {})", number(value.numerator().clone(), ty), number(value.denominator().clone(), ty))
+            }
             ExprKind::Element(_) => unreachable!("no program names an element"),
             ExprKind::Var(var) => self.state.values[var].clone(),
             ExprKind::Const(id) => self.read_constant(*id),
@@ -43,6 +46,11 @@ impl Generator<'_> {
             }
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             ExprKind::Cast(operand) => cast(&self.value(operand), &operand.ty, ty),
+            ExprKind::Narrow { value, to, at } => {
+                let value = self.value(value);
+                self.check_range(&value, to, *at);
+                value
+            }
             ExprKind::If { condition, then, otherwise } => {
                 let condition = self.value(condition);
                 let then = self.provided(&condition, |this| this.value(then));
@@ -52,26 +60,26 @@ impl Generator<'_> {
             ExprKind::Let { local, value, body } => self.let_value(*local, value, body),
             ExprKind::Match(cases) => {
                 let Match { subject, arms } = &**cases;
-                let subject = self.value(subject);
-                self.first_fitting(&subject, arms)
+                let (whole, subject) = (self.resolve(&subject.ty), self.value(subject));
+                self.first_fitting(&subject, &whole, arms)
             }
             ExprKind::Call { function, type_arguments, arguments } => {
                 let arguments = self.values(arguments);
                 let types: Vec<Type> = type_arguments.iter().map(|ty| self.resolve(ty)).collect();
-                self.call_function(*function, &types, &arguments, ty, span)
+                self.call_function(*function, &types, &arguments, span)
             }
-            ExprKind::Construct(id, fields) => apply(&self.constructor(*id), &self.values(fields)),
+            ExprKind::Construct(id, fields) => apply(&self.constructor(*id, ty), &self.values(fields)),
             ExprKind::Field(operand, id) => {
-                let operand = self.value(operand);
-                if self.program[self.program[id.constructor].data].constructors.len() > 1 {
-                    let has_field = self.is(&operand, id.constructor);
+                let (whole, operand) = (&self.resolve(&operand.ty), self.value(operand));
+                if self.constructors(whole).len() > 1 {
+                    let has_field = self.is(&operand, whole, id.constructor);
                     self.check(CheckKind::Variant, span, has_field);
                 }
-                self.field(&operand, *id)
+                self.field(&operand, whole, *id)
             }
             ExprKind::Is(operand, id) => {
-                let operand = self.value(operand);
-                self.is(&operand, *id)
+                let (whole, operand) = (&self.resolve(&operand.ty), self.value(operand));
+                self.is(&operand, whole, *id)
             }
             ExprKind::Array(elements) => {
                 let mut cells = "(store ".repeat(elements.len()) + &self.helper("blank", ty);
@@ -84,16 +92,20 @@ impl Generator<'_> {
                 let value = self.value(value);
                 let length = cast(&self.value(length), &length.ty, &Type::Int);
                 self.check(CheckKind::Bounds, span, format!("(<= 0 {length})"));
-                let cells = self.table_of_one_key(&Type::Int, ty.element().expect("this is an array"), |this, at| {
-                    let blank = this.helper("blank", ty);
-                    format!("(ite (and (<= 0 {at}) (< {at} {length})) {value} (select {blank} {at}))")
-                });
-                format!("({} {length} {cells})", self.helper("row", ty))
+                self.array_of(ty, &length, |_, _| value)
             }
-            ExprKind::Len(operand) => {
-                let array = self.value(operand);
-                self.len(&array, &self.resolve(&operand.ty))
+            ExprKind::Len(operand) => match (self.resolve(&operand.ty), self.value(operand)) {
+                (whole @ Type::Array(_), array) => self.len(&array, &whole),
+                (whole, set) => self.size(&set, &whole),
+            },
+            ExprKind::Slice { base, lo, hi } => {
+                let (base, lo) = (self.value(base), self.value(lo));
+                let length = self.len(&base, ty);
+                let hi = hi.as_ref().map_or(length.clone(), |hi| self.value(hi));
+                self.check(CheckKind::Bounds, span, format!("(and (<= 0 {lo}) (<= {lo} {hi}) (<= {hi} {length}))"));
+                apply(&self.slice(ty), &[base, lo, hi])
             }
+            ExprKind::Collect(collection) => self.collect(collection, ty),
             ExprKind::Index { base, keys } => {
                 let whole = &self.resolve(&base.ty);
                 let (base, keys) = (self.value(base), self.keys(whole, keys));
@@ -105,7 +117,6 @@ impl Generator<'_> {
                 self.check_bounds(&base, ty, &keys, span);
                 self.write(base, ty, &keys, value)
             }
-            ExprKind::Decimal(_) | ExprKind::Narrow { .. } | ExprKind::Slice { .. } | ExprKind::Collect(_) => todo!(),
             ExprKind::Empty => self.empty_set(ty),
             ExprKind::Lambda { keys, body } => self.map_value(ty, keys, body),
             ExprKind::Forall(quantifier) => self.for_all(quantifier, Self::value),
@@ -126,6 +137,7 @@ impl Generator<'_> {
             BinaryOp::Implies => format!("(=> {first} {second})"),
             BinaryOp::Eq | BinaryOp::Iff => format!("(= {first} {second})"),
             BinaryOp::Ne => format!("(distinct {first} {second})"),
+            BinaryOp::Concat => apply(&self.concat(&self.resolve(&left.ty)), &[first, second]),
             _ => self.arithmetic(operator, &first, &second, &left.ty, span),
         }
     }
@@ -147,26 +159,26 @@ impl Generator<'_> {
     }
 
     /// The last arm fits whatever is left.
-    fn first_fitting(&mut self, subject: &str, arms: &[Arm<Expr>]) -> Term {
+    fn first_fitting(&mut self, subject: &str, ty: &Type, arms: &[Arm<Expr>]) -> Term {
         let (arm, rest) = arms.split_first().expect("a `match` has an arm");
         let take_arm = |this: &mut Self| {
             let mut values = this.snapshot().values;
-            values.extend(this.bindings(subject, arm));
+            values.extend(this.bindings(subject, ty, arm));
             this.with_values(values, |this| this.value(&arm.body))
         };
         let Some(constructor) = arm.constructor.filter(|_| !rest.is_empty()) else { return take_arm(self) };
-        let fits = self.is(subject, constructor);
+        let fits = self.is(subject, ty, constructor);
         let then = self.provided(&fits, take_arm);
-        let otherwise = self.provided(&not(&fits), |this| descend(|| this.first_fitting(subject, rest)));
+        let otherwise = self.provided(&not(&fits), |this| descend(|| this.first_fitting(subject, ty, rest)));
         self.abbreviate(format!("(ite {fits} {then} {otherwise})"), &self.resolve(&arm.body.ty))
     }
 
     /// The fields that the arm's pattern names.
-    pub(super) fn bindings<Body>(&mut self, subject: &str, arm: &Arm<Body>) -> Values {
+    pub(super) fn bindings<Body>(&mut self, subject: &str, ty: &Type, arm: &Arm<Body>) -> Values {
         let mut values = Values::new();
         for (index, local) in arm.bindings.iter().enumerate() {
             if let (Some(constructor), Some(local)) = (arm.constructor, local) {
-                values.insert(Var::Local(*local), self.field(subject, FieldId { constructor, index }));
+                values.insert(Var::Local(*local), self.field(subject, ty, FieldId { constructor, index }));
             }
         }
         values

@@ -2,12 +2,15 @@
 //!
 //! One with a body has two definitions: its value, and that its body `passes` its checks. A recursive call that does not
 //! go down has an unspecified value and does not pass. So the definitions have a solution whatever the program says, and
-//! no proof of termination is relied on.
+//! no proof of termination is relied on. What a function promises is assumed of each call, and is no axiom.
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
+
+use super::paths::Checks;
 use super::script::Meaning;
-use super::text::{TRUE, Term, Variable, apply, forall, list, names};
+use super::text::{TRUE, Term, Variable, apply, forall, implies, list, names};
 use super::{Generator, Values};
 use crate::program::{CheckKind, Clause, ConstId, Expr, FunctionId, Item, LocalId, Span, Type, Var};
 
@@ -17,6 +20,17 @@ struct Definition {
     sort: String,
     value: Term,
     passes: Term,
+}
+
+/// Recursive functions that go into one command, with the folds that call them.
+#[derive(Default)]
+pub struct Group {
+    /// Those whose bodies are still to be read, with their type arguments.
+    unread: Vec<(FunctionId, Vec<Type>)>,
+    /// Until that command, only the group's own definitions can mention these.
+    pub symbols: FxHashSet<Term>,
+    /// Each is a heading and a body.
+    pub definitions: Vec<(String, Term)>,
 }
 
 impl Generator<'_> {
@@ -35,35 +49,74 @@ impl Generator<'_> {
         value
     }
 
-    pub(super) fn call_function(
-        &mut self,
-        id: FunctionId,
-        types: &[Type],
-        arguments: &[Term],
-        result: &Type,
-        span: Span,
-    ) -> Term {
+    pub(super) fn call_function(&mut self, id: FunctionId, types: &[Type], arguments: &[Term], span: Span) -> Term {
         let (function, item) = (&self.program[id], Item::Function(id));
-        let measures = self.inside(item, types, bind(&function.parameters, arguments), |this| {
+        for (&parameter, argument) in function.parameters.iter().zip(arguments) {
+            let declared = function.locals[parameter].ty.substitute(&function.generics, types);
+            if self.is_declared_finite(&declared) {
+                self.assume_finite(argument, &declared);
+            }
+        }
+        if self.checks != Checks::Ignored {
+            return self.make_call(id, types, arguments, span);
+        }
+        // Nothing says that this call is allowed, so what it would tell is known only if it is.
+        self.unchecked(|this| {
+            let ((), is_allowed) = this.apart(|this| {
+                this.inside(item, types, bind(&function.parameters, arguments), |this| {
+                    let are_values = this.are_valid(&function.parameters);
+                    this.assume(are_values);
+                    this.assume_clauses(&function.requires);
+                })
+            });
+            let (value, told) = this.apart(|this| this.make_call(id, types, arguments, span));
+            this.assume(implies(&is_allowed, &told));
+            value
+        })
+    }
+
+    fn make_call(&mut self, id: FunctionId, types: &[Type], arguments: &[Term], span: Span) -> Term {
+        let (function, item) = (&self.program[id], Item::Function(id));
+        let (is_recursive, guess) = (self.are_partners(self.frame.item, item), &function.guess);
+        let result = function.result.substitute(&function.generics, types);
+        let mut values = bind(&function.parameters, arguments);
+        let measures = self.inside(item, types, values.clone(), |this| {
             this.check_requires(&function.requires, span);
-            this.unchecked(|this| this.measures(function.decreases.as_ref()))
+            if is_recursive && guess.is_needed() {
+                this.guessed_measures(&guess.measures())
+            } else {
+                this.unchecked(|this| this.measures(function.decreases.as_ref()))
+            }
         });
         self.introduce(id, types);
         let (symbol, passes) = self.symbols(item, types);
-        let mut value = apply(&symbol, arguments);
-        if self.are_partners(self.frame.item, item) {
-            let goes_down = self.goes_down(&self.frame.measures.clone(), &measures);
-            self.check(CheckKind::Termination, span, goes_down.clone());
-            value = format!("(ite {goes_down} {value} {})", self.constant("unspecified", result));
+        let call = apply(&symbol, arguments);
+        let mut value = call.clone();
+        if is_recursive {
+            let goes_down;
+            if guess.is_needed() {
+                goes_down = self.goes_down(&self.frame.guessed.clone(), &measures);
+                self.check_guess(guess, span, goes_down.clone());
+            } else {
+                goes_down = self.goes_down(&self.frame.measures.clone(), &measures);
+                self.check(CheckKind::Termination, span, goes_down.clone());
+            }
+            if !guess.is_open() {
+                value = format!("(ite {goes_down} {call} {})", self.constant("unspecified", &result));
+            }
         }
         if function.body.is_some() {
-            // The callee's own unit proves this, under the `requires` that were just checked.
+            // The callee's own unit proves this, and its promises, under the `requires` that were just checked.
             self.assume(apply(&passes, arguments));
         }
-        if function.recursion.is_some() {
-            // This follows from the definition, but only by induction.
-            let is_valid = self.valid(&apply(&symbol, arguments), result);
+        if function.recursion.is_some() || result.has_nat() {
+            // All but a `nat` follows from the definition, but only by induction.
+            let is_valid = self.valid(&call, &result);
             self.assume(is_valid);
+        }
+        if let Some(local) = function.result_local {
+            values.insert(Var::Local(local), call);
+            self.inside(item, types, values, |this| this.unchecked(|this| this.assume_clauses(&function.ensures)));
         }
         value
     }
@@ -92,16 +145,14 @@ impl Generator<'_> {
         let (symbol, passes) = self.symbols(item, types);
         match &function.body {
             None => self.declare_unknown(item, types, &function.parameters, &function.result),
-            // In its own proof, and its partners', a function is not its definition.
-            Some(_) if self.are_partners(self.unit, item) => {
+            // In its own proof, and its partners', a function is not its definition. Nor is one without a measure.
+            Some(_) if self.are_partners(self.unit, item) || function.guess.is_open() => {
                 let (parameters, sort) = self.heading(item, types, &function.parameters, &function.result);
                 self.script.declare(&symbol, &parameters, &sort);
                 self.script.declare(&passes, &parameters, "Bool");
             }
             // Since the unit is no partner, this call stands in a partner's definition, which this one must join.
-            Some(_) if self.are_partners(self.frame.item, item) => {
-                self.undefined.as_mut().expect("a partner is being defined").push((id, types.to_vec()));
-            }
+            Some(_) if self.are_partners(self.frame.item, item) => self.join_group(id, types),
             Some(_) if function.recursion.is_some() => self.define_with_partners(id, types),
             Some(body) => self.define(item, types, &function.parameters, body),
         }
@@ -128,27 +179,38 @@ impl Generator<'_> {
 
     fn define(&mut self, item: Item, types: &[Type], locals: &[LocalId], body: &Expr) {
         // It cannot call any recursive functions that are being defined around it, so it is no part of them.
-        let outer = self.undefined.take();
+        let outer = self.group.take();
         let Definition { parameters, sort, value, passes } = self.read_body(item, types, locals, body);
-        self.undefined = outer;
+        self.group = outer;
         let symbols = self.symbols(item, types);
         self.script.define(&symbols.0, &parameters, &sort, &value);
         self.script.define(&symbols.1, &parameters, "Bool", &passes);
     }
 
+    fn join_group(&mut self, id: FunctionId, types: &[Type]) {
+        let (value, passes) = self.symbols(Item::Function(id), types);
+        self.group().symbols.extend([value, passes]);
+        self.group().unread.push((id, types.to_vec()));
+    }
+
+    fn group(&mut self) -> &mut Group {
+        self.group.as_mut().expect("recursive functions are being defined")
+    }
+
     fn define_with_partners(&mut self, id: FunctionId, types: &[Type]) {
-        let outer = self.undefined.replace(vec![(id, types.to_vec())]);
-        let mut definitions = Vec::new();
-        while let Some((id, types)) = self.undefined.as_mut().and_then(Vec::pop) {
+        let outer = self.group.replace(Group::default());
+        self.join_group(id, types);
+        while let Some((id, types)) = self.group().unread.pop() {
             let (function, item) = (&self.program[id], Item::Function(id));
             let body = function.body.as_ref().expect("a recursive function has a body");
             let Definition { parameters, sort, value, passes } =
                 self.read_body(item, &types, &function.parameters, body);
             let (symbols, parameters) = (self.symbols(item, &types), list(&parameters));
-            definitions.push((format!("{} {parameters} {sort}", symbols.0), value));
-            definitions.push((format!("{} {parameters} Bool", symbols.1), passes));
+            self.group().definitions.push((format!("{} {parameters} {sort}", symbols.0), value));
+            self.group().definitions.push((format!("{} {parameters} Bool", symbols.1), passes));
         }
-        self.undefined = outer;
+        let definitions = mem::take(&mut self.group().definitions);
+        self.group = outer;
         self.script.define_together(definitions);
     }
 
@@ -160,6 +222,8 @@ impl Generator<'_> {
                 if let Item::Function(id) = item {
                     // Its checks are assumed at each call.
                     (this.frame.measures, _) = this.apart(|this| this.measures(this.program[id].decreases.as_ref()));
+                    (this.frame.guessed, _) =
+                        this.apart(|this| this.guessed_measures(&this.program[id].guess.measures()));
                 }
                 this.apart(|this| this.value(body))
             })

@@ -1,33 +1,37 @@
 //! A loop is its invariants: they are checked on entry, and after one round from any state in which they hold.
 
-use std::collections::BTreeMap;
 use std::mem;
 
-use super::integers::{between, number, operate};
+use super::numbers::{between, number, operate};
 use super::{Generator, State};
-use crate::program::{Argument, BinaryOp, Block, CheckKind, Decreases, Expr, Guard, Loop, Place, StmtKind, Var};
-
-/// How much of a variable a loop may change.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Change {
-    Elements,
-    Whole,
-}
+use crate::program::{BinaryOp, Block, CheckKind, Decreases, Expr, Guard, Guess, Loop, Span, Var};
 
 impl Generator<'_> {
-    pub(super) fn while_loop(&mut self, guard: &Guard, decreases: Option<&Decreases>, body: &Loop) {
+    /// There is a `guess` if the loop must end and has no `decreases`.
+    pub(super) fn while_loop(
+        &mut self,
+        guard: &Guard,
+        decreases: Option<&Decreases>,
+        guess: Option<&Guess>,
+        body: &Loop,
+        span: Span,
+    ) {
+        let measures = |this: &mut Self| match guess {
+            Some(guess) => this.guessed_measures(&guess.measures()),
+            None => this.measures(decreases),
+        };
         self.check_clauses(CheckKind::InvariantEntry, &body.invariants);
         self.forget_changed(&body.block);
         self.unchecked(|this| this.assume_clauses(&body.invariants));
         let goes_on = self.guard(guard);
         let done = self.branch(goes_on);
-        let before = self.measures(decreases);
+        let before = measures(self);
         let breaks = self.round(&body.block);
         self.check_clauses(CheckKind::InvariantPreserved, &body.invariants);
-        if let Some(clause) = decreases {
-            let after = self.measures(decreases);
+        if !before.is_empty() {
+            let after = measures(self);
             let goes_down = self.goes_down(&before, &after);
-            self.check(CheckKind::Termination, clause.span, goes_down);
+            self.claim(CheckKind::Termination, decreases.map_or(span, |clause| clause.span), goes_down);
         }
         self.state = done;
         self.join(breaks);
@@ -59,43 +63,5 @@ impl Generator<'_> {
         let continues = mem::replace(&mut self.frame.continues, outer_continues);
         self.join(continues);
         mem::replace(&mut self.frame.breaks, outer_breaks)
-    }
-
-    /// The type checker has listed these variables too, but a fault in that list would be shared with the first proof.
-    fn forget_changed(&mut self, block: &Block) {
-        let mut changes = BTreeMap::new();
-        let mut note = |var: Var, change: Change| {
-            let worst = changes.entry(var).or_insert(change);
-            *worst = change.max(*worst);
-        };
-        let of_place = |place: &Place| if place.steps.is_empty() { Change::Whole } else { Change::Elements };
-        block.walk(&mut |statement| {
-            self.script.spend(size_of_val(statement));
-            match &statement.kind {
-                StmtKind::Prove { .. } => todo!(),
-                StmtKind::Assign { targets, .. } => targets.iter().for_each(|place| note(place.var, of_place(place))),
-                StmtKind::Havoc(vars) => vars.iter().for_each(|&(var, _)| note(var, Change::Whole)),
-                StmtKind::Call { targets, call } => {
-                    targets.iter().for_each(|place| note(place.var, of_place(place)));
-                    self.program[call.procedure].modifies.iter().for_each(|&id| note(Var::Global(id), Change::Whole));
-                    for argument in &call.arguments {
-                        if let Argument::Mut(var) = argument {
-                            note(*var, Change::Elements);
-                        }
-                    }
-                }
-                // These change only what they declare, or what no later round sees.
-                StmtKind::Choose(_) | StmtKind::Match(_) | StmtKind::For { .. } | StmtKind::Return(_) => {}
-                StmtKind::If { .. } | StmtKind::While { .. } | StmtKind::Break | StmtKind::Continue => {}
-                StmtKind::Assert(_) | StmtKind::Assume(_) | StmtKind::Reach(_) => {}
-            }
-        });
-        changes.retain(|var, _| self.state.values.contains_key(var));
-        for (var, change) in changes {
-            match change {
-                Change::Elements => self.forget_elements(var),
-                Change::Whole => self.forget(var),
-            }
-        }
     }
 }

@@ -10,24 +10,27 @@
 //! |---|---|
 //! | `text`, `script`, `naming` | How terms and scripts are spelt |
 //! | `paths` | What it is to assume, to check, to branch and to join |
-//! | `types`, `integers` | Which terms stand for the values of each type |
-//! | `expressions`, `binders` | The value of each expression, and its checks |
+//! | `types`, `validity`, `numbers` | Which terms stand for the values of each type |
+//! | `expressions`, `binders`, `sequences`, `sizes` | The value of each expression, and its checks |
 //! | `functions`, `termination` | Calls and definitions of functions, and `decreases` |
-//! | `statements`, `loops`, `procedures` | The effect of each statement |
+//! | `statements`, `loops`, `changes`, `procedures` | The effect of each statement |
 //! | `units` | Where each kind of unit starts, and what the axioms say to it |
 //!
 //! A fact too many could hide a false proof, and a fact too few would accuse a true one. So the conditions are exact:
 //! a model of one is a state that the book's rules allow, and in which the check fails.
 
 mod binders;
+mod changes;
 mod expressions;
 mod functions;
-mod integers;
 mod loops;
 mod naming;
+mod numbers;
 mod paths;
 mod procedures;
 mod script;
+mod sequences;
+mod sizes;
 mod statements;
 mod termination;
 #[cfg(test)]
@@ -35,30 +38,43 @@ mod tests;
 mod text;
 mod types;
 mod units;
+mod validity;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
+use rustc_hash::FxHashMap;
+
+use self::functions::Group;
+use self::paths::Checks;
 use self::script::Path;
 pub use self::script::{Script, TooLarge};
 use self::termination::Measure;
 use self::text::{Term, Variable};
-use crate::program::{AbstractId, FunctionId, Item, Program, RecursionGroup, Type, Var};
+use crate::program::{Item, Program, Type, Var};
 
 /// All the conditions of a unit. Its checks are proved exactly if none is satisfiable.
 ///
-/// `in_doubt` are the recursive functions that are not shown to end. Naming one can only take facts away.
-pub fn conditions(program: &Program, unit: Item, in_doubt: &BTreeSet<Item>) -> Result<Script, TooLarge> {
+/// `in_doubt` are the recursive functions that are not shown to end. Naming one can only take facts away. With `is_total`,
+/// every loop and every recursion must end.
+pub fn conditions(
+    program: &Program,
+    unit: Item,
+    in_doubt: &BTreeSet<Item>,
+    is_total: bool,
+) -> Result<Script, TooLarge> {
     let mut generator = Generator {
         program,
         unit,
+        is_total,
         referred: program.references.reachable(unit),
         script: Script::default(),
         state: State { path: Path::START, values: Values::new() },
         frame: Frame::new(program, unit, &[]),
-        is_checking: true,
+        checks: Checks::Claimed,
         bound: Vec::new(),
-        undefined: None,
+        group: None,
+        strays: FxHashMap::default(),
     };
     generator.take_axioms(in_doubt);
     generator.enter_unit();
@@ -77,17 +93,19 @@ struct State {
 struct Generator<'p> {
     program: &'p Program,
     unit: Item,
+    is_total: bool,
     /// The items that the unit refers to, directly or not.
     referred: BTreeSet<Item>,
     script: Script,
     state: State,
     frame: Frame,
-    /// Whether the checks that are met are the unit's to prove. The others are only assumed.
-    is_checking: bool,
+    checks: Checks,
     /// The variables of the binders and of the definition around the present place.
     bound: Vec<Variable>,
-    /// While recursive functions are being defined together: those that are still to come, with their type arguments.
-    undefined: Option<Vec<(FunctionId, Vec<Type>)>>,
+    /// The recursive functions that are being defined together.
+    group: Option<Group>,
+    /// For the types asked about so far, whether their sorts have elements that stand for no value.
+    strays: FxHashMap<Type, bool>,
 }
 
 /// The item whose text is being read: the unit, an axiom, or something that they use.
@@ -96,8 +114,9 @@ struct Frame {
     type_arguments: Vec<Type>,
     /// The globals and `mut` parameters on entry, for `old`.
     entry: Values,
-    /// The item's `decreases` on entry.
+    /// The item's `decreases` on entry, and the measures that were guessed for it.
     measures: Vec<Measure>,
+    guessed: Vec<Measure>,
     /// The states that have left by each kind of jump, and wait to be joined.
     returns: Vec<State>,
     breaks: Vec<State>,
@@ -107,24 +126,17 @@ struct Frame {
 impl Frame {
     /// Without type arguments, the type parameters stand for themselves.
     fn new(program: &Program, item: Item, type_arguments: &[Type]) -> Frame {
-        let own = generics(program, item).iter().map(|&parameter| Type::Abstract(parameter));
+        let own = program.generics(item).iter().map(|&parameter| Type::Abstract(parameter));
         Frame {
             item,
             type_arguments: if type_arguments.is_empty() { own.collect() } else { type_arguments.to_vec() },
             entry: Values::new(),
             measures: Vec::new(),
+            guessed: Vec::new(),
             returns: Vec::new(),
             breaks: Vec::new(),
             continues: Vec::new(),
         }
-    }
-}
-
-fn generics(program: &Program, item: Item) -> &[AbstractId] {
-    match item {
-        Item::Function(id) => &program[id].generics,
-        Item::Procedure(id) => &program[id].generics,
-        _ => &[],
     }
 }
 
@@ -141,7 +153,7 @@ impl Generator<'_> {
 
     /// A type in the present text, with the type arguments put in.
     fn resolve(&self, ty: &Type) -> Type {
-        ty.substitute(generics(self.program, self.frame.item), &self.frame.type_arguments)
+        ty.substitute(self.program.generics(self.frame.item), &self.frame.type_arguments)
     }
 
     fn name_and_type(&self, var: Var) -> (String, Type) {
@@ -156,13 +168,6 @@ impl Generator<'_> {
 
     /// Whether the two call each other in a circle, or are one item that calls itself.
     fn are_partners(&self, first: Item, second: Item) -> bool {
-        let group = |item| -> Option<RecursionGroup> {
-            match item {
-                Item::Function(id) => self.program[id].recursion,
-                Item::Procedure(id) => self.program[id].recursion,
-                _ => None,
-            }
-        };
-        group(first).is_some() && group(first) == group(second)
+        self.program.recursion(first).is_some_and(|group| self.program.recursion(second) == Some(group))
     }
 }

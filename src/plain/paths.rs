@@ -6,6 +6,17 @@ use super::text::{TRUE, Term, and, implies, not, or};
 use super::{Generator, State};
 use crate::program::{Check, CheckKind, Span, Type, Var};
 
+/// What becomes of the checks that are met.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Checks {
+    /// They are the unit's to prove, and then known.
+    Claimed,
+    /// They are proved elsewhere.
+    Assumed,
+    /// They stand in a guessed measure, which is no part of any run.
+    Ignored,
+}
+
 impl Generator<'_> {
     /// Goes on with those runs in which the fact holds.
     pub(super) fn assume(&mut self, fact: Term) {
@@ -16,18 +27,28 @@ impl Generator<'_> {
 
     /// A run ends at its first failed check, so those that go on have passed this one.
     pub(super) fn check(&mut self, kind: CheckKind, span: Span, claim: Term) {
-        if self.is_checking && !self.script.is_too_large() {
-            self.script.claim(Check::new(kind, span), self.state.path, claim.clone());
+        self.claim(kind, span, claim.clone());
+        if self.checks != Checks::Ignored {
+            self.assume(claim);
         }
-        self.assume(claim);
+    }
+
+    pub(super) fn claim(&mut self, kind: CheckKind, span: Span, claim: Term) {
+        if self.checks == Checks::Claimed && !self.script.is_too_large() {
+            self.script.claim(Check::new(kind, span), self.state.path, claim);
+        }
+    }
+
+    pub(super) fn with_checks<T>(&mut self, checks: Checks, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = mem::replace(&mut self.checks, checks);
+        let result = work(self);
+        self.checks = outer;
+        result
     }
 
     /// Reads text whose checks are proved elsewhere. They are assumed as they are met.
     pub(super) fn unchecked<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let was_checking = mem::replace(&mut self.is_checking, false);
-        let result = work(self);
-        self.is_checking = was_checking;
-        result
+        self.with_checks(Checks::Assumed, work)
     }
 
     /// Takes off the path all that `work` adds to it, and gives that as a formula: that its checks pass.
@@ -69,7 +90,8 @@ impl Generator<'_> {
         runs
     }
 
-    /// Goes on with these runs too. A variable on which they differ gets a new constant, which each way gives its value.
+    /// Goes on with these runs too. A flat variable on which they differ gets a new constant, which each way gives its
+    /// value. Any other is chosen by the number of the way, so that a solver sees of which cells it is made.
     pub(super) fn join(&mut self, mut states: Vec<State>) {
         if states.is_empty() || self.script.is_too_large() {
             return;
@@ -79,17 +101,27 @@ impl Generator<'_> {
         // A variable that some of them lack has gone out of scope.
         self.state.values.retain(|var, _| states.iter().all(|state| state.values.contains_key(var)));
         let differs = |(var, value): &(&Var, &Term)| states.iter().any(|state| state.values[var] != **value);
-        let differing: Vec<Var> = self.state.values.iter().filter(differs).map(|(&var, _)| var).collect();
-        for &var in &differing {
+        let differing = self.state.values.iter().filter(differs).map(|(&var, _)| var);
+        let (flat, others): (Vec<Var>, Vec<Var>) =
+            differing.partition(|&var| self.program.is_flat(&self.name_and_type(var).1));
+        for &var in &flat {
             let (name, ty) = self.name_and_type(var);
             let constant = self.constant(&name, &ty);
             self.state.values.insert(var, constant);
         }
+        let taken = (!others.is_empty()).then(|| self.constant("way", &Type::Int));
+        let is_taken = |way: usize| taken.as_ref().map_or(TRUE.into(), |taken| format!("(= {taken} {way})"));
+        for var in others {
+            let (last, earlier) = states.split_last().expect("the present state is among them");
+            let case = |(way, state): (usize, &State)| format!("(ite {} {} ", is_taken(way), state.values[&var]);
+            let cases: String = earlier.iter().enumerate().map(case).collect();
+            self.set(var, &(cases + &last.values[&var] + &")".repeat(earlier.len())));
+        }
         let mut ways = Vec::new();
-        for state in &states {
+        for (way, state) in states.iter().enumerate() {
             let equation = |var| format!("(= {} {})", self.state.values[var], state.values[var]);
             let facts = self.script.facts_between(common, state.path);
-            let way = and(facts.into_iter().chain(differing.iter().map(equation)));
+            let way = and(facts.into_iter().chain(flat.iter().map(equation)).chain([is_taken(way)]));
             self.script.spend(way.len());
             if self.script.is_too_large() {
                 return;

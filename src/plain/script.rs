@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::text::{Term, Variable, list, not};
-use crate::program::{Check, ConstructorId, DataId, FieldId, Item, LocalId, Type};
+use crate::program::{Check, ConstructorId, FieldId, Item, LocalId, Type};
 
 /// The bytes of text that one unit may take. A `requires` is written out at each call, so a tower of them takes any amount.
 const MOST_TEXT: usize = 1 << 26;
@@ -15,8 +15,11 @@ pub struct TooLarge;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Meaning {
     Sort(Type),
-    Constructor(ConstructorId),
-    Field(FieldId),
+    /// Each in one instance of its struct or enum.
+    Constructor(ConstructorId, Type),
+    Field(FieldId, Type),
+    /// That a term stands for a value of this declared type.
+    Valid(Type),
     /// Something that comes with a type, such as the `len` of `[int]`.
     Helper(&'static str, Type),
     Bound(Item, LocalId, Type),
@@ -25,8 +28,8 @@ pub enum Meaning {
     /// That no check fails in its body.
     Passes(Item, Vec<Type>),
     /// That a value of the first type is a part of one of the second.
-    Inside(DataId, DataId),
-    /// The map or the term with this definition.
+    Inside(Type, Type),
+    /// The map, the fold or the term with this definition.
     Text(String),
 }
 
@@ -115,6 +118,10 @@ impl Script {
 
     pub(super) fn define(&mut self, symbol: &str, parameters: &[Variable], sort: &str, body: &str) {
         self.command(&format!("(define-fun {symbol} {} {sort} {body})", list(parameters)));
+    }
+
+    pub(super) fn define_recursive(&mut self, heading: &str, body: &str) {
+        self.command(&format!("(define-fun-rec {heading} {body})"));
     }
 
     /// Each is a heading, as `f ((x Int)) Int`, and a body.

@@ -29,11 +29,11 @@ impl Generator<'_> {
         match &statement.kind {
             StmtKind::Assign { targets, values } => {
                 let (keys, values) = (self.locate(targets), self.values(values));
-                self.assign(targets, keys, values);
+                self.assign(targets, keys, values, statement.span);
             }
             StmtKind::Call { targets, call } => {
                 let (keys, results) = (self.locate(targets), self.call_procedure(call));
-                self.assign(targets, keys, results);
+                self.assign(targets, keys, results, statement.span);
             }
             StmtKind::Havoc(vars) => vars.iter().for_each(|&(var, _)| self.forget(var)),
             StmtKind::Choose(choice) => self.choose(choice, statement.span),
@@ -48,8 +48,17 @@ impl Generator<'_> {
                 self.join(vec![after_then]);
             }
             StmtKind::Match(cases) => self.take_arm(cases),
-            StmtKind::Prove { .. } => todo!(),
-            StmtKind::While { guard, decreases, body, .. } => self.while_loop(guard, decreases.as_ref(), body),
+            StmtKind::Prove { block, fact } => {
+                let before = self.snapshot();
+                self.block(block);
+                self.state = before;
+                let holds = self.unchecked(|this| this.value(fact));
+                self.assume(holds);
+            }
+            StmtKind::While { guard, decreases, guess, must_end, body } => {
+                let guess = Some(&**guess).filter(|guess| guess.is_needed() && (*must_end || self.is_total));
+                self.while_loop(guard, decreases.as_ref(), guess, body, statement.span);
+            }
             StmtKind::For { counter, lo, hi, body } => self.for_loop(Var::Local(*counter), lo, hi, body),
             StmtKind::Break => {
                 let runs = self.jump();
@@ -147,14 +156,18 @@ impl Generator<'_> {
         places.iter().map(locate).collect()
     }
 
-    /// From left to right, checking bounds as it goes.
-    fn assign(&mut self, places: &[Place], keys: Vec<Vec<Vec<Term>>>, values: Vec<Term>) {
-        for ((place, keys), mut value) in places.iter().zip(keys).zip(values) {
+    /// From left to right, checking bounds and ranges as it goes.
+    fn assign(&mut self, places: &[Place], keys: Vec<Vec<Vec<Term>>>, values: Vec<Term>, span: Span) {
+        for ((place, keys), value) in places.iter().zip(keys).zip(values) {
+            let mut whole = value.clone();
             if !place.steps.is_empty() {
-                let (whole, (_, ty)) = (self.state.values[&place.var].clone(), self.name_and_type(place.var));
-                value = self.replace_part(whole, &ty, &place.steps, &keys, value);
+                let (before, (_, ty)) = (self.state.values[&place.var].clone(), self.name_and_type(place.var));
+                whole = self.replace_part(before, &ty, &place.steps, &keys, whole);
             }
-            self.set(place.var, &value);
+            if let Some(declared) = &place.range {
+                self.check_range(&value, declared, span);
+            }
+            self.set(place.var, &whole);
         }
     }
 
@@ -165,27 +178,31 @@ impl Generator<'_> {
         self.check_bounds(&whole, ty, &keys[0], step.span);
         let part = match step.kind {
             StepKind::Index(_) => self.read(&whole, ty, &keys[0]),
-            StepKind::Field(id) => self.field(&whole, id),
+            StepKind::Field(id) => self.field(&whole, ty, id),
         };
         let part = descend(|| self.replace_part(part, &self.resolve(&step.ty), rest, &keys[1..], value));
         match step.kind {
             StepKind::Index(_) => self.write(whole, ty, &keys[0], part),
             StepKind::Field(id) => {
-                let mut fields: Vec<Term> =
-                    self.fields(id.constructor).into_iter().map(|other| self.field(&whole, other)).collect();
+                let mut fields: Vec<Term> = self
+                    .program
+                    .fields(id.constructor, ty)
+                    .iter()
+                    .map(|other| self.field(&whole, ty, other.0))
+                    .collect();
                 fields[id.index] = part;
-                apply(&self.constructor(id.constructor), &fields)
+                apply(&self.constructor(id.constructor, ty), &fields)
             }
         }
     }
 
     fn take_arm(&mut self, cases: &Match<Block>) {
-        let subject = self.value(&cases.subject);
+        let (ty, subject) = (&self.resolve(&cases.subject.ty), self.value(&cases.subject));
         let mut ends = Vec::new();
         for arm in &cases.arms {
-            let fits = arm.constructor.map_or(TRUE.into(), |constructor| self.is(&subject, constructor));
+            let fits = arm.constructor.map_or(TRUE.into(), |constructor| self.is(&subject, ty, constructor));
             let others = self.branch(fits);
-            for (var, value) in self.bindings(&subject, arm) {
+            for (var, value) in self.bindings(&subject, ty, arm) {
                 self.set(var, &value);
             }
             self.block(&arm.body);
@@ -201,9 +218,10 @@ impl Generator<'_> {
         self.unchecked(|this| {
             for bound in &choice.bounds {
                 let var = Var::Local(bound.local);
-                this.forget(var);
-                let is_in_range = this.range(bound, &this.state.values[&var].clone());
-                this.assume(is_in_range);
+                let chosen = this.constant(&this.name_and_type(var).0, &this.type_of_bound(bound));
+                let range = this.range(bound, &chosen);
+                this.assume(range.holds);
+                this.state.values.insert(var, range.value);
             }
             let fits = this.value(&choice.body);
             this.assume(fits);

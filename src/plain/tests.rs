@@ -14,7 +14,7 @@ fn program(source: &str) -> Program {
 
 fn scripts(source: &str) -> Option<Vec<String>> {
     let program = program(source);
-    let script = conditions(&program, *program.units.last().unwrap(), &BTreeSet::new()).ok()?;
+    let script = conditions(&program, *program.units.last().unwrap(), &BTreeSet::new(), false).ok()?;
     Some(script.conditions().map(|(_, text)| text).collect())
 }
 

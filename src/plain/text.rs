@@ -4,6 +4,8 @@ pub type Term = String;
 
 pub const TRUE: &str = "true";
 
+const SEPARATORS: [char; 3] = [' ', '(', ')'];
+
 /// A variable of a quantifier, a `let` or a definition.
 #[derive(Clone)]
 pub struct Variable {
@@ -48,6 +50,20 @@ pub fn let_in(name: &str, value: &str, body: &str) -> Term {
 /// An SMT-LIB array has one key, so a map of several is an array of arrays.
 pub fn select(table: &str, keys: &[Term]) -> Term {
     keys.iter().fold(table.to_owned(), |table, key| format!("(select {table} {key})"))
+}
+
+/// The symbols and numerals in a term. No symbol holds a space or a bracket.
+pub fn words(term: &str) -> impl Iterator<Item = &str> {
+    term.split(SEPARATORS)
+}
+
+/// The term with `value` in the place of a variable that nothing in it binds.
+pub fn substitute(term: &str, variable: &str, value: &str) -> Term {
+    let put_in = |piece: &str| match piece.trim_end_matches(SEPARATORS) {
+        word if word == variable => value.to_owned() + &piece[word.len()..],
+        _ => piece.to_owned(),
+    };
+    term.split_inclusive(SEPARATORS).map(put_in).collect()
 }
 
 /// `((x Int) (y Bool))`.

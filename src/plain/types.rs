@@ -2,38 +2,55 @@
 //!
 //! | Type | Sort |
 //! |---|---|
-//! | `bool`, `int` | `Bool`, `Int` |
+//! | `bool`, `real` | `Bool`, `Real` |
+//! | `int`, `nat`, `char` | `Int` |
 //! | A machine integer | A bit-vector |
 //! | An abstract type | A declared sort |
-//! | A struct or an enum | A datatype |
-//! | A map | An array |
+//! | A struct or an enum | A datatype for each list of type arguments |
+//! | A map | An array. At a key that is no value, it has a fixed `filler` |
 //! | An array | A datatype of its length and its cells. Beyond its ends, the cells are those of a fixed `blank` |
 //!
-//! Only the last sort has elements that stand for no value. So it is assumed of each unknown that it is `valid`, and
-//! an operation on valid terms that passes its checks gives a valid one.
+//! Some sorts have elements that stand for no value: `validity` tells them apart.
+
+use std::collections::BTreeSet;
 
 use super::Generator;
 use super::script::Meaning;
-use super::text::{TRUE, Term, Variable, and, apply, forall, names, select};
-use crate::program::{ConstructorId, DataId, FieldId, Type, descend, graph};
+use super::text::{Term, Variable, apply, names, select};
+use crate::program::{ConstructorId, FieldId, Type, descend};
 
-impl Generator<'_> {
+/// The type without what only narrows it: `nat` and `finite`. Types that agree in this have one sort.
+fn widened(ty: &Type) -> Type {
+    descend(|| match ty {
+        Type::Nat => Type::Int,
+        Type::Array(element) => Type::array(widened(element)),
+        Type::Map(map) => Type::map(map.keys.clone(), widened(&map.value)),
+        _ => ty.clone(),
+    })
+}
+
+impl<'p> Generator<'p> {
     /// Declares the sort when it is first needed.
     pub(super) fn sort(&mut self, ty: &Type) -> String {
+        let ty = &widened(ty);
         if let Some(sort) = self.script.find(&Meaning::Sort(ty.clone())) {
             return sort;
         }
         descend(|| match ty {
             Type::Bool => "Bool".into(),
-            Type::Int => "Int".into(),
+            Type::Int | Type::Nat | Type::Char => "Int".into(),
+            Type::Real => "Real".into(),
             Type::Machine(machine) => format!("(_ BitVec {})", machine.bits),
             Type::Abstract(id) => {
                 let sort = self.script.symbol(Meaning::Sort(ty.clone()), &self.program[*id].name);
                 self.script.command(&format!("(declare-sort {sort} 0)"));
+                if self.program[*id].is_finite {
+                    self.describe_finite_type(ty);
+                }
                 sort
             }
-            Type::Data(id, _) => {
-                self.declare_data(*id);
+            Type::Data(..) => {
+                self.declare_data(ty);
                 self.sort(ty)
             }
             Type::Array(element) => {
@@ -49,41 +66,50 @@ impl Generator<'_> {
                 let value = self.sort(&map.value);
                 map.keys.iter().rev().fold(value, |inner, key| format!("(Array {} {inner})", self.sort(key)))
             }
-            Type::Nat | Type::Real | Type::Char => todo!(),
             Type::Open(_) => unreachable!("a checked program has no open type"),
         })
     }
 
     /// The structs and enums that are reached from this one through fields, itself included.
-    pub(super) fn family(&self, id: DataId) -> Vec<DataId> {
-        let program = self.program;
-        let inside = |id: DataId| {
-            let fields = program[id].constructors.iter().flat_map(move |&constructor| &program[constructor].fields);
-            fields.filter_map(|field| if let Type::Data(inner, _) = field.ty { Some(inner) } else { None })
-        };
-        graph::closure([id], inside).into_iter().collect()
+    pub(super) fn family(&mut self, ty: &Type) -> BTreeSet<Type> {
+        let (mut family, mut pending) = (BTreeSet::new(), vec![ty.clone()]);
+        while let Some(member) = pending.pop() {
+            if matches!(member, Type::Data(..)) && !family.contains(&member) {
+                // Generic types can have exponentially many instances inside.
+                self.script.spend(member.parts().count() * size_of::<Type>());
+                if !self.script.is_too_large() {
+                    pending.extend(self.program.field_types(&member));
+                }
+                family.insert(member);
+            }
+        }
+        family
+    }
+
+    pub(super) fn constructors(&self, ty: &Type) -> &'p [ConstructorId] {
+        if let Type::Data(id, _) = ty { &self.program[*id].constructors } else { &[] }
     }
 
     /// Only flat types can contain each other, and then they must be declared in one command.
-    fn declare_data(&mut self, id: DataId) {
+    fn declare_data(&mut self, ty: &Type) {
         let program = self.program;
-        let mut family = if program[id].flat { self.family(id) } else { vec![id] };
-        family.retain(|&id| self.script.find(&Meaning::Sort(Type::Data(id, Default::default()))).is_none());
+        let mut family = if program.is_flat(ty) { self.family(ty) } else { [ty.clone()].into() };
+        family.retain(|member| self.script.find(&Meaning::Sort(member.clone())).is_none());
         let mut headings = String::new();
-        for &id in &family {
-            headings += &format!(
-                "({} 0)",
-                self.script.symbol(Meaning::Sort(Type::Data(id, Default::default())), &program[id].name)
-            );
+        for member in &family {
+            let Type::Data(id, _) = member else { unreachable!("a family is of structs and enums") };
+            headings += &format!("({} 0)", self.script.symbol(Meaning::Sort(member.clone()), &program[*id].name));
         }
         let mut bodies = String::new();
-        for &id in &family {
+        for member in &family {
+            if self.script.is_too_large() {
+                return;
+            }
             let mut constructors = Vec::new();
-            for &constructor in &program[id].constructors {
-                let mut parts = vec![self.script.symbol(Meaning::Constructor(constructor), &program[constructor].name)];
-                for field in self.fields(constructor) {
-                    let selector = self.script.symbol(Meaning::Field(field), &program[field].name);
-                    parts.push(format!("({selector} {})", self.sort(&program[field].ty)));
+            for &constructor in self.constructors(member) {
+                let mut parts = vec![self.constructor(constructor, member)];
+                for (id, ty) in program.fields(constructor, member) {
+                    parts.push(format!("({} {})", self.selector(id, member), self.sort(&ty)));
                 }
                 constructors.push(format!("({})", parts.join(" ")));
             }
@@ -92,27 +118,52 @@ impl Generator<'_> {
         self.script.command(&format!("(declare-datatypes ({headings}) ({bodies}))"));
     }
 
-    pub(super) fn fields(&self, constructor: ConstructorId) -> Vec<FieldId> {
-        (0..self.program[constructor].fields.len()).map(|index| FieldId { constructor, index }).collect()
+    pub(super) fn constructor(&mut self, id: ConstructorId, ty: &Type) -> Term {
+        self.sort(ty);
+        self.script.symbol(Meaning::Constructor(id, ty.clone()), &self.program[id].name)
     }
 
-    pub(super) fn constructor(&mut self, id: ConstructorId) -> Term {
-        self.sort(&Type::Data(self.program[id].data, Default::default()));
-        self.script.symbol(Meaning::Constructor(id), &self.program[id].name)
+    fn selector(&mut self, id: FieldId, ty: &Type) -> Term {
+        self.sort(ty);
+        self.script.symbol(Meaning::Field(id, ty.clone()), &self.program[id].name)
     }
 
-    pub(super) fn is(&mut self, value: &str, id: ConstructorId) -> Term {
-        format!("((_ is {}) {value})", self.constructor(id))
+    pub(super) fn is(&mut self, value: &str, ty: &Type, id: ConstructorId) -> Term {
+        format!("((_ is {}) {value})", self.constructor(id, ty))
     }
 
-    pub(super) fn field(&mut self, value: &str, id: FieldId) -> Term {
-        self.constructor(id.constructor);
-        format!("({} {value})", self.script.symbol(Meaning::Field(id), &self.program[id].name))
+    pub(super) fn field(&mut self, value: &str, ty: &Type, id: FieldId) -> Term {
+        format!("({} {value})", self.selector(id, ty))
     }
 
     pub(super) fn helper(&mut self, name: &'static str, ty: &Type) -> Term {
         self.sort(ty);
-        self.script.symbol(Meaning::Helper(name, ty.clone()), name)
+        self.script.symbol(Meaning::Helper(name, widened(ty)), name)
+    }
+
+    /// A helper that `introduce` declares or defines, when it is first needed.
+    pub(super) fn introduced(
+        &mut self,
+        name: &'static str,
+        ty: &Type,
+        introduce: impl FnOnce(&mut Self, &str),
+    ) -> Term {
+        self.sort(ty);
+        let is_new = self.script.find(&Meaning::Helper(name, widened(ty))).is_none();
+        let symbol = self.helper(name, ty);
+        if is_new {
+            introduce(self, &symbol);
+        }
+        symbol
+    }
+
+    /// What a map with values of this type has at a key that is no value. So no set has such a member.
+    pub(super) fn filler(&mut self, ty: &Type) -> Term {
+        if *ty == Type::Bool {
+            return "false".into();
+        }
+        let sort = self.sort(ty);
+        self.introduced("filler", ty, |this, filler| this.script.declare(filler, &[], &sort))
     }
 
     pub(super) fn variable(&mut self, name: &str, ty: &Type) -> Variable {
@@ -145,13 +196,11 @@ impl Generator<'_> {
 
     /// The array or map with another value in one cell.
     pub(super) fn write(&mut self, whole: Term, ty: &Type, keys: &[Term], value: Term) -> Term {
-        if self.script.find(&Meaning::Helper("put", ty.clone())).is_none() {
-            self.define_put(ty);
-        }
-        apply(&self.helper("put", ty), &[&[whole], keys, &[value]].concat())
+        let put = self.introduced("put", ty, |this, put| this.define_put(put, ty));
+        apply(&put, &[&[whole], keys, &[value]].concat())
     }
 
-    fn define_put(&mut self, ty: &Type) {
+    fn define_put(&mut self, put: &str, ty: &Type) {
         let (whole, keys) = (self.variable("whole", ty), self.keys_of(ty));
         let value = self.variable("value", ty.element().expect("only arrays and maps have cells"));
         let (table, indexes) = (self.read(&whole.name, ty, &[]), names(&keys));
@@ -162,60 +211,15 @@ impl Generator<'_> {
         if let Type::Array(_) = ty {
             body = format!("({} {} {body})", self.helper("row", ty), self.len(&whole.name, ty));
         }
-        let (put, sort) = (self.helper("put", ty), self.sort(ty));
-        self.script.define(&put, &[vec![whole], keys, vec![value]].concat(), &sort, &body);
+        let sort = self.sort(ty);
+        self.script.define(put, &[vec![whole], keys, vec![value]].concat(), &sort, &body);
     }
 
     /// A new variable for each key of an array or a map.
-    fn keys_of(&mut self, ty: &Type) -> Vec<Variable> {
+    pub(super) fn keys_of(&mut self, ty: &Type) -> Vec<Variable> {
         match ty {
             Type::Map(map) => map.keys.iter().map(|key| self.variable("key", key)).collect(),
             _ => vec![self.variable("index", &Type::Int)],
-        }
-    }
-
-    /// That the term stands for a value of the type.
-    pub(super) fn valid(&mut self, term: &str, ty: &Type) -> Term {
-        let is_flat = |ty| self.program.is_flat(ty);
-        if is_flat(ty) || matches!(ty, Type::Map(map) if is_flat(&map.value)) {
-            return TRUE.into();
-        }
-        if self.script.find(&Meaning::Helper("valid", ty.clone())).is_none() {
-            let whole = self.variable("whole", ty);
-            let body = descend(|| self.validity(&whole.name, ty));
-            let valid = self.helper("valid", ty);
-            self.script.define(&valid, &[whole], "Bool", &body);
-        }
-        format!("({} {term})", self.helper("valid", ty))
-    }
-
-    fn validity(&mut self, whole: &str, ty: &Type) -> Term {
-        match ty {
-            Type::Array(element) => {
-                let keys = self.keys_of(ty);
-                let (index, cell) = (&keys[0].name, self.read(whole, ty, &names(&keys)));
-                let (is_inside, is_valid) = (self.has_index(whole, ty, index), self.valid(&cell, element));
-                let is_blank = format!("(= {cell} (select {} {index}))", self.helper("blank", ty));
-                let cells = forall(&keys, &format!("(ite {is_inside} {is_valid} {is_blank})"));
-                format!("(and (<= 0 {}) {cells})", self.len(whole, ty))
-            }
-            Type::Map(map) => {
-                let keys = self.keys_of(ty);
-                forall(&keys, &self.valid(&select(whole, &names(&keys)), &map.value))
-            }
-            // An enum is flat, so this is a struct.
-            Type::Data(id, _) => and(self.fields(self.program[*id].base).into_iter().map(|id| {
-                let field = self.field(whole, id);
-                self.valid(&field, &self.program[id].ty)
-            })),
-            Type::Bool
-            | Type::Int
-            | Type::Machine(_)
-            | Type::Abstract(_)
-            | Type::Nat
-            | Type::Real
-            | Type::Char
-            | Type::Open(_) => TRUE.into(),
         }
     }
 }

@@ -60,7 +60,12 @@ impl Generator<'_> {
                 self.enter_parameters(&function.parameters);
                 self.assume_clauses(&function.requires);
                 self.frame.measures = self.measures(function.decreases.as_ref());
-                self.values(function.body.as_slice());
+                self.frame.guessed = self.guessed_measures(&function.guess.measures());
+                let value = self.values(function.body.as_slice());
+                if let (Some(result), [value]) = (function.result_local, &value[..]) {
+                    self.set(Var::Local(result), value);
+                    self.check_clauses(CheckKind::Postcondition, &function.ensures);
+                }
             }
             Item::Procedure(id) => self.enter_procedure(&program[id]),
             Item::System(id) => self.enter_system(&program[id]),

@@ -10,13 +10,14 @@ use crate::program::Item;
 use crate::smtlib::{self, LastAnswer};
 use crate::solver;
 
-/// The first generator's work tells the plain one nothing but which functions in the axioms may not end.
+/// The first generator's work tells the plain one nothing but which functions in the axioms may not end, and which
+/// measures to try.
 pub(super) fn plain_script(session: &Session, unit: Item) -> Result<Script, Reason> {
     // This has made the first passes of those functions.
     schedule::contradiction(session);
     let program = session.program;
     let in_doubt: BTreeSet<Item> = program.axiom_ids().flat_map(|id| session.established.may_not_end_in(id)).collect();
-    let script = guarded(|| plain::conditions(program, unit, &in_doubt))?;
+    let script = guarded(|| plain::conditions(program, unit, &in_doubt, session.settings.total))?;
     script.map_err(|TooLarge| Reason::TooLarge)
 }
 

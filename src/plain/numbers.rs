@@ -1,4 +1,4 @@
-//! Arithmetic, comparisons and casts. An `int` is an `Int`, and a machine integer a bit-vector.
+//! Arithmetic, comparisons and casts. An `int` or a `char` is an `Int`, a `real` a `Real`, and a machine integer a bit-vector.
 
 use dashu_base::RemEuclid;
 use dashu_int::IBig;
@@ -13,15 +13,15 @@ pub fn number(value: impl Into<IBig>, ty: &Type) -> Term {
         Type::Machine(Machine { bits, .. }) => {
             format!("(_ bv{} {bits})", value.rem_euclid(IBig::ONE << *bits as usize))
         }
-        _ if value < IBig::ZERO => format!("(- {})", -value),
+        _ if value < IBig::ZERO => format!("(- {})", number(-value, ty)),
+        Type::Real => format!("{value}.0"),
         _ => value.to_string(),
     }
 }
 
-/// An operator on integers of this type, without its checks. Bit-vectors wrap.
+/// An operator on numbers of this type, without its checks. Bit-vectors wrap.
 pub fn operate(operator: BinaryOp, left: &str, right: &str, ty: &Type) -> Term {
     let [on_int, on_signed, on_unsigned] = match operator {
-        BinaryOp::Concat => todo!(),
         BinaryOp::Lt => ["<", "bvslt", "bvult"],
         BinaryOp::Le => ["<=", "bvsle", "bvule"],
         BinaryOp::Gt => [">", "bvsgt", "bvugt"],
@@ -29,6 +29,7 @@ pub fn operate(operator: BinaryOp, left: &str, right: &str, ty: &Type) -> Term {
         BinaryOp::Add | BinaryOp::WrappingAdd => ["+", "bvadd", "bvadd"],
         BinaryOp::Sub | BinaryOp::WrappingSub => ["-", "bvsub", "bvsub"],
         BinaryOp::Mul | BinaryOp::WrappingMul => ["*", "bvmul", "bvmul"],
+        BinaryOp::Div if *ty == Type::Real => ["/"; 3],
         // `div` and `mod` are Euclidean, and the others round towards 0.
         BinaryOp::Div => ["div", "bvsdiv", "bvudiv"],
         BinaryOp::Rem => ["mod", "bvsrem", "bvurem"],
@@ -38,8 +39,14 @@ pub fn operate(operator: BinaryOp, left: &str, right: &str, ty: &Type) -> Term {
         BinaryOp::BitAnd => ["bvand"; 3],
         BinaryOp::Shl => ["bvshl"; 3],
         BinaryOp::Shr => ["bvashr", "bvashr", "bvlshr"],
-        BinaryOp::Iff | BinaryOp::Implies | BinaryOp::Or | BinaryOp::And | BinaryOp::Eq | BinaryOp::Ne => {
-            unreachable!("this is no operator on integers")
+        BinaryOp::Iff
+        | BinaryOp::Implies
+        | BinaryOp::Or
+        | BinaryOp::And
+        | BinaryOp::Eq
+        | BinaryOp::Ne
+        | BinaryOp::Concat => {
+            unreachable!("this is no operator on numbers")
         }
     };
     match ty {
@@ -54,9 +61,12 @@ pub fn between(lo: &str, value: &str, below: BinaryOp, hi: &str, ty: &Type) -> T
     format!("(and {} {})", operate(BinaryOp::Le, lo, value, ty), operate(below, value, hi, ty))
 }
 
-/// `value as to`, which wraps.
+/// `value as to`, which rounds down and then wraps.
 pub fn cast(value: &str, from: &Type, to: &Type) -> Term {
     match (from, to) {
+        (Type::Real, Type::Real) => value.to_owned(),
+        (Type::Real, _) => cast(&format!("(to_int {value})"), &Type::Int, to),
+        (_, Type::Real) => format!("(to_real {})", cast(value, from, &Type::Int)),
         (Type::Machine(from), Type::Machine(to)) if to.bits <= from.bits => {
             format!("((_ extract {} 0) {value})", to.bits - 1)
         }
@@ -74,7 +84,7 @@ pub fn cast(value: &str, from: &Type, to: &Type) -> Term {
 }
 
 impl Generator<'_> {
-    /// An operator on integers, with its checks.
+    /// An operator on numbers, with its checks.
     pub(super) fn arithmetic(&mut self, operator: BinaryOp, left: &str, right: &str, ty: &Type, span: Span) -> Term {
         let divides = matches!(operator, BinaryOp::Div | BinaryOp::Rem);
         if divides {
