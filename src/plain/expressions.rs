@@ -131,6 +131,9 @@ impl Generator<'_> {
             BinaryOp::Or => self.provided(&not(&first), |this| this.value(right)),
             _ => self.value(right),
         };
+        if let BinaryOp::Eq | BinaryOp::Ne = operator {
+            self.recall_extensionality(&first, &second, &self.resolve(&left.ty));
+        }
         match operator {
             BinaryOp::And => format!("(and {first} {second})"),
             BinaryOp::Or => format!("(or {first} {second})"),

@@ -14,6 +14,7 @@
 //! | `expressions`, `binders`, `sequences`, `sizes` | The value of each expression, and its checks |
 //! | `functions`, `termination` | Calls and definitions of functions, and `decreases` |
 //! | `statements`, `loops`, `changes`, `procedures` | The effect of each statement |
+//! | `hints` | Formulas that add nothing, but that a solver would not think of |
 //! | `units` | Where each kind of unit starts, and what the axioms say to it |
 //!
 //! A fact too many could hide a false proof, and a fact too few would accuse a true one. So the conditions are exact:
@@ -23,6 +24,7 @@ mod binders;
 mod changes;
 mod expressions;
 mod functions;
+mod hints;
 mod loops;
 mod naming;
 mod numbers;

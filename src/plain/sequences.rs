@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::Generator;
-use super::text::{Term, Variable};
+use super::text::{Term, Variable, apply, names};
 use crate::program::Type;
 
 impl Generator<'_> {
@@ -29,6 +29,8 @@ impl Generator<'_> {
             this.define_array(slice, &parameters, ty, &format!("(- {to} {from})"), |this, at| {
                 this.read(whole, ty, &[format!("(+ {from} {at})")])
             });
+            let array = apply(slice, &names(&parameters));
+            this.recall_copy(&parameters, ty, whole, &array, &format!("(- {from})"));
         })
     }
 
@@ -42,6 +44,9 @@ impl Generator<'_> {
                 let in_back = this.read(back, ty, &[format!("(- {at} {seam})")]);
                 format!("(ite (< {at} {seam}) {} {in_back})", this.read(front, ty, &[at.to_owned()]))
             });
+            let array = apply(joined, &names(&parameters));
+            this.recall_copy(&parameters, ty, front, &array, "0");
+            this.recall_copy(&parameters, ty, back, &array, &seam);
         })
     }
 
