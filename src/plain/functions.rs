@@ -145,17 +145,25 @@ impl Generator<'_> {
         let (symbol, passes) = self.symbols(item, types);
         match &function.body {
             None => self.declare_unknown(item, types, &function.parameters, &function.result),
-            // In its own proof, and its partners', a function is not its definition. Nor is one without a measure.
-            Some(_) if self.are_partners(self.unit, item) || function.guess.is_open() => {
+            Some(_) if self.is_opaque(id) => {
                 let (parameters, sort) = self.heading(item, types, &function.parameters, &function.result);
                 self.script.declare(&symbol, &parameters, &sort);
                 self.script.declare(&passes, &parameters, "Bool");
             }
-            // Since the unit is no partner, this call stands in a partner's definition, which this one must join.
-            Some(_) if self.are_partners(self.frame.item, item) => self.join_group(id, types),
+            // This call stands in a partner's definition, which this one must join.
+            Some(_) if self.group.is_some() && self.are_partners(self.frame.item, item) => self.join_group(id, types),
             Some(_) if function.recursion.is_some() => self.define_with_partners(id, types),
             Some(body) => self.define(item, types, &function.parameters, body),
         }
+    }
+
+    /// A function without a measure is not its definition. Nor is one in its own proof and its partners', unless they have
+    /// an `ensures` to show.
+    fn is_opaque(&self, id: FunctionId) -> bool {
+        let promises = |item: &Item| matches!(*item, Item::Function(own) if !self.program[own].ensures.is_empty());
+        self.program[id].guess.is_open()
+            || self.are_partners(self.unit, Item::Function(id))
+                && !self.program.partners(self.unit).iter().any(promises)
     }
 
     fn heading(&mut self, item: Item, types: &[Type], locals: &[LocalId], result: &Type) -> (Vec<Variable>, String) {

@@ -97,7 +97,7 @@ impl Generator<'_> {
         apply(&symbol, &names(&outer))
     }
 
-    fn bound_in(&mut self, term: &str) -> Vec<Variable> {
+    pub(super) fn bound_in(&mut self, term: &str) -> Vec<Variable> {
         let words: FxHashSet<&str> = words(term).collect();
         self.script.spend(self.bound.len());
         self.bound.iter().filter(|variable| words.contains(variable.name.as_str())).cloned().collect()

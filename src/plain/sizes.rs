@@ -5,7 +5,6 @@
 //! parameter ranges over the infinite ones too.
 
 use std::mem;
-use std::slice::from_ref;
 
 use super::Generator;
 use super::text::{Term, Variable, and, apply, forall, implies, names, select};
@@ -40,32 +39,40 @@ impl Generator<'_> {
         format!("({finite} {set})")
     }
 
-    /// Only for a set that the type checker has found to be finite.
-    pub(super) fn assume_finite(&mut self, set: &str, ty: &Type) {
-        let is_finite = self.is_finite(set, ty);
+    /// Only for a set that the type checker has found to be finite. Gives its extent.
+    pub(super) fn assume_finite(&mut self, set: &str, ty: &Type) -> Term {
+        let (is_finite, own) = (self.is_finite(set, ty), self.extent(Some(set), ty));
         self.assume(is_finite);
+        if self.has_finite_keys(ty) || !self.bound_in(set).is_empty() {
+            return own;
+        }
+        // A script has finitely many terms without variables, so one extent can serve them all.
+        let common = self.extent(None, ty);
+        self.script.describe(&format!("(= {own} {common})"));
+        common
     }
 
     pub(super) fn size(&mut self, set: &str, ty: &Type) -> Term {
-        self.assume_finite(set, ty);
+        let extent = self.assume_finite(set, ty);
         let size = self.introduced("size", ty, |this, size| {
-            let (set, index) = (this.variable("set", ty), this.script.fresh("index"));
+            let (set, extent) = (this.variable("set", ty), this.variable("extent", &Type::Int));
+            let index = this.script.fresh("index");
             let keys = this.numbered(&index, ty);
             let is_its_number = format!("(= {} {index})", this.number_of(&keys, ty));
             let term = format!("(ite (and {is_its_number} {}) 1 0)", select(&set.name, &keys));
-            let ends = ["0".into(), this.extent(Some(&set.name), ty)];
+            let ends = ["0".into(), extent.name.clone()];
             let outer = mem::replace(&mut this.bound, vec![set.clone()]);
             let count = this.fold(BinaryOp::Add, &Type::Int, &index, ends, &term);
             this.bound = outer;
-            this.script.define(size, from_ref(&set), "Int", &count);
+            this.script.define(size, &[set, extent], "Int", &count);
         });
-        format!("({size} {set})")
+        format!("({size} {set} {extent})")
     }
 
-    /// Where there are finitely many keys, one extent serves all sets.
+    /// Of one set, or else the common one. Where there are finitely many keys, that serves all sets.
     fn extent(&mut self, set: Option<&str>, ty: &Type) -> Term {
         let set = set.filter(|_| !self.has_finite_keys(ty)).map(str::to_owned);
-        let extent = self.introduced("extent", ty, |this, extent| {
+        let extent = self.introduced(if set.is_some() { "extent" } else { "common" }, ty, |this, extent| {
             let parameter: Option<Variable> = set.as_ref().map(|_| this.variable("set", ty));
             this.script.declare(extent, parameter.as_slice(), "Int");
         });

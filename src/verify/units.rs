@@ -69,7 +69,7 @@ fn halted(program: &Program, unit: Item, reason: Reason) -> UnitResult {
     }
 }
 
-fn verify_unit(session: &Session, item: Item) -> UnitResult {
+pub(super) fn verify_unit(session: &Session, item: Item) -> UnitResult {
     let program = session.program;
     let pass = schedule::first_pass(session, item);
     let mut result = UnitResult {

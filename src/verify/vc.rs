@@ -8,6 +8,7 @@ use super::query::Context;
 use super::schedule;
 use super::session::Session;
 use super::unit::{Knowledge, Unit};
+use super::units::verify_unit;
 use super::{Condition, Reason, Settings};
 use crate::budget::Stop;
 use crate::logic::Term;
@@ -44,6 +45,10 @@ pub fn plain_conditions<E>(
     for unit in session.units() {
         // This guesses its measures.
         schedule::first_pass(&session, unit);
+        if matches!(unit, Item::Procedure(id) if program[id].induction.is_open()) {
+            // An induction may be found only in the turns. If they fail, the conditions have no hypothesis.
+            _ = schedule::guarded(|| verify_unit(&session, unit));
+        }
         let script = match plain_script(&session, unit) {
             Ok(script) => script,
             Err(reason) => {

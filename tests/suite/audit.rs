@@ -51,6 +51,21 @@ fn machine_integers_beside_int_are_audited() {
 }
 
 #[test]
+fn guessed_measures_and_inductions_are_audited() {
+    let source = "fn triangle(n: nat) -> nat { if n == 0 { 0 } else { triangle(n - 1) + n } }
+        lemma is_a_sum(n: nat) ensures triangle(n) == sum i in 0..n + 1 :: i { }
+        fn backwards(a: [int]) -> [int] ensures len(result) == len(a) { if len(a) == 0 { [] } else { backwards(a[1..]) ++ [a[0]] } }
+        proc drain(mut s: finite set[int]) { while s != {} { choose x in s :: true; s[x] = false; } }";
+    let workspace = Workspace::with("guessed.gsy", source);
+    let ran = workspace.run_patiently("verify guessed.gsy --audit --total --format json");
+    assert_eq!((ran.status, audited(&ran.json())), (0, vec![json!(true); 4]));
+
+    let scripts = workspace.run("vc --plain --smt out guessed.gsy").out;
+    let path = scripts.lines().find(|path| path.contains("is_a_sum") && path.contains("postcondition")).unwrap();
+    assert_eq!(workspace.run(&format!("smt {path}")).out, "unsat\n");
+}
+
+#[test]
 fn plain_scripts_are_answered_by_any_solver() {
     let workspace = Workspace::with("mixed.gsy", MIXED);
     assert_eq!(workspace.run("vc --plain mixed.gsy").status, 2);

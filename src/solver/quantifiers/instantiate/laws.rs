@@ -111,7 +111,8 @@ impl Laws {
     }
 
     pub fn about_quantifier(&mut self, terms: &mut Terms, (quantifier, generation): Call) -> Option<Offer> {
-        (terms.has_folds() && !laws::tallies(terms, quantifier).is_empty()).then(|| self.offer((generation + knob("PARTS_COST", PARTS_COST), Law::Values(quantifier))))
+        (terms.has_folds() && !laws::tallies(terms, quantifier).is_empty())
+            .then(|| self.offer((generation + knob("PARTS_COST", PARTS_COST), Law::Values(quantifier))))
     }
 
     /// The laws of a call that has become relevant. It joins the `earlier` ones if later calls are to be compared with it.
@@ -122,7 +123,9 @@ impl Laws {
             laws = self.about_fold(terms, (call, generation), earlier);
         } else if terms.domain(func).iter().any(|&sort| holds_array(terms, sort)) {
             let alike = earlier.iter().filter(|other| terms.op(other.0) == Op::Call(func)).take(MOST_COMPARED);
-            laws.extend(alike.map(|&(other, age)| (generation.max(age) + knob("SIGN_COST", SIGN_COST), Law::Extensionality(other, call))));
+            laws.extend(alike.map(|&(other, age)| {
+                (generation.max(age) + knob("SIGN_COST", SIGN_COST), Law::Extensionality(other, call))
+            }));
             earlier.push((call, generation));
         }
         if terms.lemma(func).is_some() {
@@ -131,10 +134,20 @@ impl Laws {
         laws.into_iter().map(|law| self.offer(law)).collect()
     }
 
-    fn about_fold(&mut self, terms: &mut Terms, (call, generation): Call, earlier: &mut Vec<Call>) -> Vec<(Generation, Law)> {
+    fn about_fold(
+        &mut self,
+        terms: &mut Terms,
+        (call, generation): Call,
+        earlier: &mut Vec<Call>,
+    ) -> Vec<(Generation, Law)> {
         let fold = fold_of(terms, call);
         let (is_sum, is_normal) = (fold.op == FoldOp::Sum, self.folds.normal_form_of(terms, call) == call);
-        let mut laws: Vec<_> = self.folds.variants(terms, fold).into_iter().map(|own| (knob("VARIANT_COST", VARIANT_COST), Law::Variant(call, own))).collect();
+        let mut laws: Vec<_> = self
+            .folds
+            .variants(terms, fold)
+            .into_iter()
+            .map(|own| (knob("VARIANT_COST", VARIANT_COST), Law::Variant(call, own)))
+            .collect();
         laws.extend(match (is_normal, is_sum) {
             (true, true) => vec![
                 (0, Law::Ends(call)),
@@ -144,7 +157,10 @@ impl Laws {
                 (knob("TAKE_COST", TAKE_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Terms(call)),
             ],
             (true, false) => vec![(knob("PARTS_COST", PARTS_COST), Law::Ends(call))],
-            (false, true) => vec![(0, Law::NormalForm(call)), (knob("SIGN_COST", SIGN_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Sign(call))],
+            (false, true) => vec![
+                (0, Law::NormalForm(call)),
+                (knob("SIGN_COST", SIGN_COST) + knob("STRANGER_COST", STRANGER_COST), Law::Sign(call)),
+            ],
             (false, false) => vec![(0, Law::NormalForm(call))],
         });
         laws.iter_mut().for_each(|law| law.0 += generation);
@@ -252,7 +268,8 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
     for (other, age) in earlier.iter().copied().filter(is_peer).take(MOST_COMPARED).collect::<Vec<_>>() {
         let (theirs, oldest) = (fold_of(terms, other), generation.max(age));
         let is_one_range = (fold.lo, fold.hi) == (theirs.lo, theirs.hi);
-        let strangeness = [are_strangers(terms, call, other), !is_one_range].map(|is| Generation::from(is) * knob("STRANGER_COST", STRANGER_COST));
+        let strangeness = [are_strangers(terms, call, other), !is_one_range]
+            .map(|is| Generation::from(is) * knob("STRANGER_COST", STRANGER_COST));
         let cost = oldest + knob("COMPARISON_COST", COMPARISON_COST) + strangeness[0] + strangeness[1];
         match (fold.op, theirs.op) {
             _ if fold.op == theirs.op && fold.term == theirs.term => {
@@ -262,7 +279,9 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
             (FoldOp::Product, FoldOp::Product) => laws.push((cost, Law::Products(other, call))),
             (FoldOp::Sum, FoldOp::Sum) => {
                 let alignments = if fold.lo == theirs.lo { &[false][..] } else { &[false, true] };
-                laws.extend(alignments.iter().map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })));
+                laws.extend(
+                    alignments.iter().map(|&from_starts| (cost, Law::Comparison { sums: [other, call], from_starts })),
+                );
             }
             _ => {}
         }
@@ -275,7 +294,10 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
     let diagram = |(extra, mut members): (Generation, Vec<Call>)| {
         members.push((call, generation));
         let oldest = members.iter().map(|member| member.1).max().unwrap_or(0);
-        (oldest + knob("REGIONS_COST", REGIONS_COST) + extra, Law::Regions(members.iter().map(|member| member.0).collect()))
+        (
+            oldest + knob("REGIONS_COST", REGIONS_COST) + extra,
+            Law::Regions(members.iter().map(|member| member.0).collect()),
+        )
     };
     laws.extend(diagrams(&counts).into_iter().filter(|_| is_count).map(diagram));
     laws
@@ -284,11 +306,13 @@ fn comparisons(terms: &mut Terms, (call, generation): Call, earlier: &[Call]) ->
 /// The sets of earlier counts that a new one is drawn with, each with what it costs more: those up to each generation while
 /// they are few, and each pair if there are more.
 fn diagrams(earlier: &[Call]) -> Vec<(Generation, Vec<Call>)> {
-    let ends_generation = |&count: &usize| count == 0 || earlier.get(count).is_none_or(|next| next.1 > earlier[count - 1].1);
+    let ends_generation =
+        |&count: &usize| count == 0 || earlier.get(count).is_none_or(|next| next.1 > earlier[count - 1].1);
     let sizes = (0..=earlier.len().min(MOST_IN_DIAGRAM - 1)).filter(ends_generation);
     let mut diagrams: Vec<_> = sizes.map(|count| (0, earlier[..count].to_vec())).collect();
     if earlier.len() >= MOST_IN_DIAGRAM {
-        let pairs = (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
+        let pairs =
+            (0..earlier.len()).flat_map(|second| (0..second).map(move |first| vec![earlier[first], earlier[second]]));
         diagrams.extend(pairs.map(|pair| (knob("STRANGER_COST", STRANGER_COST), pair)));
     }
     diagrams

@@ -17,7 +17,8 @@ use crate::solver::theory::equality::Node;
 
 /// The families of triggers that are matched incrementally.
 pub const WATCHED: [Family; 4] = [Family::Preferred, Family::Reserve, Family::Overruling, Family::Violations];
-pub const QUEUE_KINDS: [QueueKind; 4] = [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches, QueueKind::Laws];
+pub const QUEUE_KINDS: [QueueKind; 4] =
+    [QueueKind::Unfoldings, QueueKind::Violations, QueueKind::Matches, QueueKind::Laws];
 
 /// An instance, unfolding or law that has been found and not yet made.
 #[derive(Clone)]

@@ -223,7 +223,9 @@ impl Controller {
                 context.engine.backtrack(0);
                 return Ok(made);
             }
-            for kind in QUEUE_KINDS.into_iter().filter(|&kind| matches!(kind, QueueKind::Unfoldings | QueueKind::Laws) || !self.config.is_strict)
+            for kind in QUEUE_KINDS
+                .into_iter()
+                .filter(|&kind| matches!(kind, QueueKind::Unfoldings | QueueKind::Laws) || !self.config.is_strict)
             {
                 made += context.serve(kind, cost, budget)?;
             }

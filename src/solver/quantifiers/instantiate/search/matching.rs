@@ -42,7 +42,10 @@ impl Context<'_> {
         self.branch.relevance.new_nodes = nodes;
         for at in known..self.branch.quantifiers.len() {
             let quantifier = self.branch.quantifiers[at];
-            let offer = self.problem.laws.about_quantifier(self.terms, (quantifier, self.branch.relevance.generation(quantifier)));
+            let offer = self
+                .problem
+                .laws
+                .about_quantifier(self.terms, (quantifier, self.branch.relevance.generation(quantifier)));
             offer.into_iter().for_each(|offer| self.queue_law(offer));
         }
         if self.activate_triggers(budget)? {
