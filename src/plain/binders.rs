@@ -114,7 +114,15 @@ impl<'p> Generator<'p> {
 
     /// The checks in the body are made where the variable has its value. Afterwards, a `let` says that they have passed.
     pub(super) fn let_value(&mut self, local: LocalId, value: &Expr, body: &Expr) -> Term {
-        let (value, variable, before) = (self.value(value), self.bound_variable(local), self.state.path);
+        let value = self.value(value);
+        if self.group.is_none() && self.bound_in(&value).is_empty() {
+            // The maps and folds in the body then need no parameter for it.
+            self.state.values.insert(Var::Local(local), value);
+            let body = self.value(body);
+            self.state.values.remove(&Var::Local(local));
+            return body;
+        }
+        let (variable, before) = (self.bound_variable(local), self.state.path);
         self.assume(format!("(= {} {value})", variable.name));
         let (body, passes) = self.under(local, &variable, &variable.name, |this| this.value(body));
         self.state.path = before;
