@@ -30,7 +30,7 @@ fn truth(kind: ExprKind, span: Span) -> Expr {
     node(kind, Type::Bool, span)
 }
 
-fn connect(op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr {
+pub fn connect(op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr {
     truth(ExprKind::Binary(op, Box::new(left), Box::new(right)), span)
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::lower::{as_int, counting, int, node};
+use super::lower::{as_int, connect, counting, int, node};
 use super::scope::Scope;
 use crate::program::*;
 use crate::syntax::Span;
@@ -62,14 +62,12 @@ impl Candidates<'_> {
     }
 
     /// The distance from `low` up to `high`.
-    fn gap(&self, low: &Expr, high: &Expr) -> (String, Expr) {
+    fn gap(&self, low: &Expr, high: &Expr) -> Option<(String, Expr)> {
+        let [from, to] = [total(self.program, low)?, total(self.program, high)?];
         if matches!(&low.kind, ExprKind::Number(number) if number.is_zero()) {
-            return (self.text(high), as_int(high.clone()));
+            return Some((self.text(high), to));
         }
-        (
-            format!("{} - {}", self.text(high), self.text(low)),
-            arithmetic(BinaryOp::Sub, as_int(high.clone()), as_int(low.clone())),
-        )
+        Some((format!("{} - {}", self.text(high), self.text(low)), arithmetic(BinaryOp::Sub, to, from)))
     }
 
     /// For each comparison of integers in the condition, the gap that it keeps open and the one that its negation does.
@@ -84,7 +82,7 @@ impl Candidates<'_> {
                 {
                     let (low, high) =
                         if matches!(op, BinaryOp::Gt | BinaryOp::Ge) { (right, left) } else { (left, right) };
-                    gaps.push([self.gap(low, high), self.gap(high, low)]);
+                    gaps.extend(self.gap(low, high).zip(self.gap(high, low)).map(<[_; 2]>::from));
                 }
                 _ => {}
             }
@@ -109,6 +107,39 @@ impl Candidates<'_> {
 fn arithmetic(op: BinaryOp, left: Expr, right: Expr) -> Expr {
     let span = left.span;
     node(ExprKind::Binary(op, Box::new(left), Box::new(right)), Type::Int, span)
+}
+
+/// Whether the text shows that no check fails in it. Those in the body of a function are that function's to prove.
+fn cannot_fail(program: &Program, expr: &Expr) -> bool {
+    let mut can_fail = false;
+    expr.walk(&mut |part| {
+        can_fail |= program.has_check(part)
+            || matches!(part.kind, ExprKind::Call { function, .. } if !program[function].requires.is_empty());
+    });
+    !can_fail
+}
+
+/// An `int` that fails no check, and that is equal to the integer wherever that fails none.
+///
+/// The text is taken from under its guards. Where it failed, its value would depend on how values are stored: it could go
+/// down between equal arrays, or in one encoding and not in another.
+fn total(program: &Program, number: &Expr) -> Option<Expr> {
+    let span = number.span;
+    descend(|| match &number.kind {
+        _ if cannot_fail(program, number) => Some(as_int(number.clone())),
+        ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul), left, right) => {
+            Some(arithmetic(*op, total(program, left)?, total(program, right)?))
+        }
+        ExprKind::Cast(inner) if inner.ty.is_integer() && number.ty == Type::Int => total(program, inner),
+        ExprKind::Index { base, keys } if keys.iter().chain([&**base]).all(|part| cannot_fail(program, part)) => {
+            let (index, length) = (as_int(keys[0].clone()), node(ExprKind::Len(base.clone()), Type::Int, span));
+            let from_zero = connect(BinaryOp::Le, int(0, span), index.clone(), span);
+            let is_inside = connect(BinaryOp::And, from_zero, connect(BinaryOp::Lt, index, length, span), span);
+            let [condition, then, otherwise] = [is_inside, as_int(number.clone()), int(0, span)].map(Box::new);
+            Some(node(ExprKind::If { condition, then, otherwise }, Type::Int, span))
+        }
+        _ => None,
+    })
 }
 
 /// The guards of the `if`s in a block, as far as they are worth looking at.
@@ -138,12 +169,11 @@ pub fn loop_candidates(scope: &Scope, guard: &Guard, body: &Loop, outer_locals: 
     for assigned in body.assigned.iter().filter(|assigned| !assigned.keeps_length) {
         candidates.size(assigned.var).into_iter().for_each(|(text, size)| candidates.add(text, size));
     }
-    // This one goes down in a last round, whatever else that does.
+    // This one goes down in a last round, whatever else that does. Every run evaluates it, so its checks are the loop's own.
     guard.condition().into_iter().for_each(|guard| candidates.add("guard".into(), counting(guard.clone())));
     candidates.add_sum(own.iter().map(|[open, _]| open.clone()).collect());
     for [(text, one), (_, other)] in own.iter().take(2).cloned() {
-        let is_open =
-            node(ExprKind::Binary(BinaryOp::Le, Box::new(other.clone()), Box::new(one.clone())), Type::Bool, span);
+        let is_open = connect(BinaryOp::Le, other.clone(), one.clone(), span);
         let [condition, then, otherwise] = [is_open, one, other].map(Box::new);
         candidates.add(format!("|{text}|"), node(ExprKind::If { condition, then, otherwise }, Type::Int, span));
     }
@@ -183,11 +213,12 @@ fn item_candidates(program: &Program, item: Item) -> Vec<(String, Expr)> {
         list: Vec::new(),
     };
     // What is written stays in its order, and so goes with the parameters of a partner.
-    candidates.list.extend(
-        Decreases::list(decreases.as_ref())
-            .into_iter()
-            .map(|measure| (program.sources.text(measure.span).to_owned(), measure.clone())),
-    );
+    for measure in Decreases::list(decreases.as_ref()) {
+        let is_as_written = cannot_fail(program, measure);
+        let faultless = if is_as_written { Some(measure.clone()) } else { total(program, measure) };
+        let faultless = faultless.filter(|_| is_as_written || measure.ty.is_integer());
+        candidates.list.extend(faultless.map(|own| (program.sources.text(measure.span).to_owned(), own)));
+    }
     let sizes: Vec<_> =
         parameters.iter().filter_map(|&local| candidates.size(Var::Local(local))).take(MOST_CANDIDATES / 2).collect();
     sizes.iter().for_each(|(text, size)| candidates.add(text.clone(), size.clone()));
@@ -256,10 +287,7 @@ pub fn list_candidates(program: &mut Program) {
         }
         for (&item, candidates) in members.iter().zip(group_candidates(program, members)) {
             match item {
-                Item::Function(id) => {
-                    let function = &mut program.functions[id.index()];
-                    (function.decreases, function.guess) = (None, Guess::among(candidates));
-                }
+                Item::Function(id) => program.functions[id.index()].guess = Guess::among(candidates),
                 Item::Procedure(id) => program.procedures[id.index()].guess = Guess::among(candidates),
                 _ => {}
             }
