@@ -98,8 +98,12 @@ impl Scene<'_> {
 
     /// The innermost bracket that is open.
     fn open_bracket(&self) -> Option<Lexeme> {
+        self.open_bracket_before(self.stuck.at).map(|at| self.lexemes[at])
+    }
+
+    fn open_bracket_before(&self, end: usize) -> Option<usize> {
         let mut closed = 0usize;
-        self.lexemes[..self.stuck.at].iter().rev().copied().find(|lexeme| {
+        self.lexemes[..end].iter().rposition(|lexeme| {
             closed += usize::from(lexeme.token.closes());
             lexeme.token.opens() && closed.checked_sub(1).map(|fewer| closed = fewer).is_none()
         })
@@ -117,6 +121,16 @@ impl Scene<'_> {
     /// The nearest token before the error that is one of `wanted`.
     fn last_of(&self, wanted: &[Token]) -> Option<Token> {
         self.lexemes[..self.stuck.at].iter().rev().map(|lexeme| lexeme.token).find(|token| wanted.contains(token))
+    }
+
+    /// Whether the token is a `{` after something that cannot end a heading.
+    fn follows_operator(&self, at: usize) -> bool {
+        let before = at.checked_sub(1).map(|before| self.lexemes[before].token);
+        let is_leading = |token: Token| {
+            matches!(token, If | While | Requires | Ensures | Invariant | Decreases | DotDot | AndAnd | OrOr | Implies)
+                || matches!(token, EqualsEquals | NotEquals | Less | LessEquals | Greater | GreaterEquals | Plus | Minus)
+        };
+        self.lexemes[at].token == OpenBrace && before.is_some_and(is_leading)
     }
 
     /// The slips that may have been made here, likeliest first.
@@ -137,6 +151,11 @@ impl Scene<'_> {
                     error(span, format!("`{word}` is not a keyword; did you mean `{spelling}`?")),
                 );
             }
+        }
+        // Where an operand is missing, the block after it is read as a set.
+        let inside = at - usize::from(self.token(-1) == Some(CloseBrace));
+        if let Some(open) = self.open_bracket_before(inside).filter(|&open| self.follows_operator(open)) {
+            offer(open..open, &[True], error(self.lexemes[open].span, "expected an expression before this block"));
         }
         for &(_, meant, message) in MISTAKEN_SIGNS.iter().filter(|(sign, ..)| self.token(0) == Some(*sign)) {
             offer(at..at + 1, &[meant], error(self.span(), message));
@@ -231,7 +250,45 @@ impl Scene<'_> {
         let expects = |token| self.stuck.expects(token);
         let (wants_operand, wants_statement) = (expects(Number) && expects(True), expects(Assert));
         let in_fn = self.last_of(&[Fn, Proc, Lemma, Action, Init, Invariant]) == Some(Fn);
+        let (after_operand, word) = (expects(AndAnd), &self.text[self.span().range()]);
+        let binder = self.last_of(&[For, Forall, Exists, Choose, Sum, Product, Count, Semicolon]);
+        let in_square_brackets = self.open_bracket().is_some_and(|open| open.token == OpenBracket);
         Some(match (self.token(-1), self.token(0)?, self.token(1)) {
+            (_, Bang | Name, Some(In)) if after_operand && matches!(word, "!" | "not") => {
+                ("`in` has no negated form", "write `!(x in s)`")
+            }
+            (_, Name, _) if word == "by" && after_operand => {
+                ("`by` takes a block", "write `assert c by { some_lemma(); }`")
+            }
+            (_, Bar, _) if wants_operand => ("there is no `|…|`", "write `len(s)`, or `abs(x)` from `std::math`"),
+            (_, Colon, _) if expects(DotDot) && in_square_brackets => {
+                ("the ends of a slice are separated by `..`", "write `a[i..j]`")
+            }
+            (_, DotDot, _) if in_square_brackets && !expects(ColonEquals) && expects(Comma) && !expects(For) => {
+                ("a slice cannot be assigned", "assign the whole, as in `a = a[..i] ++ b ++ a[j..];`")
+            }
+            (_, If, _) if !wants_operand && in_square_brackets && binder == Some(For) => {
+                ("an array comprehension takes no `if`", "`{e for x in a if c}` is a set; a recursive `fn` can filter")
+            }
+            (_, OpenBrace | Invariant, _) if expects(DotDot) && binder == Some(For) => {
+                ("a `for` loop runs over a range", "write `for i in 0..len(a) { … }`")
+            }
+            (_, ColonColon, _) if expects(DotDot) && matches!(binder, Some(Sum | Product | Count)) => {
+                ("a sum, product or count runs over a range", "write `sum i in 0..len(a) :: a[i]`")
+            }
+            (_, ColonColon | OpenBrace, _) if expects(Ensures) && binder == Some(Forall) && !expects(Semicolon) => (
+                "a `forall` statement needs an `ensures`",
+                "write `forall x: int ensures c { … }`, or `assert forall x: int :: c;`",
+            ),
+            (Some(Map | Set), Less, _) if expects(OpenBracket) => {
+                ("the keys of a map or a set stand between `[` and `]`", "write `map[int]bool` or `set[int]`")
+            }
+            (Some(Name), OpenBracket, Some(Name | Int | Bool | Machine)) if expects(Less) && !after_operand => {
+                ("type arguments stand between `<` and `>`", "write `List<int>` or the like")
+            }
+            (Some(OpenBrace), CloseBrace, _) if wants_operand && expects(Let) && !wants_statement => {
+                ("these braces hold a value, and it is missing", "the empty set is then written `{ {} }`")
+            }
             (_, Forall | Exists | Map, Some(Name)) if wants_operand => {
                 ("a binder needs brackets after this operator", "write `(forall … :: …)` or `(map … :: …)`")
             }
@@ -334,10 +391,13 @@ impl Scene<'_> {
             (Name, "a name"),
             (Number, "a number"),
             (PlusEquals, "`=` to assign, or `(` to call"),
-            (In, "`in` and a range"),
         ];
-        if self.stuck.expects(In) && self.stuck.expects(Colon) {
-            return Some("`:` and a type, or `in` and a range".into());
+        // After an operand, `in` and the comparisons are only some of many operators.
+        if !self.stuck.expects(Plus) && self.stuck.expects(In) {
+            let phrase = if self.stuck.expects(Colon) { "`:` and a type, `in`, or `::`" } else { "`in` and a range" };
+            return Some(phrase.into());
+        } else if self.stuck.expects(EqualsEquals) && !self.stuck.expects(AndAnd) && self.stuck.expects(CloseBrace) {
+            return Some("the operator of a step, such as `==`".into());
         }
         if let Some((_, phrase)) = phrases.iter().find(|(token, _)| self.stuck.expects(*token)) {
             return Some((*phrase).into());

@@ -133,7 +133,11 @@ fn rest_of_string(lexer: &mut Lexer<Token>) {
 
 /// A `'` that is never closed stands alone, so that `x'` spoils no more than itself.
 fn rest_of_character(lexer: &mut Lexer<Token>) {
-    lexer.bump(quoted_length(lexer.remainder(), &['\''], true).unwrap_or(0));
+    // Without a limit, each `'` in a line of `\'` would read the rest of that line.
+    const SOUGHT: usize = 200;
+    let rest = lexer.remainder();
+    let near = rest.char_indices().nth(SOUGHT).map_or(rest, |(at, _)| &rest[..at]);
+    lexer.bump(quoted_length(near, &['\''], true).unwrap_or(0));
 }
 
 /// The length up to and including the closing quote, or else that of the line.

@@ -85,18 +85,19 @@ fn slips_are_named() {
         proc p(x: int) { assert x <$> 1; }
         proc p(x: int) { assert x ==$= 1; }
         proc p(x: int) { assert x *$* 2 > 1; }
-        proc p(x: int) { assert x > 1.$5; }
+        proc p(x: real) { assert x > 1.$; }
+        proc p(x: real) { assert x > $.5; }
         proc p(x: int) { assert (x > 1$; }
         proc p(x: int) { assert x > 1$); }
         proc p(x: int) { assert x > $; }
         proc p(x: int) { assert 0 == $x == 1; }
         proc p(x: int) { assert 0 < $x > 1; }
         proc p(x: int) { assert x is A $is A; }
-        proc p(s: set[int]) { assert 1 $in s; }
+        proc p(x: int) { assert x in 0$..3; }
         proc p(a: [int]) { assert a.$len() > 0; }
         proc p(a: [int]) { assert a[0$) > 0; }
         proc p(b: bool) { assert b == $forall i: int :: i > 0; }
-        proc p() { assert forall i $:: i > 0; }
+        proc p() { assert forall i $i > 0; }
         proc p() { assert forall i: int$: i > 0; }
         proc p() { var $len = 0; }
         proc p($set: [int], $type: int) {}
@@ -130,7 +131,7 @@ fn slips_are_named() {
         use $arrays::x;
         use std$.arrays;
         use $"lib.gsy;
-        use $'lib.gsy$';
+        use $'lib.gsy';
         system S { var x: int $= 0; }
         system S { action a() $ensures true {} }
         system S { reach $true; }
@@ -142,6 +143,66 @@ fn slips_are_named() {
         $# a comment
         /* a /* b */ $c */
         $/*/
+        "#
+    ));
+}
+
+#[test]
+fn new_words_are_still_names() {
+    accept(
+        "struct by { by: int } enum calc { sum, product(count: int), finite } type nat = int; type real; const char: real;
+        proc string(by: bool, c: calc) { if by { } while by { } match c { sum => {} _ => {} } }
+        proc p(calc: bool, by: int) -> (count: int) ensures by > count {
+          if calc { } var finite: nat = -1; finite = 2; var sum = 0; for product in 0..by { sum += product; }
+          assert by == by by { } assert forall x in 0..sum :: sum <= sum i in 0..count :: sum;
+        }",
+    );
+}
+
+#[test]
+fn signs_are_split_only_where_they_end_a_type() {
+    accept(
+        "use std::list; const a:List<List<int>>=Nil; const b:List<int>=Nil;
+        fn f(x: u8, n: int) -> bool { x>>x>=x>>1 && x as int < n && n as u8>=x && n ≥ 1 }",
+    );
+}
+
+#[test]
+fn slips_in_values_and_proofs_are_named() {
+    assert_words!(each_line(
+        Code::Syntax,
+        "",
+        r#"
+        axiom x $!in s;
+        axiom x > 0 && x $not in s;
+        axiom c == x $in s;
+        axiom $|s| == 1;
+        axiom a[1$:2] == a;
+        axiom [x for x in a $if x > 0] == a;
+        axiom {$(1, 2)} == s;
+        axiom 3 == 1 + $sum i in 0..3 :: i;
+        axiom 3 == sum x in a $:: x;
+        axiom $'ab' == $'';
+        axiom '$\q' == '$\u{D800}';
+        axiom "a$\u{110000}" == "$\u{";
+        axiom r == $1.5e3;
+        axiom n > $> 1;
+        const k: List<int $= Nil;
+        const k: List<int$>> = Nil;
+        const k: List$[int] = Nil;
+        proc p() { var x$' = 2; }
+        proc p() { a[1$..2] = b; }
+        proc p() { if x > ${ } }
+        proc p() { if ${ x = 2; } }
+        proc p() { while x < ${ x += 1; } }
+        proc p() { for i in 0.. ${ assert c; } }
+        proc p() requires ${ assert c; }
+        proc p() { assert c $by helper(); }
+        proc p() { forall x ${ } }
+        proc p() { forall x: int $:: x > 0; }
+        proc p() { calc { 1; $2; } }
+        proc p() { calc { 1; == 2$ } }
+        fn f(x: E) -> set[int] { match x { A => {$}, B => s } }
         "#
     ));
 }

@@ -44,6 +44,10 @@ fn long_chains_are_not_nesting() {
     accept(&format!("const c: u8 = {}{{ 0 }};", "if true { 1 } else ".repeat(LONG)));
     accept(&format!("proc p() {{ {}{{}} }}", "if * {} else ".repeat(LONG)));
     accept(&format!("fn f() -> int {{ {} 0 }}", numbered(LONG, |i| format!("let x{i} = 1;"))));
+    accept(&format!("const c: finite set[u8] = {{{}}}{};", "1, ".repeat(LONG), " | {2}".repeat(LONG)));
+    accept(&format!("const c: [u8] = []{};", " ++ [1][0..]".repeat(LONG)));
+    accept(&format!("lemma l() {{ calc {{ 1; {} }} }}", "== 1;".repeat(LONG)));
+    accept(&numbered(LONG, |i| format!("struct S{i} {{ f{i}: int }} axiom forall x :: x.f{i} > 0;")));
     accept(&format!("const c{LONG}: int; {}", numbered(LONG, |i| format!("const c{i}: int = c{};", i + 1))));
 }
 
@@ -56,8 +60,22 @@ fn chains_inside_chains_are_not_copied_over_and_over() {
 }
 
 #[test]
+fn type_arguments_cannot_double_for_long() {
+    let doubling = [
+        format!("proc p(x0: int) {{ {} }}", numbered(60, |i| format!("let x{} = Two(x{i}, x{i});", i + 1))),
+        format!("type T0 = int; {}", numbered(60, |i| format!("type T{} = Two<T{i}, T{i}>;", i + 1))),
+        format!("fn f0<T>(x: T) -> int; {}", numbered(60, |i| format!("fn f{}<T>(x: T) -> int {{ f{i}(Two(x, x)) }}", i + 1))),
+        format!("struct S0<T> {{ x: T }} {}", numbered(60, |i| format!("struct S{}<T> {{ x: S{i}<S{i}<T>> }}", i + 1))),
+    ];
+    for (index, source) in doubling.iter().enumerate() {
+        let codes = codes(&format!("struct Two<A, B> {{ x: A, y: B }} {source}"));
+        assert!(!codes.is_empty() && codes.iter().all(|&code| code == Code::Limit), "form {index}: {codes:?}");
+    }
+}
+
+#[test]
 fn errors_are_not_listed_without_end() {
-    for part in ["proc p() { x = ; }", "const c: int = missing;", "@"] {
+    for part in ["proc p() { x = ; }", "const c: int = missing;", "@", "\\'"] {
         assert_eq!(codes(&part.repeat(1000)).len(), MAX_ERRORS);
     }
 }

@@ -12,8 +12,10 @@ mod files;
 mod grammar;
 mod limits;
 mod names;
+mod proofs;
 mod shape;
 mod types;
+mod values;
 
 use std::io;
 use std::path::Path;

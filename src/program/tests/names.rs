@@ -34,7 +34,7 @@ fn names_are_known_and_declared_once() {
         axiom forall i: int trigger $f(i) :: true;
         proc p(a: [int]) requires $sorted(a) {}
         proc p(a: [int]) requires $length(a) > 0 {}
-        proc p(n: $nat, b: $Bool, t: $Thing, u: $u128) {}
+        proc p(n: $natural, b: $Bool, t: $Thing, u: $u128) {}
         fn f<T>(x: T) -> T; fn g(x: $T) -> int;
         struct P { first: int } const c: int = P(1).$frist;
         enum E { A } const c: bool = A is $B;

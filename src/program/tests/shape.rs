@@ -54,7 +54,8 @@ fn a_loop_knows_what_it_assigns() {
           while * {
             var inner = 0; inner = 1;
             for i in 0..2 { element[i] = 0; whole[i] = 0; fill(mut passed); }
-            if * { whole = []; reset(); havoc n; return one(); }
+            if * { whole = []; reset(); havoc n; }
+            if * { untouched = []; return one(); }
           }
         }",
     );
@@ -66,6 +67,38 @@ fn a_loop_knows_what_it_assigns() {
     };
     let assigned: Vec<_> = body.assigned.iter().map(|assigned| (name(assigned.var), assigned.keeps_length)).collect();
     assert_eq!(assigned, [("passed", true), ("whole", false), ("element", true), ("n", false), ("g", false)]);
+}
+
+#[test]
+fn a_loop_forgets_only_what_changes_on_the_way_to_its_head() {
+    for (body, forgotten) in [
+        ("x += 1; y = y - UP;", "x rises, y falls"),
+        ("x = 2 + x; y += DOWN;", "x rises, y falls"),
+        ("x += 1; if * { x -= 1; }", "x"),
+        ("x, x = x + 1, x - 1;", "x"),
+        ("x += y; y = 1 - y;", "x, y"),
+        ("x += UNKNOWN; y = x + 1;", "x, y"),
+        ("x += 1; bump(mut x); y += 1; havoc y;", "x, y"),
+        ("x += 1; if * { x = 0; y = 0; break; }", "x rises"),
+        ("x = 0; if * { continue; } y = 0; break;", "x"),
+        ("x = 0; if * { break; } else { return; }", ""),
+        ("x = 0; if * { break; }", "x"),
+        ("while * { x = 0; break; } while * { y = 0; return; }", "x"),
+        ("while * { x = 0; continue; } break;", ""),
+    ] {
+        let program = accept(&format!(
+            "proc p(mut x: int, mut y: int) {{ while * {{ {body} }} }}
+            proc bump(mut n: int); const UP: int = 2; const DOWN: int = -2; const UNKNOWN: int;"
+        ));
+        let procedure = &program.procedures[0];
+        let StmtKind::While { body: own, .. } = &procedure.body.as_ref().unwrap().statements[0].kind else { panic!() };
+        let describe = |assigned: &Assigned| {
+            let Var::Local(local) = assigned.var else { panic!() };
+            let trend = assigned.trend.map_or("", |trend| if trend == Trend::Rises { " rises" } else { " falls" });
+            format!("{}{trend}", procedure.locals[local].name)
+        };
+        assert_eq!(own.assigned.iter().map(describe).collect::<Vec<_>>().join(", "), forgotten, "{body}");
+    }
 }
 
 #[test]
@@ -114,11 +147,18 @@ fn values_are_read_against_a_type() {
         (4, "map c: C :: if c == C#0 { {1} } else { empty }"),
         (5, "T#3"),
     ] {
-        assert_eq!(read(index, text).as_ref(), Ok(&locals[index].ty), "{text}");
+        let name = |ty: &Type| program.type_name(ty).replace("finite ", "");
+        assert_eq!(read(index, text).map(|ty| name(&ty)), Ok(name(&locals[index].ty)), "{text}");
     }
     let wrong =
         [(0, "[128]"), (0, "[1, 2"), (0, ""), (1, "Nil"), (2, "P(L#0, {})"), (3, "{C#0}"), (4, "{1}"), (5, "C#0")];
     assert_words!(wrong.map(|(index, text)| format!("{text}: {}\n", read(index, text).unwrap_err())).concat());
+}
+
+#[test]
+fn a_value_may_be_longer_than_the_program() {
+    let set = Type::set(vec![Type::Int], false);
+    assert!(parse_value(&accept(""), "if true { let s = {1}; s } else { {} }", &set).is_ok());
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn numbers_and_empty_values_take_their_type_from_the_context() {
         const k: u8 = b << $256;
         const k: bool = [b] == [0; 2][0 := $256];
         axiom forall i in b..$256 :: true;
-        const k: u8 = $id(1);
+        const k: u8 = id(1);
         const k: u8 = $[1, 2][0];
         const k: u8 = ($1 << 2) as u8;
         proc p() { let x = 1; let y: u8 = $x; }
@@ -133,7 +133,7 @@ fn types_are_flat_and_finite_where_they_must_be() {
         fn f(a: $[int]) -> int;
         fn id<T>(x: T) -> T { x } const c: [int] = $id([1]);
         fn id<T>(x: T) -> T { x } const d: Deep; const c: Deep = $id(d);
-        fn some<T>() -> T; const c: int = $some();
+        fn some<T>() -> T; const c: int = some(); axiom $some() == 1;
         fn n<T>(a: [T]) -> int { 1 } const c: int = $n([]);
         fn id<T>(x: T) -> T { x } axiom $id(empty);
         fn id<T>(x: T) -> T { x } proc p() { let z = $id([]); }
@@ -164,17 +164,17 @@ fn functions_and_constants_are_pure_and_well_founded() {
         fn f() -> int requires $g > 0 { 1 }
         const c: int = $g;
         axiom $g > 0;
-        fn f() -> int $ensures true { 1 }
+        fn f() -> int $ensures true;
         fn f() -> int $modifies g { 1 }
-        $fn f(n: int) -> int { f(n) }
-        fn f(n: int) -> int decreases n { h(n) } $fn h(n: int) -> int { f(n) }
+        fn f(n: int) -> int { f(n) }
+        fn f(n: int) -> int decreases n { h(n) } fn h(n: int) -> int { f(n) }
         const c: int = $c;
         const c: int = $f(); fn f() -> int { c }
         fn f(n: int) -> int requires $f(n) > 0 { 1 }
         fn f(n: int) -> int requires $h(n) > 0; fn h(n: int) -> int { f(n) }
         fn f(n: int) -> int decreases $f(n) { 1 }
         fn f(b: bool) -> int decreases $b { 1 }
-        proc p(a: [int]) { while * decreases $a {} }
+        proc p(a: [int], s: finite set[int], t: set[int]) { while * decreases a, s, $t {} }
         fn f(l: L) -> int decreases l { $h(1) } fn h(n: int) -> int decreases n { $f(N) }
         fn f(x: int) -> int { $old(x) }
         fn f(x: int) -> int { x } proc p() { var x = 0; let y = f(mut $x); }
@@ -184,8 +184,8 @@ fn functions_and_constants_are_pure_and_well_founded() {
         lemma l() $modifies g {}
         lemma l() { $g = 1; }
         lemma l() { $p(); } proc p() {}
-        $lemma l() { l(); }
-        lemma l() { for i in 0..2 {} $while * {} }
+        lemma l() { l(); }
+        lemma l() { for i in 0..2 {} while * {} }
         "
     ));
 }

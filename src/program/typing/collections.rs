@@ -3,7 +3,7 @@
 use super::expr::{Typed, parts_differ};
 use super::lower::{as_int, counting, node};
 use super::notes::{counted, type_error};
-use super::open::{ANY_SET, ERROR, NUMBER, UNKNOWN, is_open, join, may_be_set};
+use super::open::{ANY_SET, ERROR, UNKNOWN, by_default, is_open, join, may_be_set};
 use super::scope::Scope;
 use crate::program::*;
 use crate::syntax::Span;
@@ -84,6 +84,11 @@ impl Scope<'_, '_> {
     /// What is stored helps to tell the type of an open base, as in `empty[x := true]`.
     pub fn update_with(&mut self, base: Expr, keys: &[tree::Expr], value: Expr, span: Span) -> Typed {
         let keys = self.keys(&base, keys, span)?;
+        if let Type::Map(map) = &base.ty
+            && let Some((key, ty)) = keys.iter().zip(&map.keys).find(|(key, ty)| join(&key.ty, ty).is_none())
+        {
+            return self.fail(self.mismatch(key.span, ty, &key.ty));
+        }
         let stored = match &base.ty {
             Type::Array(_) => Type::array(value.ty.clone()),
             Type::Map(_) if !is_open(&base.ty) => base.ty.with_element(value.ty.clone()),
@@ -134,19 +139,20 @@ impl Scope<'_, '_> {
     pub fn membership(&mut self, item: &tree::Expr, whole: &tree::Expr, span: Span) -> Typed {
         let (item, mut whole) = (self.infer(item), self.infer(whole));
         let member = self.member_type(&whole, "`in` looks in")?;
-        if let Some(common) = join(&member, &item.ty).filter(|common| is_open(&whole.ty) && !is_open(common)) {
+        let common = join(&member, &item.ty).filter(|_| is_open(&whole.ty));
+        if let Some(common) = common.as_ref().and_then(by_default) {
             let ty = match whole.ty {
                 Type::Array(_) => Type::array(common),
                 _ => Type::set(vec![self.require_flat(common, item.span, "a key")], true),
             };
             self.settle(&mut whole, &ty);
-        } else if whole.ty.parts().any(|part| [UNKNOWN, ANY_SET].contains(part)) && item.ty == NUMBER {
-            let ty = if whole.ty == ANY_SET { Type::set(vec![Type::Int], true) } else { Type::array(Type::Int) };
-            whole = self.coerce(whole, &ty);
         }
         let whole = self.close(whole);
         let member = self.member_type(&whole, "`in` looks in")?;
+        // Numbers that are `int`s only for want of a context demand nothing of a bound variable.
+        self.untyped.is_defaulting = common.is_some_and(|common| is_open(&common));
         let item = self.coerce(item, &without_finite(&member));
+        self.untyped.is_defaulting = false;
         Some((self.lower_membership(item, whole, span), Type::Bool))
     }
 
@@ -207,8 +213,8 @@ impl Scope<'_, '_> {
         self.fail(type_error(term.span, message).with_help(help))
     }
 
-    /// Reports a set that may be infinite, at any depth, where a finite one is wanted.
-    pub fn require_finite(&mut self, found: &Type, wanted: &Type, span: Span) {
+    /// Reports a set that may be infinite, at any depth, where a finite one is wanted. Says whether there was none.
+    pub fn require_finite(&mut self, found: &Type, wanted: &Type, span: Span) -> bool {
         let may_be_endless = |(found, wanted): (&Type, &Type)| {
             let is_finite = |ty| self.program.is_finite_set(ty);
             found.as_set().is_some()
@@ -217,11 +223,13 @@ impl Scope<'_, '_> {
                 && !is_finite(found)
                 && !is_open(found)
         };
-        if found.layers().zip(wanted.layers()).any(may_be_endless) {
+        let is_endless = found.layers().zip(wanted.layers()).any(may_be_endless);
+        if is_endless {
             let message =
                 format!("expected {}, but this {} may be infinite", self.describe(wanted), self.describe(found));
             self.report(type_error(span, message).with_help(FINITE_FORMS));
         }
+        !is_endless
     }
 
     /// The type of a variable that is declared with this value alone. Only what is written with `finite` or with braces
@@ -233,7 +241,8 @@ impl Scope<'_, '_> {
         let mut is_meant = false;
         value.walk(&mut |part| {
             is_meant |= match &part.kind {
-                ExprKind::Empty => self.program.sources.text(part.span).starts_with('{'),
+                // A value outside any file has no owner, and its spans are not in the sources.
+                ExprKind::Empty => self.owner.is_none() || self.program.sources.text(part.span).starts_with('{'),
                 ExprKind::Lambda { .. } => part.ty.as_set().is_some_and(|set| set.is_finite),
                 ExprKind::Var(_) | ExprKind::Const(_) | ExprKind::Call { .. } | ExprKind::Field(..) => {
                     part.ty != without_finite(&part.ty)

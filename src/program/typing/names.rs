@@ -45,6 +45,8 @@ pub struct Names {
     pub members: Vec<Table>,
     pub aliases: Vec<Type>,
     pub fields: FxHashMap<(DataId, Rc<str>), FieldId>,
+    /// For the name of a field, the types without parameters that have one.
+    pub field_owners: FxHashMap<Rc<str>, Vec<DataId>>,
 }
 
 pub enum Lookup {

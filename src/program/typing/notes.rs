@@ -17,6 +17,7 @@ pub struct Notes<'a> {
     /// Types that must be flat, each with what it is the type of. That is known only once all structs are.
     pub must_be_flat: Vec<(Type, Span, &'static str)>,
     symbols: Option<&'a mut Symbols>,
+    is_discarded: bool,
 }
 
 /// A call, or the use of a constant.
@@ -54,9 +55,14 @@ impl<'a> Notes<'a> {
         Notes { symbols, ..Notes::default() }
     }
 
+    /// For a trial, whose errors nobody reads.
+    pub fn discarded() -> Self {
+        Notes { is_discarded: true, ..Notes::default() }
+    }
+
     /// Once this holds, no effort should go into messages.
     pub fn is_full(&self) -> bool {
-        self.errors.len() >= MAX_ERRORS
+        self.is_discarded || self.errors.len() >= MAX_ERRORS
     }
 
     pub fn report(&mut self, error: Diagnostic) {

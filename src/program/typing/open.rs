@@ -109,10 +109,8 @@ impl Scope<'_, '_> {
     /// Gives an expression the closed type that its place calls for, or reports that it cannot have it.
     pub fn coerce(&mut self, mut expr: Expr, expected: &Type) -> Expr {
         match join(&expr.ty, expected) {
-            Some(_) => {
-                self.require_finite(&expr.ty, expected, expr.span);
-                self.settle(&mut expr, expected);
-            }
+            Some(_) if !self.require_finite(&expr.ty, expected, expr.span) => return invalid(expr.span),
+            Some(_) => self.settle(&mut expr, expected),
             None => {
                 self.report(self.mismatch(expr.span, expected, &expr.ty));
                 return invalid(expr.span);

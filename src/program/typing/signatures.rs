@@ -43,6 +43,8 @@ impl Checker<'_> {
             let first = *self.names.fields.entry((data, name.text.clone())).or_insert(id);
             if first != id {
                 self.notes.repeated(&name.text, name.span, program[first].span, "a field of this type");
+            } else if program[data].generics.is_empty() {
+                self.names.field_owners.entry(name.text.clone()).or_default().push(data);
             }
             self.program.constructors[constructor.index()].fields.push(Field {
                 name: name.to_string(),

@@ -125,7 +125,7 @@ impl Scope<'_, '_> {
                     Some(target) if join(&target, &result).is_none() => {
                         self.report(self.mismatch(written.span, &target, &result))
                     }
-                    Some(target) => self.require_finite(&result, &target, written.span),
+                    Some(target) => _ = self.require_finite(&result, &target, written.span),
                     None => {}
                 }
                 target.unwrap_or(result)

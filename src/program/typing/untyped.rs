@@ -42,7 +42,7 @@ impl Scope<'_, '_> {
         }
         for trial in 1..=MOST_TRIALS {
             let (known, locals, chains) = (self.untyped.types.len(), self.locals.len(), self.chains);
-            let notes = mem::replace(self.notes, Notes::new(None));
+            let notes = mem::replace(self.notes, Notes::discarded());
             self.untyped.on_trial = Some(Vec::new());
             self.nested(|scope| {
                 bounds.iter().for_each(|bound| _ = scope.bound(bound, LocalKind::Bound));
@@ -86,15 +86,10 @@ impl Scope<'_, '_> {
 
     /// A field that just one type has tells that type.
     pub fn learn_from_field(&mut self, base: &Expr, field: &Name) {
-        if base.ty == UNKNOWN {
-            let mut owners = self
-                .names
-                .fields
-                .keys()
-                .filter(|(data, name)| *name == field.text && self.program[*data].generics.is_empty());
-            if let (Some(&(data, _)), None) = (owners.next(), owners.next()) {
-                self.learn_data(base, data);
-            }
+        if base.ty == UNKNOWN
+            && let Some(&[data]) = self.names.field_owners.get(&field.text).map(Vec::as_slice)
+        {
+            self.learn_data(base, data);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Seeded choices, and small values of any type.
 
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 
 use crate::interpreter::{ArrayValue, MapValue, Value, World};
 use crate::program::{Program, Type};
@@ -29,17 +30,20 @@ impl Random {
         match ty {
             Type::Bool => Value::Bool(self.one_in(2)),
             Type::Int => Value::int(self.pick(&[-2, -1, 0, 0, 0, 1, 1, 2, 2, 3, 4, 7])),
+            Type::Nat => Value::int(self.pick(&[0, 0, 0, 1, 1, 2, 2, 3, 4, 7])),
+            Type::Real => Value::Real(RBig::from(self.below(13) as i32 - 6) / RBig::from(self.pick(&[1, 1, 2, 3]))),
+            Type::Char => Value::int(u32::from(self.pick(&['a', 'a', 'b', 'c', '\0', '\u{D7FF}', '\u{E000}', char::MAX]))),
             Type::Machine(machine) => {
                 let (min, max) = (machine.min_value(), machine.max_value());
                 let edges = [min.clone(), &min + IBig::ONE, &max / 2, &max - IBig::ONE, max];
                 Value::Int(if self.one_in(3) { self.pick(&edges) } else { min.max(IBig::from(self.below(6)) - 2) })
             }
             Type::Abstract(id) => Value::Element(*id, self.below(world.size(*id) as usize) as u32),
-            Type::Data(id) => {
+            Type::Data(id, _) => {
                 let constructor = if size == 0 { program[*id].base } else { self.pick(&program[*id].constructors) };
                 let inner = size.saturating_sub(usize::from(!program[*id].is_struct));
-                let fields =
-                    program[constructor].fields.iter().map(|field| self.value(program, world, &field.ty, inner));
+                let fields = program.fields(constructor, ty);
+                let fields = fields.iter().map(|field| self.value(program, world, &field.1, inner));
                 Value::data(constructor, fields.collect())
             }
             Type::Array(element) => {
@@ -47,7 +51,8 @@ impl Random {
                 Value::Array(ArrayValue::from_elements((0..length).map(|_| self.value(program, world, element, size))))
             }
             Type::Map(map) => {
-                let mut value = MapValue::constant(self.value(program, world, &map.value, size));
+                let elsewhere = if map.is_finite { Value::Bool(false) } else { self.value(program, world, &map.value, size) };
+                let mut value = MapValue::constant(elsewhere);
                 for _ in 0..self.below(2 * size + 1) {
                     let keys = map.keys.iter().map(|key| self.value(program, world, key, size)).collect();
                     value.set(keys, self.value(program, world, &map.value, size));
