@@ -5,8 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::order::Order;
 use super::recognise::fold_defined_by;
-use super::replace;
 use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
 
 /// How many steps one fold may take. What is left then stays as it is.
@@ -40,6 +40,7 @@ enum Question {
 pub struct Folds {
     tables: FxHashMap<Func, Table>,
     hints: Vec<Hint>,
+    pub order: Order,
     seen: FxHashSet<Term>,
     defined: FxHashMap<Func, Option<Fold>>,
     rewritten: FxHashMap<Term, Term>,
@@ -61,6 +62,7 @@ impl Folds {
             self.normal_forms.clear();
         } else {
             self.gather_hints(terms, formula);
+            terms.conjuncts(formula).into_iter().for_each(|conjunct| self.order.note(terms, conjunct));
         }
     }
 
@@ -93,11 +95,16 @@ impl Folds {
     pub fn variants(&mut self, terms: &mut Terms, fold: Fold) -> Vec<Fold> {
         let mut variants = Vec::new();
         for hint in &self.hints {
-            let [left, right] = hint.sides.map(|side| terms.substitute(side, hint.index.as_slice(), &[fold.index]));
-            for (from, to) in [(left, right), (right, left)] {
+            for mut sides in [hint.sides, [hint.sides[1], hint.sides[0]]] {
+                if let Some(index) = hint.index {
+                    let former =
+                        shift_in(terms, sides[0], index).map_or(fold.index, |shift| shift.former(terms, fold.index));
+                    sides = sides.map(|side| terms.substitute(side, &[index], &[former]));
+                }
+                let [from, to] = sides;
                 let is_read = hint.index.is_none() || terms.mentions(from, fold.index);
-                let term = if is_read { replace(terms, fold.term, from, to) } else { fold.term };
-                if term != fold.term {
+                let term = if is_read { terms.replace(fold.term, from, to) } else { fold.term };
+                if term != fold.term && !variants.contains(&Fold { term, ..fold }) {
                     variants.push(Fold { term, ..fold });
                 }
             }
@@ -213,7 +220,7 @@ impl Folds {
         self.steps += 1;
         let question = (self.steps < MOST_STEPS).then(|| first_question(terms, fold.term, fold.index)).flatten();
         let result = match question {
-            _ if terms.le(fold.hi, fold.lo) == Term::TRUE => fold.unit(terms),
+            _ if self.order.at_most(terms, fold.hi, fold.lo) == Term::TRUE => fold.unit(terms),
             Some((atom, question)) => deeper(|| self.answer(terms, fold, atom, question)),
             None if fold.op == FoldOp::Sum && !terms.mentions(fold.term, fold.index) => {
                 let width = width(terms, &fold);
@@ -232,7 +239,7 @@ impl Folds {
 
     fn answer(&mut self, terms: &mut Terms, fold: Fold, atom: Term, question: Question) -> Term {
         let [yes, no] =
-            [Term::TRUE, Term::FALSE].map(|truth| Fold { term: replace(terms, fold.term, atom, truth), ..fold });
+            [Term::TRUE, Term::FALSE].map(|truth| Fold { term: terms.replace(fold.term, atom, truth), ..fold });
         match question {
             Question::Constant => {
                 let [then, otherwise] = [yes, no].map(|case| self.normalise(terms, case));
@@ -240,9 +247,9 @@ impl Folds {
             }
             Question::IsBelow(cut, is_positive) => {
                 let (below, above) = if is_positive { (yes, no) } else { (no, yes) };
-                if terms.le(cut, fold.lo) == Term::TRUE {
+                if self.order.at_most(terms, cut, fold.lo) == Term::TRUE {
                     return self.normalise(terms, above);
-                } else if terms.le(fold.hi, cut) == Term::TRUE {
+                } else if self.order.at_most(terms, fold.hi, cut) == Term::TRUE {
                     return self.normalise(terms, below);
                 }
                 let parts = self.around(terms, below, [cut, cut], above);
@@ -269,7 +276,8 @@ impl Folds {
 
     /// The part of one fold that is below `end`, and the part of another from `start` on.
     fn around(&mut self, terms: &mut Terms, below: Fold, [end, start]: [Term; 2], above: Fold) -> [Term; 2] {
-        let (ends_early, starts_late) = (terms.le(end, below.hi), terms.le(above.lo, start));
+        let (ends_early, starts_late) =
+            (self.order.at_most(terms, end, below.hi), self.order.at_most(terms, above.lo, start));
         let (hi, lo) = (terms.ite(ends_early, end, below.hi), terms.ite(starts_late, start, above.lo));
         [Fold { hi, ..below }, Fold { lo, ..above }].map(|part| self.normalise(terms, part))
     }
@@ -355,20 +363,38 @@ fn first_question(terms: &mut Terms, term: Term, index: Term) -> Option<(Term, Q
     })
 }
 
-/// The same fold, over the index at which its term first reads something.
-fn unshifted(terms: &mut Terms, fold: Fold) -> Fold {
-    let reads = parts_with(terms, fold.term, fold.index)
-        .into_iter()
-        .filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
+/// A term reads at `offset + index`, or at `offset - index`.
+struct Shift {
+    is_forward: bool,
+    offset: Term,
+}
+
+impl Shift {
+    /// The index for which it reads at this position.
+    fn former(&self, terms: &mut Terms, position: Term) -> Term {
+        if self.is_forward { terms.sub(position, self.offset) } else { terms.sub(self.offset, position) }
+    }
+}
+
+/// That of the first read, unless some read is at the very index.
+fn shift_in(terms: &mut Terms, term: Term, index: Term) -> Option<Shift> {
+    let reads =
+        parts_with(terms, term, index).into_iter().filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
     let positions: Vec<Term> = reads.flat_map(|read| terms.owned_args(read)).collect();
     let zero = terms.int(0);
-    let shift = positions.iter().find_map(|&position| linear_in(terms, position, zero, fold.index));
-    let Some((is_forward, offset)) = shift.filter(|_| !positions.contains(&fold.index)) else { return fold };
-    let (lo, hi, former) = if is_forward {
-        (terms.add(&[fold.lo, offset]), terms.add(&[fold.hi, offset]), terms.sub(fold.index, offset))
+    let (is_forward, offset) = positions.iter().find_map(|&position| linear_in(terms, position, zero, index))?;
+    (!positions.contains(&index)).then_some(Shift { is_forward, offset })
+}
+
+/// The same fold, over the positions at which its term reads.
+fn unshifted(terms: &mut Terms, fold: Fold) -> Fold {
+    let Some(shift) = shift_in(terms, fold.term, fold.index) else { return fold };
+    let (lo, hi) = if shift.is_forward {
+        (terms.add(&[fold.lo, shift.offset]), terms.add(&[fold.hi, shift.offset]))
     } else {
-        let top = terms.add_constant(offset, 1);
-        (terms.sub(top, fold.hi), terms.sub(top, fold.lo), terms.sub(offset, fold.index))
+        let top = terms.add_constant(shift.offset, 1);
+        (terms.sub(top, fold.hi), terms.sub(top, fold.lo))
     };
+    let former = shift.former(terms, fold.index);
     Fold { lo, hi, term: fold.at(terms, former), ..fold }
 }
