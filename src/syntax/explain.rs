@@ -128,7 +128,10 @@ impl Scene<'_> {
         let before = at.checked_sub(1).map(|before| self.lexemes[before].token);
         let is_leading = |token: Token| {
             matches!(token, If | While | Requires | Ensures | Invariant | Decreases | DotDot | AndAnd | OrOr | Implies)
-                || matches!(token, EqualsEquals | NotEquals | Less | LessEquals | Greater | GreaterEquals | Plus | Minus)
+                || matches!(
+                    token,
+                    EqualsEquals | NotEquals | Less | LessEquals | Greater | GreaterEquals | Plus | Minus
+                )
         };
         self.lexemes[at].token == OpenBrace && before.is_some_and(is_leading)
     }

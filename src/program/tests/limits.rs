@@ -64,7 +64,10 @@ fn type_arguments_cannot_double_for_long() {
     let doubling = [
         format!("proc p(x0: int) {{ {} }}", numbered(60, |i| format!("let x{} = Two(x{i}, x{i});", i + 1))),
         format!("type T0 = int; {}", numbered(60, |i| format!("type T{} = Two<T{i}, T{i}>;", i + 1))),
-        format!("fn f0<T>(x: T) -> int; {}", numbered(60, |i| format!("fn f{}<T>(x: T) -> int {{ f{i}(Two(x, x)) }}", i + 1))),
+        format!(
+            "fn f0<T>(x: T) -> int; {}",
+            numbered(60, |i| format!("fn f{}<T>(x: T) -> int {{ f{i}(Two(x, x)) }}", i + 1))
+        ),
         format!("struct S0<T> {{ x: T }} {}", numbered(60, |i| format!("struct S{}<T> {{ x: S{i}<S{i}<T>> }}", i + 1))),
     ];
     for (index, source) in doubling.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::generator::{Files, claims, generate};
+use super::generator::{Files, claims, generate, law};
 use super::mutants::mutant;
 use super::random::Random;
 use super::{examples, patient, program, program_of, seeds, verify};
@@ -208,8 +208,14 @@ fn verdicts_on_generated_programs_agree_with_the_interpreter() {
 
 #[test]
 fn verdicts_on_claims_agree_with_the_interpreter() {
-    let tally = audit_all(30, claims);
+    let tally = audit_all(24, claims);
     assert!(tally.contains_key("verified") && tally.contains_key("bug"), "{tally:?}");
+}
+
+#[test]
+fn verdicts_on_laws_agree_with_the_interpreter() {
+    let tally = audit_all(6, |seed| law(seed).text.into());
+    assert!(tally.contains_key("verified"), "{tally:?}");
 }
 
 #[test]

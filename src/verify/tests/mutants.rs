@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::random::Random;
 use super::try_program;
 
-const SWAPS: [(&str, &str); 18] = [
+const SWAPS: [(&str, &str); 24] = [
     (" < ", " <= "),
     (" <= ", " < "),
     (" > ", " >= "),
@@ -24,6 +24,12 @@ const SWAPS: [(&str, &str); 18] = [
     ("true", "false"),
     ("false", "true"),
     (" !", " "),
+    ("nat", "int"),
+    ("..", " + 1.."),
+    (" | ", " & "),
+    (" & ", " | "),
+    ("forall ", "exists "),
+    ("break;", "continue;"),
 ];
 
 /// A well-typed mutant of one of the examples.

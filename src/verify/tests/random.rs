@@ -32,7 +32,9 @@ impl Random {
             Type::Int => Value::int(self.pick(&[-2, -1, 0, 0, 0, 1, 1, 2, 2, 3, 4, 7])),
             Type::Nat => Value::int(self.pick(&[0, 0, 0, 1, 1, 2, 2, 3, 4, 7])),
             Type::Real => Value::Real(RBig::from(self.below(13) as i32 - 6) / RBig::from(self.pick(&[1, 1, 2, 3]))),
-            Type::Char => Value::int(u32::from(self.pick(&['a', 'a', 'b', 'c', '\0', '\u{D7FF}', '\u{E000}', char::MAX]))),
+            Type::Char => {
+                Value::int(u32::from(self.pick(&['a', 'a', 'b', 'c', '\0', '\u{D7FF}', '\u{E000}', char::MAX])))
+            }
             Type::Machine(machine) => {
                 let (min, max) = (machine.min_value(), machine.max_value());
                 let edges = [min.clone(), &min + IBig::ONE, &max / 2, &max - IBig::ONE, max];
@@ -51,7 +53,8 @@ impl Random {
                 Value::Array(ArrayValue::from_elements((0..length).map(|_| self.value(program, world, element, size))))
             }
             Type::Map(map) => {
-                let elsewhere = if map.is_finite { Value::Bool(false) } else { self.value(program, world, &map.value, size) };
+                let elsewhere =
+                    if map.is_finite { Value::Bool(false) } else { self.value(program, world, &map.value, size) };
                 let mut value = MapValue::constant(elsewhere);
                 for _ in 0..self.below(2 * size + 1) {
                     let keys = map.keys.iter().map(|key| self.value(program, world, key, size)).collect();

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use super::generator::{claims, generate};
+use super::generator::{claims, generate, law};
 use super::mutants::mutant;
 use super::{example_paths, examples, patient, program, program_of, seeds, verify};
 use crate::program::{Check, Program, load};
@@ -56,6 +56,7 @@ struct Hunt {
     faults: usize,
     /// Models are slow to find, so a long hunt looks at the failing checks of few programs.
     skips_failures: bool,
+    is_total: bool,
 }
 
 impl Hunt {
@@ -65,7 +66,7 @@ impl Hunt {
 
     fn examine(&mut self, program: &Program, solver: Solver, shown: &str) {
         let timeout = Some(Duration::from_millis(MILLISECONDS));
-        let settings = Settings { depth: Some(0), timeout, audit: true, ..Settings::default() };
+        let settings = Settings { depth: Some(0), timeout, audit: true, total: self.is_total, ..Settings::default() };
         let units = verify(program, &settings).units;
         let mut conditions = Vec::new();
         let missing = plain_conditions(program, &settings, |condition| {
@@ -148,18 +149,17 @@ impl Hunt {
     }
 }
 
-/// Three of four programs are claims with their denials, since few units of the others are verified.
+/// Most programs are claims or laws with their denials, since few units of the free ones are verified.
 fn hunt_in_generated_programs(quick: u64, solver: Solver) {
     let mut hunt = Hunt::default();
     for seed in seeds(quick) {
-        hunt.skips_failures = seed % 15 != 0;
-        if seed % 4 == 3 {
-            let source = generate(seed);
-            hunt.examine(&program(&source), solver, &format!("seed {seed}:\n{source}"));
-        } else {
-            let files = claims(seed);
-            hunt.examine(&program_of(&files), solver, &format!("seed {seed}:\n{files}"));
-        }
+        (hunt.skips_failures, hunt.is_total) = (seed % 15 != 0, seed % 2 == 1);
+        let files = match seed % 7 {
+            0 => generate(seed).into(),
+            1 => law(seed).text.into(),
+            _ => claims(seed),
+        };
+        hunt.examine(&program_of(&files), solver, &format!("seed {seed}:\n{files}"));
     }
     hunt.finish();
 }

@@ -1,7 +1,9 @@
 //! Conditions about two values that are equal or nearly so.
 
 use super::expressions::{cast, typed};
-use super::types::{Type, composed, fields, is_array, is_flat, is_number, limits, parts};
+use super::types::{
+    Type, composed, fields, is_array, is_finite_set, is_flat, is_number, is_ordered, limits, member, parts,
+};
 use super::{Generator, HOLE};
 
 #[derive(Clone)]
@@ -39,7 +41,7 @@ impl Generator {
                     (view, ty) = this.viewed(&view, ty);
                 }
             }
-            let operator = if is_number(ty) { this.random.pick(&["==", "==", "==", "<=", "<"]) } else { "==" };
+            let operator = if is_ordered(ty) { this.random.pick(&["==", "==", "==", "<=", "<"]) } else { "==" };
             let (left, right) = (view.replace(HOLE, &neighbours.left), view.replace(HOLE, &neighbours.right));
             format!("({quantifiers}{left} {operator} {right})")
         })
@@ -58,7 +60,7 @@ impl Generator {
                 let compared_as = self.random.pick(&[ty, "int"]);
                 format!("({} {operator} {})", cast(&value, ty, compared_as), typed(limit, compared_as))
             }
-            _ if is_number(ty) => format!("({value} {} {})", self.random.pick(&["!=", "<=", ">="]), self.literal(ty)),
+            _ if is_ordered(ty) => format!("({value} {} {})", self.random.pick(&["!=", "<=", ">="]), self.literal(ty)),
             _ => format!("({value} == {})", self.literal(ty)),
         }
     }
@@ -72,6 +74,12 @@ impl Generator {
         let table = self.variable(|own| !is_array(own.ty) && parts(own.ty).is_some_and(|parts| parts.0 == ty));
         if let Some(table) = table.filter(|_| self.random.one_in(2)) {
             return (format!("{}[{value}]", table.name), parts(table.ty).expect("a map").1);
+        }
+        if self.is_rich
+            && self.random.one_in(2)
+            && let Some(summary) = self.summary(value, ty)
+        {
+            return summary;
         }
         match parts(ty) {
             Some(_) if is_array(ty) && self.random.one_in(5) => (format!("len({value})"), "int"),
@@ -96,6 +104,25 @@ impl Generator {
             }
             _ => self.part(value, ty).unwrap_or((value.into(), ty)),
         }
+    }
+
+    /// Something that is computed from all of a collection or from a scalar's number, and its type.
+    fn summary(&mut self, value: &str, ty: Type) -> Option<(String, Type)> {
+        let Some(own) = member(ty) else {
+            return matches!(ty, "real" | "char").then(|| (format!("({value} as int)"), "int"));
+        };
+        let (name, other) = (self.fresh("v"), self.leaf(own));
+        let mut summaries = vec![(format!("({other} in {value})"), "bool")];
+        if is_finite_set(ty) {
+            summaries.push((format!("len({value})"), "int"));
+        } else if is_array(ty) {
+            let over = format!("{name} in 0..len({value}) :: {value}[{name}]");
+            summaries.push((format!("(count {over} == {other})"), "int"));
+            summaries.extend(matches!(own, "int" | "real").then(|| (format!("(sum {over})"), own)));
+            let members = || (format!("({{{name} for {name} in {value}}})"), composed(format!("finite set[{own}]")));
+            summaries.extend(is_flat(own).then(members));
+        }
+        self.any_of(&summaries)
     }
 
     /// An element or a field, and its type.

@@ -1,7 +1,7 @@
 //! Keys, and reads and writes of the parts of a value, guarded as far as care is taken.
 
 use super::Generator;
-use super::types::{Type, constructors, is_array, is_enum, is_number, parts};
+use super::types::{Field, Type, constructors, is_array, is_enum, is_number, parts};
 
 impl Generator {
     /// Declares a variable for each key. Gives their declarations, and their names as an index.
@@ -42,7 +42,7 @@ impl Generator {
         copy
     }
 
-    pub(super) fn field(&mut self, whole: &str, ty: Type, field: (&'static str, Type)) -> String {
+    pub(super) fn field(&mut self, whole: &str, ty: Type, field: Field) -> String {
         let read = format!("{whole}.{}", field.0);
         if is_enum(ty) && self.is_careful() {
             let owner = constructors(ty).into_iter().find(|own| own.fields.contains(&field)).expect("its own field");

@@ -49,7 +49,7 @@ impl Generator {
         let (name, ty) = (self.fresh("c"), self.any_subject());
         let value = if self.random.one_in(4) { format!(" = {}", self.expr(ty, 1)) } else { String::new() };
         self.named(&name, ty, false);
-        format!("const {name}: {ty}{value};\n")
+        format!("const {name}: {}{value};\n", self.declared(ty))
     }
 
     /// One function, or two that call each other.
@@ -104,11 +104,14 @@ impl Generator {
         let Function { name, measure, parameters, result, .. } = function;
         let generics = if parameters.contains(&PARAMETER) { "<A>" } else { "" };
         self.scoped(|this| {
-            let (mut declarations, names) = this.declare_all(parameters);
+            let names = this.declare_all(parameters).1;
+            let declare = |(name, ty): (&String, &Type)| format!("{name}: {}", this.declared(ty));
+            let mut declarations = names.iter().zip(parameters).map(declare).collect::<Vec<_>>().join(", ");
             if let Some(measure) = measure {
                 declarations = format!("n: {}{}{declarations}", measure.ty(), if names.is_empty() { "" } else { ", " });
             }
-            let heading = format!("fn {name}{generics}({declarations}) -> {result}");
+            let promise = if function.has_body { this.promise(result) } else { String::new() };
+            let heading = format!("fn {name}{generics}({declarations}) -> {}{promise}", this.declared(result));
             let Some(measure) = measure else {
                 let body =
                     if kind == Definition::Bodiless { ";".into() } else { format!(" {{ {} }}", this.expr(result, 2)) };
@@ -119,7 +122,8 @@ impl Generator {
                 Definition::MutuallyRecursive => this.random.below(2),
                 _ => 0,
             };
-            format!("{heading}\n  {}\n{{ {} }}\n", measure.clauses(), this.recursive_body(callee, &names, binders))
+            let clauses = format!("{}{}", measure.requires(), this.decreases("n"));
+            format!("{heading}{clauses}\n{{ {} }}\n", this.recursive_body(callee, &names, binders))
         })
     }
 

@@ -1,7 +1,8 @@
 //! Expressions of a given type.
 
 use super::types::{
-    Constructor, PARAMETER, Type, constructors, fields, is_array, is_enum, is_flat, is_number, limits, parts,
+    Constructor, PARAMETER, Type, constructors, fields, is_array, is_enum, is_flat, is_number, is_ordered, limits,
+    member, parts,
 };
 use super::{Function, Generator, OPERATORS};
 
@@ -31,6 +32,7 @@ impl Generator {
     /// A value that is written out, though its parts may be variables.
     pub(super) fn literal(&mut self, ty: Type) -> String {
         match ty {
+            "int" if self.has_nats && !self.random.one_in(4) => self.random.below(3).to_string(),
             _ if self.focus.is_some() && is_number(ty) => {
                 if self.random.one_in(3) {
                     self.edge(ty)
@@ -42,11 +44,19 @@ impl Generator {
             "bool" => self.random.pick(&["true", "false"]).into(),
             "u8" if self.random.one_in(4) => "B".into(),
             "u8" | "i8" => typed(self.random.pick(&[0, 1, 2, 3, 7, 127, 128, 255]), ty),
+            "real" => self.random.pick(&["0.0", "1.0", "0.5", "(-1.5)", "(1.0 / 3)"]).into(),
+            "char" => self.random.pick(&["'a'", "'a'", "'b'", r"'\u{0}'", r"'\u{D7FF}'", r"'\u{10FFFF}'"]).into(),
+            "[char]" if self.random.one_in(2) => self.random.pick(&[r#""""#, r#""a""#, r#""ab\n""#]).into(),
             "T" => "first".into(),
+            "F" => "chief".into(),
             PARAMETER => self.variable(|variable| variable.ty == ty).expect("a generic item takes one").name,
             "Colour" => self.random.pick(&["Red", "Green", "Blue"]).into(),
             "List" => "Nil".into(),
-            _ if is_enum(ty) && self.random.one_in(4) => constructors(ty)[0].name.into(),
+            // The bare constructor of a generic enum takes its type from its neighbour.
+            _ if is_enum(ty) && ty.ends_with('>') && self.random.one_in(4) => {
+                format!("[{}, {}][0]", constructors(ty)[0].name, self.constructed(ty, 0))
+            }
+            _ if is_enum(ty) && !ty.ends_with('>') && self.random.one_in(4) => constructors(ty)[0].name.into(),
             _ => self.built(ty, 0),
         }
     }
@@ -70,6 +80,9 @@ impl Generator {
             let (whole, index, value) = (self.leaf(ty), self.index(keys, 0), self.expr(element, depth));
             return self.written(&whole, ty, &index, &value);
         }
+        if let Some(key) = member(ty).filter(|_| ty.starts_with("finite ")) {
+            return self.set(ty, key, depth);
+        }
         // A map that depends on its key often has no finite form, so the search for a counterexample would time out.
         if !is_array(ty) && depth == 0 && self.focus.is_some() {
             return format!("(map {} :: {})", self.scoped(|this| this.binders(keys).0), self.leaf(element));
@@ -86,14 +99,13 @@ impl Generator {
     }
 
     fn constructed(&mut self, ty: Type, depth: usize) -> String {
-        let with_fields: Vec<&Constructor> =
-            constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
-        let constructor = match with_fields[..] {
-            [] => return self.leaf(ty),
-            [only] => only,
-            _ => self.random.pick(&with_fields),
+        let with_fields: Vec<Constructor> = constructors(ty).into_iter().filter(|own| !own.fields.is_empty()).collect();
+        let Some(constructor) = self.any_of(&with_fields) else { return self.leaf(ty) };
+        let value = |&(_, own): &(&str, Type)| match own == ty && depth == 0 && self.random.one_in(2) {
+            true => constructors(ty)[0].name.into(),
+            false => self.expr(own, depth),
         };
-        let values: Vec<String> = constructor.fields.iter().map(|field| self.expr(field.1, depth)).collect();
+        let values: Vec<String> = constructor.fields.iter().map(value).collect();
         format!("{}({})", constructor.name, values.join(", "))
     }
 
@@ -133,6 +145,12 @@ impl Generator {
         }
         if let Some(function) = self.any_function(|function| function.result == ty).filter(|_| self.random.one_in(3)) {
             return self.call(&function, None);
+        }
+        if self.is_rich
+            && self.random.one_in(if matches!(ty, "int" | "bool") { 5 } else { 2 })
+            && let Some(value) = self.computed(ty, depth)
+        {
+            return value;
         }
         match self.random.below(14) {
             0 => format!(
@@ -202,6 +220,8 @@ impl Generator {
 
     pub(super) fn bound(&mut self) -> String {
         match self.any_type() {
+            _ if self.is_rich && self.random.one_in(2) => self.drawn(|_| true),
+            "int" if self.has_nats && self.random.one_in(3) => format!("{}: nat", self.declare("int", false)),
             ty @ ("T" | "Colour" | "u8") => format!("{}: {ty}", self.declare(ty, false)),
             ty if self.focus.is_some() && is_flat(ty) && ty != "int" => self.binders(ty).0,
             "set[T]" | "map[T]int" => format!("{}: T", self.declare("T", false)),
@@ -234,7 +254,7 @@ impl Generator {
             4 => format!("(!{})", self.expr("bool", depth)),
             _ => {
                 let operator =
-                    self.random.pick(&["==", "!=", "!=", "<", "<=", ">=", ">"][..if is_number(ty) { 7 } else { 2 }]);
+                    self.random.pick(&["==", "!=", "!=", "<", "<=", ">=", ">"][..if is_ordered(ty) { 7 } else { 2 }]);
                 format!("({} {operator} {})", self.expr(ty, depth), self.expr(ty, depth.min(1)))
             }
         }

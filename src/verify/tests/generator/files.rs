@@ -8,7 +8,7 @@ use super::types::{Type, within};
 use super::{Care, Generator, Random};
 
 /// The words that call for a declaration, and its text. Each needs only those above it.
-const DECLARATIONS: [(&str, &str); 14] = [
+const DECLARATIONS: [(&str, &str); 23] = [
     ("T", "type T;"),
     ("Colour Red Green Blue", "enum Colour { Red, Green, Blue }"),
     ("List Nil Cons", "enum List { Nil, Cons(head: int, tail: List) }"),
@@ -18,6 +18,15 @@ const DECLARATIONS: [(&str, &str); 14] = [
     ("Table", "struct Table { cells: map[u8]int, count: int }"),
     ("Token Blank Byte Signed", "enum Token { Blank, Byte(byte: u8), Signed(small: i8) }"),
     ("Slot Free Held Paired", "enum Slot { Free, Held(cell: Cell), Paired(pair: Pair, colour: Colour) }"),
+    ("Tally", "struct Tally { total: nat, marks: [nat] }"),
+    ("Path Stop Step", "enum Path { Stop, Step(stride: nat, rest: Path) }"),
+    ("Maybe Nothing Just", "enum Maybe<A> { Nothing, Just(it: A) }"),
+    ("Seq End Link", "enum Seq<A> { End, Link(item: A, next: Seq<A>) }"),
+    ("Rated", "struct Rated<A> { subject: A, stars: nat }"),
+    ("F", "finite type F;"),
+    ("chief", "const chief: F;"),
+    ("K", "const K: int;"),
+    ("B", "const B: u8;"),
     ("first", "const first: T;"),
     ("g", "var g: int;"),
     ("weight", "fn weight(t: T) -> int;"),
@@ -52,6 +61,7 @@ pub fn claims(seed: u64) -> Files {
     let types = subjects.iter().flat_map(|subject| within(subject)).chain(["int", "bool"]).collect();
     let (narrow, care) = (random.pick(&["u8", "i8"]), focus.care_in_definitions);
     let mut generator = Generator { focus: Some(focus), subjects, narrow, care, ..Generator::new(random, types) };
+    (generator.is_rich, generator.has_nats) = (focus.is_rich, focus.has_nats);
     let definitions = generator.definitions(focus);
     let hides = focus.has_used_files && generator.random.one_in(2);
     let hiding = if hides { generator.hiding_item() } else { String::new() };
@@ -65,7 +75,7 @@ pub fn claims(seed: u64) -> Files {
 }
 
 /// Only those that the text needs, since each function is a unit to verify.
-fn declarations_for(text: &str) -> String {
+pub fn declarations_for(text: &str) -> String {
     let mut declarations = String::new();
     for (words, declaration) in DECLARATIONS.iter().rev() {
         let is_mentioned = |word| mentions(text, word) || mentions(&declarations, word);

@@ -15,6 +15,8 @@ pub enum Shape {
     Map,
     MapOfTwoKeys,
     Nested,
+    Set,
+    FiniteSet,
 }
 
 pub struct Focus {
@@ -31,6 +33,8 @@ pub struct Focus {
     pub is_generic: bool,
     pub has_used_files: bool,
     pub has_systems: bool,
+    pub is_rich: bool,
+    pub has_nats: bool,
 }
 
 const CONTAINERS: Focus = Focus {
@@ -44,6 +48,8 @@ const CONTAINERS: Focus = Focus {
     is_generic: false,
     has_used_files: false,
     has_systems: false,
+    is_rich: false,
+    has_nats: false,
 };
 
 const NATIVE_CONTAINERS: Focus = Focus {
@@ -138,7 +144,58 @@ const STATEMENTS: Focus = Focus {
 
 const SYSTEMS: Focus = Focus { definitions: CONTAINERS.definitions, has_systems: true, ..STATEMENTS };
 
-pub const FOCI: [&Focus; 21] = [
+const SEQUENCES: Focus = Focus {
+    shapes: &[Shape::Array, Shape::Array, Shape::Array, Shape::Nested],
+    scalars: &["int", "int", "int", "char", "real", "u8", "Pair"],
+    definitions: &[&[Plain, Constant, Recursive]],
+    is_rich: true,
+    ..CONTAINERS
+};
+
+const SETS: Focus = Focus {
+    shapes: &[Shape::FiniteSet, Shape::FiniteSet, Shape::Set],
+    scalars: &["int", "int", "T", "F", "F", "Colour", "char", "u8", "Path", "Maybe<bool>"],
+    ..SEQUENCES
+};
+
+const NATURALS: Focus = Focus {
+    shapes: &[Shape::Scalar, Shape::Scalar, Shape::Array, Shape::Map, Shape::Nested],
+    scalars: &["int", "int", "int", "Tally", "Path", "Rated<bool>", "Seq<Path>"],
+    keys: &["int", "int", "u8", "T", "Path", "Rated<bool>"],
+    definitions: &[&[Plain, Constant, Bodiless, Recursive, Procedure]],
+    routes: &[Named, Assigned, Assigned, Havocked, Chosen, Looped, Called],
+    has_nats: true,
+    ..SEQUENCES
+};
+
+/// Such a `nat` must be known without the forms that rule out native arrays and maps.
+const NATIVE_NATURALS: Focus = Focus { has_nats: true, ..NATIVE_CONTAINERS };
+
+const SCALARS: Focus = Focus {
+    shapes: &[Shape::Scalar, Shape::Scalar, Shape::Map],
+    scalars: &["real", "real", "char", "Maybe<u8>", "Maybe<Maybe<char>>", "Seq<int>", "Seq<T>", "Rated<real>"],
+    keys: &["char", "real", "Maybe<u8>", "F"],
+    definitions: &[&[Plain, Bodiless, Recursive]],
+    routes: &[Named, Named, Assigned, Matched, Chosen],
+    ..SEQUENCES
+};
+
+const PROMISES: Focus = Focus { is_rich: true, has_nats: true, ..RECURSION };
+
+const PROOFS: Focus = Focus { routes: &[Proved, Proved, Drifted], is_rich: true, ..STATEMENTS };
+
+pub const FOCI: [&Focus; 32] = [
+    &SEQUENCES,
+    &SEQUENCES,
+    &SETS,
+    &SETS,
+    &NATURALS,
+    &NATURALS,
+    &NATIVE_NATURALS,
+    &SCALARS,
+    &PROMISES,
+    &PROOFS,
+    &PROOFS,
     &CONTAINERS,
     &NATIVE_CONTAINERS,
     &NATIVE_CONTAINERS,
@@ -174,6 +231,8 @@ impl Focus {
         match shape {
             Shape::Scalar => element,
             Shape::Array => composed(format!("[{element}]")),
+            Shape::Set => composed(format!("set[{element}]")),
+            Shape::FiniteSet => composed(format!("finite set[{element}]")),
             Shape::Map => composed(format!("map[{}]{element}", random.pick(self.keys))),
             Shape::MapOfTwoKeys => composed(format!(
                 "map[{}, {}]{element}",

@@ -1,21 +1,7 @@
 //! The items of a program that uses the whole language.
 
+use super::files::declarations_for;
 use super::{Generator, Random};
-
-const PRELUDE: &str = "use std::arrays;
-type T;
-enum Colour { Red, Green, Blue }
-enum List { Nil, Cons(head: int, tail: List) }
-struct Pair { x: int, on: bool }
-struct Bag { items: [int], tag: u8 }
-const K: int;
-const B: u8;
-const first: T;
-var g: int;
-fn weight(t: T) -> int;
-fn size(l: List) -> int decreases l { match l { Nil => 0, Cons(_, rest) => 1 + size(rest) } }
-fn pick<A>(c: bool, a: A, b: A) -> A { if c { a } else { b } }
-";
 
 /// Each program draws on `int`, `bool` and a few of these.
 const TYPES: [&str; 20] = [
@@ -41,12 +27,34 @@ const TYPES: [&str; 20] = [
     "Bag",
 ];
 
+/// Half of the programs draw on these too.
+const RICH_TYPES: [&str; 14] = [
+    "real",
+    "char",
+    "[char]",
+    "[real]",
+    "[int]",
+    "finite set[int]",
+    "finite set[T]",
+    "set[int]",
+    "set[F]",
+    "[finite set[int]]",
+    "Tally",
+    "Path",
+    "Maybe<u8>",
+    "Seq<T>",
+];
+
 pub fn generate(seed: u64) -> String {
     let mut random = Random(seed);
     let mut types = vec!["int", "int", "bool"];
     types.extend((0..1 + random.below(3)).map(|_| random.pick(&TYPES)).collect::<Vec<_>>());
-    let mut generator = Generator::new(random, types);
-    let mut text = PRELUDE.to_owned();
+    let (is_rich, has_nats) = (random.one_in(2), random.one_in(3));
+    if is_rich {
+        types.extend([(); 2].map(|()| random.pick(&RICH_TYPES)));
+    }
+    let mut generator = Generator { is_rich, has_nats, ..Generator::new(random, types) };
+    let mut text = String::new();
     if generator.random.one_in(3) {
         text += &generator.function();
     }
@@ -59,7 +67,11 @@ pub fn generate(seed: u64) -> String {
     if generator.random.one_in(3) {
         text += &generator.helper();
     }
-    text + &if generator.random.one_in(4) { generator.system() } else { generator.procedure() }
+    if is_rich && generator.random.one_in(2) {
+        text += &generator.lemma();
+    }
+    text += &if generator.random.one_in(4) { generator.system() } else { generator.procedure() };
+    format!("use std::arrays;\n{}{text}", declarations_for(&text))
 }
 
 impl Generator {
@@ -75,7 +87,8 @@ impl Generator {
                 ),
                 false => value,
             };
-            format!("fn f(n: int) -> int{requires}\n  decreases n\n{{ {body} }}\n")
+            let (result, promise, decreases) = (this.declared("int"), this.promise("int"), this.decreases("n"));
+            format!("fn f(n: int) -> {result}{requires}{promise}{decreases}\n{{ {body} }}\n")
         });
         self.has_function = true;
         text
@@ -88,11 +101,10 @@ impl Generator {
             this.named("n", "int", false);
             this.named("seed", ty, false);
             let base = this.expr(ty, 2);
+            let clauses = format!("{}{}{}", this.declared(ty), this.promise(ty), this.decreases("n"));
             this.fold = Some((ty, true));
             let step = this.expr(ty, 3);
-            format!(
-                "fn fold(n: int, seed: {ty}) -> {ty}\n  decreases n\n{{ if n <= 0 {{ {base} }} else {{ {step} }} }}\n"
-            )
+            format!("fn fold(n: int, seed: {ty}) -> {clauses}\n{{ if n <= 0 {{ {base} }} else {{ {step} }} }}\n")
         });
         self.fold = Some((ty, false));
         text
@@ -110,7 +122,8 @@ impl Generator {
             let body = match this.random.below(4) {
                 0 => ";".into(),
                 1 => {
-                    format!("\n  decreases n\n{{ if n > 0 {{ out = helper(n - 1, mut acc); }} {}", &this.block(0)[1..])
+                    let decreases = this.decreases("n");
+                    format!("{decreases}\n{{ if n > 0 {{ out = helper(n - 1, mut acc); }} {}", &this.block(0)[1..])
                 }
                 _ => format!("\n{}", this.block(1)),
             };
@@ -121,11 +134,23 @@ impl Generator {
         text
     }
 
+    /// Its proof is left to induction, or calls the lemma itself.
+    fn lemma(&mut self) -> String {
+        let text = self.scoped(|this| {
+            this.named("n", "int", false);
+            let (ty, requires, claim) = (this.declared("int"), this.clauses("requires", 1), this.expr("bool", 2));
+            let body = this.random.pick(&["", "", "if n > 0 { law(n - 1); }", "if n != 0 { law(n - 1); }", "law(n);"]);
+            format!("lemma law(n: {ty}){requires}\n  ensures {claim}{}\n{{ {body} }}\n", this.decreases("n"))
+        });
+        self.has_lemma = true;
+        text
+    }
+
     fn parameters(&mut self, most: usize, may_be_uncontrolled: bool) -> Vec<String> {
         let parameter = |_| {
             let ty = self.any_type();
             let mark = if may_be_uncontrolled && self.random.one_in(5) { "uncontrolled " } else { "" };
-            format!("{mark}{}: {ty}", self.declare(ty, false))
+            format!("{mark}{}: {}", self.declare(ty, false), self.declared(ty))
         };
         (0..most).map(parameter).collect()
     }
@@ -133,13 +158,14 @@ impl Generator {
     fn procedure(&mut self) -> String {
         let count = 1 + self.random.below(3);
         let (mut parameters, lent, result) = (self.parameters(count, true), self.any_type(), self.any_type());
-        parameters.push(format!("mut m: {lent}"));
+        parameters.push(format!("mut m: {}", self.declared(lent)));
         self.named("m", lent, true);
         self.named("g", "int", true);
         let requires = self.clauses("requires", 2);
         self.named("result", result, true);
         self.has_old = true;
         let (ensures, body) = (self.clauses("ensures", 2), self.block(2));
+        let result = self.declared(result);
         format!("proc main({}) -> {result}{requires}\n  modifies g{ensures}\n{body}\n", parameters.join(", "))
     }
 
@@ -148,7 +174,7 @@ impl Generator {
         for ty in self.types.clone().into_iter().skip(1) {
             let value = self.expr(ty, 0);
             let name = self.declare(ty, true);
-            text += &format!("var {name}: {ty};\n");
+            text += &format!("var {name}: {};\n", self.declared(ty));
             init += &if self.random.one_in(6) { String::new() } else { format!("{name} = {value}; ") };
         }
         text += &format!("init {{ {init}}}\n");

@@ -2,6 +2,7 @@
 //!
 //! [`generate`] uses the whole language at random, so most of its units have a bug. [`claims`] writes small units that
 //! are often verified, and whose claims are so nearly true or false that a faulty encoding would prove a false one.
+//! [`law`] states what needs more than chance to come up, such as the laws of sums and proofs by induction.
 
 mod claims;
 mod containers;
@@ -10,16 +11,20 @@ mod expressions;
 mod files;
 mod focus;
 mod items;
+mod laws;
+mod proofs;
 mod recursion;
 mod routes;
 mod statements;
 mod tests;
 mod twins;
 mod types;
+mod values;
 mod variations;
 
 pub use files::{Files, claims};
 pub use items::generate;
+pub use laws::law;
 
 use super::random::Random;
 use types::Type;
@@ -29,6 +34,8 @@ const OPERATORS: [&str; 15] = ["+", "-", "+", "-", "*", "/", "%", "+%", "-%", "*
 
 /// Stands for a value in an expression that is used for several. No token of the language has this character.
 const HOLE: &str = "@";
+/// Stands for the name of either twin.
+const NAME: &str = "#";
 
 /// How often an operation that could fail a check is guarded, or gives way to one that cannot.
 #[derive(Clone, Copy)]
@@ -74,7 +81,12 @@ struct Generator {
     procedures: Vec<definitions::Procedure>,
     has_function: bool,
     has_procedure: bool,
+    has_lemma: bool,
     has_old: bool,
+    /// Whether the program has slices, comprehensions, folds, proof blocks and the like. Some encodings are chosen only without.
+    is_rich: bool,
+    has_nats: bool,
+    is_in_proof: bool,
     /// The type that `fold` takes and gives, and whether this is its body.
     fold: Option<(Type, bool)>,
 }
@@ -95,7 +107,11 @@ impl Generator {
             procedures: Vec::new(),
             has_function: false,
             has_procedure: false,
+            has_lemma: false,
             has_old: false,
+            is_rich: false,
+            has_nats: false,
+            is_in_proof: false,
             fold: None,
         }
     }

@@ -1,7 +1,7 @@
 //! Recursive functions, whose calls may stand under binders and may go down only thanks to a type's range.
 
 use super::expressions::{cast, typed};
-use super::types::{Type, is_array, limits, parts};
+use super::types::{Type, has_binder, limits, parts};
 use super::{Function, Generator};
 
 /// What the body of a recursive function is written from.
@@ -32,8 +32,8 @@ impl Measure {
         }
     }
 
-    pub fn clauses(self) -> &'static str {
-        if self == Measure::Natural { "requires n >= 0\n  decreases n" } else { "decreases n" }
+    pub fn requires(self) -> &'static str {
+        if self == Measure::Natural { "\n  requires n >= 0" } else { "" }
     }
 
     /// Conditions under which the recursion from `n` ends soon. Most force a step, or the base case would refute a false
@@ -98,7 +98,7 @@ impl Generator {
         let key = self.random.pick(&[self.narrow, self.narrow, self.narrow, "bool"]);
         let index = self.leaf(key);
         self.scoped(|this| match parts(ty) {
-            Some((keys, element)) if !is_array(ty) => {
+            Some((keys, element)) if has_binder(ty) => {
                 let (declarations, index) = this.binders(keys);
                 format!(
                     "(map {declarations} :: {})",

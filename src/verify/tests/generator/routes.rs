@@ -1,6 +1,7 @@
 //! Statements that lead from a value to one that is equal or nearly so, and that seldom fail a check.
 
-use super::types::{Type, constructors, fields, is_array, is_enum, is_flat, is_number, is_struct, parts};
+use super::claims::Neighbours;
+use super::types::{Constructor, Type, constructors, fields, is_array, is_enum, is_flat, is_number, is_struct, parts};
 use super::{Generator, HOLE};
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,8 @@ pub enum Route {
     Havocked,
     Looped,
     Called,
+    Drifted,
+    Proved,
 }
 
 impl Generator {
@@ -33,6 +36,12 @@ impl Generator {
             Route::Havocked => format!("havoc {to}; assume {to} == {};", self.varied(from, ty)),
             Route::Looped if self.random.one_in(4) => self.forgetful_loop(to, ty),
             Route::Looped => self.inductive_loop(from, to, ty),
+            Route::Drifted => self.drifting_loop(from, to, ty),
+            Route::Proved => {
+                let (assignment, neighbours) =
+                    (self.assignment(to, ty), Neighbours { left: from.into(), right: to.into(), ty });
+                format!("{assignment}\n  {}", self.proof(&neighbours))
+            }
             Route::Called => match self.procedures.iter().find(|procedure| procedure.ty == ty) {
                 Some(procedure) if procedure.is_in_place => {
                     let (name, before) = (procedure.name.clone(), self.fresh("v"));
@@ -42,7 +51,9 @@ impl Generator {
                 None => self.assignment(to, ty),
             },
         };
-        format!("var {to} = {from};\n  {statements}")
+        // A `mut` argument has exactly its parameter's type.
+        let declared = if statements.contains("(mut ") { ty.into() } else { self.declared(ty) };
+        format!("var {to}: {declared} = {from};\n  {statements}")
     }
 
     /// Assigns the place, or a part of it, a variation of what it holds.
@@ -64,10 +75,10 @@ impl Generator {
     fn match_statement(&mut self, place: &str, ty: Type) -> String {
         let matched = if is_enum(ty) { ty } else { "List" };
         let subject = self.expr(matched, 1);
-        let arm = |constructor| {
+        let arm = |constructor: &Constructor| {
             self.scoped(|this| format!("{} => {{ {} }}", this.pattern(constructor).0, this.assignment(place, ty)))
         };
-        format!("match {subject} {{ {} }}", constructors(matched).into_iter().map(arm).collect::<Vec<_>>().join(" "))
+        format!("match {subject} {{ {} }}", constructors(matched).iter().map(arm).collect::<Vec<_>>().join(" "))
     }
 
     /// A loop without an invariant, after which a proof knows only what the body cannot change.
@@ -86,6 +97,21 @@ impl Generator {
             }
         };
         format!("let {before} = {kept};\n  for {counter} in 0..{end} {{ {body} }}\n  assert {kept} == {before};")
+    }
+
+    /// A loop without an invariant that changes `to` only on the way out, or only in one direction, or nearly so.
+    fn drifting_loop(&mut self, from: &str, to: &str, ty: Type) -> String {
+        let (leaving, jump) =
+            (self.assignment(to, ty), self.random.pick(&["break;", "break;", "break;", "continue;", ""]));
+        let (operator, order) = self.random.pick(&[("+", ">="), ("-", "<=")]);
+        let (steps, order) = match is_number(ty) && self.random.one_in(2) {
+            true => {
+                let step = self.literal(ty);
+                (format!(" if * {{ {to} {operator}= 1; }} else {{ {to} = {to} {operator} {step}; }}"), order)
+            }
+            false => (String::new(), "=="),
+        };
+        format!("while * {{ assert {to} {order} {from}; if * {{ {leaving} {jump} }}{steps} }}")
     }
 
     /// `to` starts as `from`.
@@ -121,7 +147,12 @@ impl Generator {
         if self.random.one_in(2) {
             return format!("for {counter} in 0..{end}\n    invariant {invariant}\n  {{ {body}{jump} }}");
         }
-        let clauses = format!("invariant 0 <= {counter} && ({invariant})\n    decreases {end} - {counter}");
-        format!("var {counter} = 0;\n  while {counter} < {end}\n    {clauses}\n  {{ {body} {counter} += 1;{jump} }}")
+        let clauses =
+            format!("invariant 0 <= {counter} && ({invariant}){}", self.decreases(&format!("{end} - {counter}")));
+        // With `!=`, nothing gives the measure a floor.
+        let guard = self.random.pick(&["<", "<", "<", "!="]);
+        format!(
+            "var {counter} = 0;\n  while {counter} {guard} {end}\n    {clauses}\n  {{ {body} {counter} += 1;{jump} }}"
+        )
     }
 }

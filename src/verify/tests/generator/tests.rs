@@ -1,10 +1,12 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::Duration;
 
-use super::{Files, claims};
+use super::{Files, claims, generate, law};
 use crate::program::{Item, Program, Type};
 use crate::symbolic::Encoding;
-use crate::verify::tests::{program_of, seeds};
+use crate::verify::tests::{program, program_of, seeds, verify};
+use crate::verify::{Settings, Verdict};
 
 fn twins(program: &Program) -> Vec<Item> {
     let is_twin = |unit: &Item| {
@@ -33,6 +35,50 @@ fn programs_of_claims_are_well_typed() {
         }
         assert_eq!(twins(&program_of(&files)).len(), 4, "{files}");
     }
+}
+
+#[test]
+fn other_programs_are_well_typed() {
+    for seed in seeds(400) {
+        for (name, source) in [("free", generate(seed)), ("law", law(seed).text)] {
+            if let Some(folder) = std::env::var_os("GAINSAY_DUMP") {
+                write(&source.clone().into(), &Path::new(&folder).join(format!("{name}_{seed}")));
+            }
+            program(&source);
+        }
+    }
+}
+
+/// An `unknown` is never wrong, so a short timeout only makes the test weaker.
+#[test]
+fn no_law_is_refuted_and_no_slip_is_verified() {
+    let (timeout, mut tally) = (Some(Duration::from_millis(300)), BTreeMap::<_, usize>::new());
+    for seed in seeds(16) {
+        let law = law(seed);
+        let units =
+            verify(&program(&law.text), &Settings { depth: Some(2), timeout, total: true, ..Settings::default() })
+                .units;
+        let verdicts = |of_denial| {
+            units.iter().filter(move |unit| (unit.name == "denial") == of_denial).map(|unit| unit.verdict())
+        };
+        let is_proved = verdicts(false).all(|verdict| verdict == Verdict::Verified);
+        let is_refuted = verdicts(false).any(|verdict| verdict == Verdict::Bug);
+        let outcome = match law.has_slip {
+            true if is_proved => "FAULT: a slip is verified",
+            true if is_refuted => "slips refuted",
+            true => "slips open",
+            false if is_refuted => "FAULT: a law is refuted",
+            false if verdicts(true).any(|verdict| verdict == Verdict::Verified) => "FAULT: a denial is verified",
+            false if is_proved => "laws proved",
+            false => "OPEN: a law is not proved",
+        };
+        if outcome.contains(':') {
+            println!("{outcome}, in seed {seed}:\n{}", law.text);
+        }
+        *tally.entry(outcome).or_default() += 1;
+    }
+    println!("{tally:?}");
+    assert!(tally.keys().all(|outcome| !outcome.starts_with("FAULT")) && tally.contains_key("slips refuted"));
 }
 
 #[test]

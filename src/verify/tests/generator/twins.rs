@@ -3,10 +3,7 @@
 use super::claims::Neighbours;
 use super::focus::Focus;
 use super::types::{PARAMETER, Type, is_array, is_number};
-use super::{Generator, HOLE};
-
-/// Stands for the name of either twin.
-const NAME: &str = "#";
+use super::{Generator, HOLE, NAME};
 
 impl Generator {
     /// The units `claim_N` and `denial_N`. If both are verified, no run gets to the claim, or a proof is false.
@@ -61,7 +58,7 @@ impl Generator {
                 }
                 _ => {}
             }
-            declarations.push(format!("{name}: {ty}"));
+            declarations.push(format!("{name}: {}", self.declared(ty)));
             names.push(name);
         }
         (declarations.join(", "), requires, names.swap_remove(0))
@@ -100,7 +97,8 @@ impl Generator {
     fn twin_system(&mut self) -> (String, String) {
         let ty = self.any_subject();
         let start = if self.random.one_in(2) { format!("left = {}; ", self.expr(ty, 1)) } else { String::new() };
-        let mut text = format!("system {NAME} {{\n  var left: {ty};\n  var right: {ty};\n");
+        let declared = self.declared(ty);
+        let mut text = format!("system {NAME} {{\n  var left: {declared};\n  var right: {ty};\n");
         text += &format!("  init {{ {start}right = {}; }}\n", self.rebuilt("left", ty, 1));
         for action in 0..1 + self.random.below(2) {
             text += &self.scoped(|this| {

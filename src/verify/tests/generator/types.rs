@@ -7,29 +7,40 @@ pub const MACHINE_INTEGERS: [Type; 8] = ["u8", "i8", "u16", "i16", "u32", "i32",
 /// The one type parameter of a generic item. No other type has this letter in its name.
 pub const PARAMETER: Type = "A";
 
+pub type Field = (&'static str, Type);
+
+#[derive(Clone)]
 pub struct Constructor {
-    pub ty: Type,
     pub name: &'static str,
-    pub fields: &'static [(&'static str, Type)],
+    pub fields: Vec<Field>,
 }
 
-/// A struct has one constructor, of its own name. The first constructor of an enum has no fields.
-const CONSTRUCTORS: [Constructor; 15] = [
-    Constructor { ty: "Colour", name: "Red", fields: &[] },
-    Constructor { ty: "Colour", name: "Green", fields: &[] },
-    Constructor { ty: "Colour", name: "Blue", fields: &[] },
-    Constructor { ty: "List", name: "Nil", fields: &[] },
-    Constructor { ty: "List", name: "Cons", fields: &[("head", "int"), ("tail", "List")] },
-    Constructor { ty: "Pair", name: "Pair", fields: &[("x", "int"), ("on", "bool")] },
-    Constructor { ty: "Bag", name: "Bag", fields: &[("items", "[int]"), ("tag", "u8")] },
-    Constructor { ty: "Cell", name: "Cell", fields: &[("row", "u8"), ("is_dark", "bool")] },
-    Constructor { ty: "Table", name: "Table", fields: &[("cells", "map[u8]int"), ("count", "int")] },
-    Constructor { ty: "Token", name: "Blank", fields: &[] },
-    Constructor { ty: "Token", name: "Byte", fields: &[("byte", "u8")] },
-    Constructor { ty: "Token", name: "Signed", fields: &[("small", "i8")] },
-    Constructor { ty: "Slot", name: "Free", fields: &[] },
-    Constructor { ty: "Slot", name: "Held", fields: &[("cell", "Cell")] },
-    Constructor { ty: "Slot", name: "Paired", fields: &[("pair", "Pair"), ("colour", "Colour")] },
+/// Each with its type and its fields, in which a `nat` is an `int`. A struct has one constructor, of its own name. The
+/// first constructor of an enum has no fields.
+const CONSTRUCTORS: [(Type, &str, &[Field]); 23] = [
+    ("Colour", "Red", &[]),
+    ("Colour", "Green", &[]),
+    ("Colour", "Blue", &[]),
+    ("List", "Nil", &[]),
+    ("List", "Cons", &[("head", "int"), ("tail", "List")]),
+    ("Pair", "Pair", &[("x", "int"), ("on", "bool")]),
+    ("Bag", "Bag", &[("items", "[int]"), ("tag", "u8")]),
+    ("Cell", "Cell", &[("row", "u8"), ("is_dark", "bool")]),
+    ("Table", "Table", &[("cells", "map[u8]int"), ("count", "int")]),
+    ("Token", "Blank", &[]),
+    ("Token", "Byte", &[("byte", "u8")]),
+    ("Token", "Signed", &[("small", "i8")]),
+    ("Slot", "Free", &[]),
+    ("Slot", "Held", &[("cell", "Cell")]),
+    ("Slot", "Paired", &[("pair", "Pair"), ("colour", "Colour")]),
+    ("Tally", "Tally", &[("total", "int"), ("marks", "[int]")]),
+    ("Path", "Stop", &[]),
+    ("Path", "Step", &[("stride", "int"), ("rest", "Path")]),
+    ("Maybe", "Nothing", &[]),
+    ("Maybe", "Just", &[("it", "A")]),
+    ("Seq", "End", &[]),
+    ("Seq", "Link", &[("item", "A"), ("next", "Seq<A>")]),
+    ("Rated", "Rated", &[("subject", "A"), ("stars", "int")]),
 ];
 
 /// A type that is put together at run time. Its few bytes are leaked so that types stay `Copy`.
@@ -39,7 +50,7 @@ pub fn composed(text: String) -> Type {
 
 /// The key and the element of an array or map type. Several keys are one text, with commas.
 pub fn parts(ty: Type) -> Option<(Type, Type)> {
-    if let Some(key) = ty.strip_prefix("set[") {
+    if let Some(key) = ty.trim_start_matches("finite ").strip_prefix("set[") {
         return Some((key.strip_suffix(']')?, "bool"));
     }
     ty.strip_prefix("map[")
@@ -47,12 +58,28 @@ pub fn parts(ty: Type) -> Option<(Type, Type)> {
         .or(ty.strip_prefix('[').and_then(|rest| Some(("int", rest.strip_suffix(']')?))))
 }
 
-pub fn constructors(ty: Type) -> Vec<&'static Constructor> {
-    CONSTRUCTORS.iter().filter(|constructor| constructor.ty == ty).collect()
+/// What an array or a set of one key holds.
+pub fn member(ty: Type) -> Option<Type> {
+    let (key, element) = parts(ty)?;
+    if is_array(ty) { Some(element) } else { Some(key).filter(|key| element == "bool" && !key.contains(',')) }
 }
 
-pub fn fields(ty: Type) -> Vec<(&'static str, Type)> {
-    constructors(ty).iter().flat_map(|constructor| constructor.fields).copied().collect()
+pub fn is_finite_set(ty: Type) -> bool {
+    ty.starts_with("finite ") || !is_array(ty) && matches!(member(ty), Some("bool" | "Colour" | "F"))
+}
+
+pub fn constructors(ty: Type) -> Vec<Constructor> {
+    let (name, argument) = ty.strip_suffix('>').and_then(|open| open.split_once('<')).unwrap_or((ty, ""));
+    let instance = |&(field, own): &Field| match own {
+        PARAMETER => (field, argument),
+        _ => (field, if own.contains('<') { ty } else { own }),
+    };
+    let own = CONSTRUCTORS.iter().filter(|constructor| constructor.0 == name);
+    own.map(|&(_, name, fields)| Constructor { name, fields: fields.iter().map(instance).collect() }).collect()
+}
+
+pub fn fields(ty: Type) -> Vec<Field> {
+    constructors(ty).into_iter().flat_map(|constructor| constructor.fields).collect()
 }
 
 /// The least and the greatest value of a machine integer.
@@ -65,8 +92,17 @@ pub fn is_number(ty: Type) -> bool {
     ty == "int" || limits(ty).is_some()
 }
 
+pub fn is_ordered(ty: Type) -> bool {
+    is_number(ty) || matches!(ty, "real" | "char")
+}
+
 pub fn is_array(ty: Type) -> bool {
     ty.starts_with('[')
+}
+
+/// Whether a `map` binder can give a value of the type.
+pub fn has_binder(ty: Type) -> bool {
+    ty.starts_with("map[") || ty.starts_with("set[")
 }
 
 pub fn is_struct(ty: Type) -> bool {

@@ -2,7 +2,9 @@
 
 use super::Generator;
 use super::expressions::cast;
-use super::types::{Constructor, Type, constructors, fields, is_array, is_enum, is_flat, is_number, is_struct, parts};
+use super::types::{
+    Constructor, Type, constructors, fields, has_binder, is_array, is_enum, is_flat, is_number, is_struct, parts,
+};
 
 impl Generator {
     pub(super) fn varied(&mut self, value: &str, ty: Type) -> String {
@@ -12,9 +14,15 @@ impl Generator {
     /// The same value in other words, but for a slip at the edge of a range.
     pub(super) fn rebuilt(&mut self, value: &str, ty: Type, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return value.into() };
+        if self.is_rich
+            && self.random.one_in(if ty == "int" { 5 } else { 2 })
+            && let Some(same) = self.recomputed(value, ty)
+        {
+            return same;
+        }
         match parts(ty) {
             _ if self.random.one_in(5) => self.passed_through(value, ty),
-            Some((keys, element)) if !is_array(ty) && self.random.one_in(2) => self.scoped(|this| {
+            Some((keys, element)) if has_binder(ty) && self.random.one_in(2) => self.scoped(|this| {
                 let (binders, mut index) = this.binders(keys);
                 if !keys.contains(',') && this.random.one_in(3) {
                     index = this.rebuilt(&index, keys, 1);
@@ -30,11 +38,17 @@ impl Generator {
         }
     }
 
-    /// A value that differs in one place.
+    /// A value that differs in one place, or in its length.
     pub(super) fn changed(&mut self, value: &str, ty: Type) -> String {
         match ty {
             "bool" => format!("(!{value})"),
             _ if is_number(ty) => format!("({value} {} 1)", self.sum_and_difference(ty).0),
+            "real" => format!("({value} {} 0.5)", self.random.pick(&["+", "-", "*"])),
+            _ if is_array(ty) && self.random.one_in(3) => match self.random.below(3) {
+                0 => format!("({value} ++ {})", self.leaf(ty)),
+                1 => format!("{value}[..len({value}) / 2]"),
+                _ => format!("(if len({value}) > 0 {{ [{value}[0]; len({value}) + 1] }} else {{ {value} }})"),
+            },
             _ if parts(ty).is_some() => self.with_element(value, ty, Self::changed),
             _ if is_struct(ty) => self.with_field(value, ty, Self::changed),
             "List" => format!("Cons({}, {value})", self.leaf("int")),
@@ -67,17 +81,17 @@ impl Generator {
 
     fn with_field(&mut self, value: &str, ty: Type, new: impl FnOnce(&mut Self, &str, Type) -> String) -> String {
         let values = fields(ty).iter().map(|field| format!("{value}.{}", field.0)).collect();
-        self.with_one_replaced(constructors(ty)[0], values, new)
+        self.with_one_replaced(&constructors(ty)[0], values, new)
     }
 
     fn by_cases(&mut self, value: &str, ty: Type, new: impl Fn(&mut Self, &str, Type) -> String) -> String {
-        let arm = |constructor| {
+        let arm = |constructor: &Constructor| {
             self.scoped(|this| {
                 let (pattern, names) = this.pattern(constructor);
                 format!("{pattern} => {}", this.with_one_replaced(constructor, names, &new))
             })
         };
-        format!("(match {value} {{ {} }})", constructors(ty).into_iter().map(arm).collect::<Vec<_>>().join(", "))
+        format!("(match {value} {{ {} }})", constructors(ty).iter().map(arm).collect::<Vec<_>>().join(", "))
     }
 
     /// Declares a variable for each field. Gives the pattern, and their names.
