@@ -5,7 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::program::{Block, Expr, ExprKind, Item, Locals, Program, StepKind, StmtKind, Type, Var};
+use crate::program::{
+    Block, Bound, Domain, Expr, ExprKind, Item, LocalKind, Locals, Program, StepKind, StmtKind, Type, Var,
+};
 use crate::syntax::descend;
 
 /// Links longer than this are more often chance than meaning.
@@ -87,6 +89,7 @@ impl Finder<'_> {
         let mut names = Vec::new();
         match &expr.kind {
             _ if !expr.ty.is_integer() => {}
+            ExprKind::Var(Var::Local(local)) if self.locals[*local].kind == LocalKind::Hidden => {}
             ExprKind::Var(var) => names.push(self.name(*var)),
             ExprKind::Len(array) => {
                 if let Some(array) = self.array_name(array) {
@@ -94,13 +97,12 @@ impl Finder<'_> {
                     self.pointers.insert(format!("len({array})"), BTreeSet::from([array]));
                 }
             }
-            ExprKind::Binary(..) | ExprKind::Cast(_) => {
+            ExprKind::Binary(..) | ExprKind::Cast(_) | ExprKind::Narrow { .. } => {
                 descend(|| expr.for_each_child(|operand| names.extend(self.operands(operand))));
             }
             ExprKind::Bool(_)
             | ExprKind::Number(_)
             | ExprKind::Decimal(_)
-            | ExprKind::Narrow { .. }
             | ExprKind::Slice { .. }
             | ExprKind::Collect(_)
             | ExprKind::Element(_)
@@ -137,6 +139,14 @@ impl Finder<'_> {
         self.links.extend(names.into_iter().map(|name| (from.to_owned(), name)));
     }
 
+    fn bound(&mut self, bound: &Bound) {
+        if let Domain::Range(lo, hi) = &bound.domain {
+            let name = self.name(Var::Local(bound.local));
+            self.link(&name, lo);
+            self.link(&name, hi);
+        }
+    }
+
     fn expr(&mut self, root: &Expr) {
         root.walk(&mut |expr| match &expr.kind {
             ExprKind::Index { base, keys } => {
@@ -151,21 +161,19 @@ impl Finder<'_> {
                     }
                 }
             }
-            ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
-                for bound in &quantifier.bounds {
-                    let name = self.name(Var::Local(bound.local));
-                    if let crate::program::Domain::Range(lo, hi) = &bound.domain {
-                        self.link(&name, lo);
-                        self.link(&name, hi);
-                    }
+            ExprKind::Slice { base, lo, hi } => {
+                if let Some(array) = self.array_name(base) {
+                    std::iter::once(lo).chain(hi).for_each(|end| self.index(array.clone(), end));
                 }
             }
+            ExprKind::Forall(quantifier) | ExprKind::Exists(quantifier) => {
+                quantifier.bounds.iter().for_each(|bound| self.bound(bound));
+            }
+            ExprKind::Collect(collection) => self.bound(&collection.bound),
             ExprKind::Bool(_)
             | ExprKind::Number(_)
             | ExprKind::Decimal(_)
             | ExprKind::Narrow { .. }
-            | ExprKind::Slice { .. }
-            | ExprKind::Collect(_)
             | ExprKind::Element(_)
             | ExprKind::Var(_)
             | ExprKind::Const(_)
