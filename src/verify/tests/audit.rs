@@ -11,7 +11,7 @@ use super::random::Random;
 use super::{examples, patient, program, program_of, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
-use crate::program::{AxiomId, Item, Program};
+use crate::program::{AxiomId, CheckKind, Item, Program};
 use crate::symbolic::{Aim, Plan, Source, Unknown};
 use crate::syntax::Span;
 use crate::verify::query::Context;
@@ -25,6 +25,8 @@ use crate::verify::{
 const DEPTH: u32 = 3;
 const RUNS_OF_A_UNIT: usize = 120;
 const WORK_OF_A_RUN: u64 = 200_000;
+/// A unit is left once this many of its runs have used all their work.
+const STOPPED_RUNS: usize = 5;
 
 /// An `unknown` is never wrong, so a timeout here only makes a test weaker.
 fn settings() -> Settings {
@@ -124,16 +126,24 @@ fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mu
             continue;
         }
         let Inputs { unknowns, goals, untrusted_axioms } = inputs(program, unit);
+        // The checks after a measure may assume it, but a run does not check one that was guessed.
+        let is_unmeasured =
+            result.failures.iter().any(|own| own.check.kind == CheckKind::Termination && own.verdict() != Verdict::Bug);
+        let mut stopped = 0;
         for _ in 0..RUNS_OF_A_UNIT {
             let mut scenario = sample(random, program, unit, &unknowns);
             scenario.untrusted_axioms.clone_from(&untrusted_axioms);
             scenario.goal = (!goals.is_empty() && random.one_in(2)).then(|| random.pick(&goals));
             let run =
                 interpreter::run(program, &scenario, &mut NoOracle, &mut Budget::unlimited().with_work(WORK_OF_A_RUN));
+            stopped += usize::from(matches!(run.outcome, Outcome::Stopped(_)));
+            if stopped == STOPPED_RUNS {
+                break;
+            }
             let is_wrong = match &run.outcome {
                 Outcome::Failed(fault) if owner(program, fault.check.span) == Some(unit) => {
                     match result.failures.iter().find(|failure| failure.check == fault.check).map(|own| &own.finding) {
-                        None => !is_halted(result),
+                        None => !is_halted(result) && !is_unmeasured,
                         Some(Finding::Bug(counterexample)) => is_beaten(counterexample, &run),
                         Some(Finding::Unproved { searched, .. }) => Some(run.depth) <= *searched,
                         Some(Finding::Unknown(unknown)) => Some(run.depth) <= unknown.searched,

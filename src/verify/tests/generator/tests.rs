@@ -6,7 +6,7 @@ use super::{Files, claims, generate, law};
 use crate::program::{Item, Program, Type};
 use crate::symbolic::Encoding;
 use crate::verify::tests::{program, program_of, seeds, verify};
-use crate::verify::{Settings, Verdict};
+use crate::verify::{Finding, Reason, Settings, Verdict};
 
 fn twins(program: &Program) -> Vec<Item> {
     let is_twin = |unit: &Item| {
@@ -63,7 +63,11 @@ fn no_law_is_refuted_and_no_slip_is_verified() {
         };
         let is_proved = verdicts(false).all(|verdict| verdict == Verdict::Verified);
         let is_refuted = verdicts(false).any(|verdict| verdict == Verdict::Bug);
+        let mut findings = units.iter().flat_map(|unit| &unit.failures).map(|failure| &failure.finding);
+        let has_defect =
+            findings.any(|own| matches!(own, Finding::Unknown(own) if matches!(own.reason, Reason::Internal(_))));
         let outcome = match law.has_slip {
+            _ if has_defect => "FAULT: an internal error",
             true if is_proved => "FAULT: a slip is verified",
             true if is_refuted => "slips refuted",
             true => "slips open",
