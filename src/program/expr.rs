@@ -181,6 +181,12 @@ pub struct Arm<Body> {
 }
 
 impl Expr {
+    /// Whether it cuts or joins arrays, or builds one by a comprehension.
+    pub fn makes_sequence(&self) -> bool {
+        matches!(self.ty, Type::Array(_))
+            && matches!(self.kind, ExprKind::Slice { .. } | ExprKind::Binary(..) | ExprKind::Collect(_))
+    }
+
     /// Visits the direct operands in the order written, triggers aside.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         match &self.kind {

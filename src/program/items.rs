@@ -372,6 +372,38 @@ impl Program {
         }
     }
 
+    /// Visits the outermost expressions in an item's text.
+    pub fn for_each_expr<'a>(&'a self, item: Item, visit: &mut dyn FnMut(&'a Expr)) {
+        let mut clauses: Vec<&Clause> = Vec::new();
+        let mut blocks = Vec::new();
+        let mut decreases: Option<&Decreases> = None;
+        match item {
+            Item::Const(id) => self[id].value.iter().for_each(&mut *visit),
+            Item::Axiom(id) => visit(&self[id].condition),
+            Item::Function(id) => {
+                self[id].body.iter().for_each(&mut *visit);
+                clauses.extend(self[id].requires.iter().chain(&self[id].ensures));
+                decreases = self[id].decreases.as_ref();
+            }
+            Item::Procedure(id) => {
+                blocks.extend(&self[id].body);
+                clauses.extend(self[id].requires.iter().chain(&self[id].ensures));
+                decreases = self[id].decreases.as_ref();
+            }
+            Item::System(id) => {
+                clauses.extend(self[id].invariants.iter().chain(&self[id].targets));
+                for action in self[id].init.iter().chain(&self[id].actions) {
+                    clauses.extend(&action.requires);
+                    blocks.push(&action.body);
+                }
+            }
+            Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
+        }
+        clauses.into_iter().for_each(|clause| visit(&clause.condition));
+        decreases.into_iter().flat_map(|clause| &clause.measures).for_each(&mut *visit);
+        blocks.into_iter().for_each(|block| block.walk(&mut |statement| statement.for_each_expr(&mut *visit)));
+    }
+
     /// The table that the item's `LocalId`s index.
     pub fn locals(&self, item: Item) -> &Locals {
         static NONE: Locals = Locals(Vec::new());

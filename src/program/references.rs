@@ -29,7 +29,7 @@ const HORIZON: usize = 16;
 #[derive(Debug, Default)]
 pub struct Mentions {
     /// The unit, what it refers to, and the axioms below with what they refer to. A callee may be missing if it is a
-    /// procedure without recursion or machine arithmetic; what it refers to is not.
+    /// procedure without recursion, machine arithmetic or new sequences; what it refers to is not.
     pub items: Vec<Item>,
     /// The axioms that refer to any of the items. An axiom that is the unit is among them.
     pub axioms: Vec<AxiomId>,

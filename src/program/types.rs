@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{AbstractId, ConstructorId, DataId, FieldId, Program};
 use crate::syntax::descend;
 pub use crate::syntax::tree::Machine;
@@ -155,6 +157,28 @@ impl Type {
 }
 
 impl Program {
+    /// At least the number of scalars and tables in a struct, where each of its type arguments has one.
+    pub fn width(&self, id: DataId, known: &mut FxHashMap<DataId, u64>) -> u64 {
+        if let Some(&total) = known.get(&id) {
+            return total;
+        }
+        let fields = self[id].constructors.iter().flat_map(|&constructor| &self[constructor].fields);
+        let total = fields.map(|field| self.type_width(&field.ty, known)).fold(0, u64::saturating_add);
+        known.insert(id, total);
+        total
+    }
+
+    pub fn type_width(&self, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u64 {
+        descend(|| match (ty, ty.element()) {
+            (Type::Data(id, arguments), _) if self[*id].is_struct => {
+                let widest = arguments.iter().map(|argument| self.type_width(argument, known)).max();
+                self.width(*id, known).saturating_mul(widest.unwrap_or(1))
+            }
+            (_, Some(element)) => self.type_width(element, known).saturating_add(1),
+            _ => 1,
+        })
+    }
+
     /// Whether no array or map lies inside the type.
     pub fn is_flat(&self, ty: &Type) -> bool {
         match ty {

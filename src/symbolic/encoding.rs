@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-use crate::program::{BinaryOp, Clause, DataId, Decreases, Expr, ExprKind, Item, Mentions, Program, Type};
+use crate::program::{BinaryOp, DataId, Expr, ExprKind, Item, Mentions, Program, Type};
 use crate::syntax::descend;
 
 /// A struct of more scalars than this is refused. Nesting can make one exponential in its text.
@@ -31,7 +31,7 @@ impl Encoding {
         for &item in &mentions.items {
             match item {
                 Item::Data(id) if program[id].is_struct => {
-                    encoding.is_too_wide |= width(program, id, &mut widths) > WIDTH_LIMIT;
+                    encoding.is_too_wide |= program.width(id, &mut widths) > WIDTH_LIMIT;
                 }
                 // A word is in range by its sort, which spares a recursive condition on all values of the enum.
                 Item::Data(id) => needs_words |= field_types(program, id).any(|ty| holds_machine(program, ty)),
@@ -42,7 +42,7 @@ impl Encoding {
                 }
                 _ => {}
             }
-            for_each_expr(program, item, &mut |expr| encoding.allow_for(program, expr));
+            program.for_each_expr(item, &mut |expr| encoding.allow_for(program, expr));
         }
         encoding.words |= needs_words;
         encoding.has_alternative &= !needs_words;
@@ -61,8 +61,7 @@ impl Encoding {
                 self.has_alternative = true;
                 self.words |= is_bitwise(*op, program.literal(left), program.literal(right));
             }
-            self.has_sequences |= matches!(expr.ty, Type::Array(_))
-                && matches!(expr.kind, ExprKind::Slice { .. } | ExprKind::Binary(..) | ExprKind::Collect(_));
+            self.has_sequences |= expr.makes_sequence();
         });
     }
 
@@ -86,27 +85,6 @@ impl Encoding {
 
 fn field_types(program: &Program, id: DataId) -> impl Iterator<Item = &Type> {
     program[id].constructors.iter().flat_map(|&constructor| &program[constructor].fields).map(|field| &field.ty)
-}
-
-/// At least the number of leaves of a struct, where each of its type arguments has one.
-fn width(program: &Program, id: DataId, known: &mut FxHashMap<DataId, u64>) -> u64 {
-    if let Some(&total) = known.get(&id) {
-        return total;
-    }
-    let total = field_types(program, id).map(|ty| type_width(program, ty, known)).fold(0, u64::saturating_add);
-    known.insert(id, total);
-    total
-}
-
-fn type_width(program: &Program, ty: &Type, known: &mut FxHashMap<DataId, u64>) -> u64 {
-    descend(|| match (ty, ty.element()) {
-        (Type::Data(id, arguments), _) if program[*id].is_struct => {
-            let widest = arguments.iter().map(|argument| type_width(program, argument, known)).max();
-            width(program, *id, known).saturating_mul(widest.unwrap_or(1))
-        }
-        (_, Some(element)) => type_width(program, element, known).saturating_add(1),
-        _ => 1,
-    })
 }
 
 /// Looks through structs only: every enum that is mentioned is asked itself.
@@ -141,36 +119,4 @@ fn is_bitwise(op: BinaryOp, left: Option<&IBig>, right: Option<&IBig>) -> bool {
         BinaryOp::Shr => right.is_none(),
         _ => false,
     }
-}
-
-/// Visits the outermost expressions in an item's text.
-fn for_each_expr<'a>(program: &'a Program, item: Item, visit: &mut dyn FnMut(&'a Expr)) {
-    let mut clauses: Vec<&Clause> = Vec::new();
-    let mut blocks = Vec::new();
-    let mut decreases: Option<&Decreases> = None;
-    match item {
-        Item::Const(id) => program[id].value.iter().for_each(&mut *visit),
-        Item::Axiom(id) => visit(&program[id].condition),
-        Item::Function(id) => {
-            program[id].body.iter().for_each(&mut *visit);
-            clauses.extend(program[id].requires.iter().chain(&program[id].ensures));
-            decreases = program[id].decreases.as_ref();
-        }
-        Item::Procedure(id) => {
-            blocks.extend(&program[id].body);
-            clauses.extend(program[id].requires.iter().chain(&program[id].ensures));
-            decreases = program[id].decreases.as_ref();
-        }
-        Item::System(id) => {
-            clauses.extend(program[id].invariants.iter().chain(&program[id].targets));
-            for action in program[id].init.iter().chain(&program[id].actions) {
-                clauses.extend(&action.requires);
-                blocks.push(&action.body);
-            }
-        }
-        Item::Abstract(_) | Item::Data(_) | Item::Global(_) => {}
-    }
-    clauses.into_iter().for_each(|clause| visit(&clause.condition));
-    decreases.into_iter().flat_map(|clause| &clause.measures).for_each(&mut *visit);
-    blocks.into_iter().for_each(|block| block.walk(&mut |statement| statement.for_each_expr(&mut *visit)));
 }

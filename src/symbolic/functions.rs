@@ -194,10 +194,9 @@ impl<'a> Executor<'a> {
 
     /// The measures by which the function's definition goes down. In its own proof, a guess is not yet one of them.
     fn function_measures(&mut self, function: &'a Function) -> Step<Vec<Measure>> {
-        if function.guess.is_proved() && (self.is_real() || !self.are_partners(self.unit, function)) {
-            return self.guessed_values(&function.guess.measures());
-        }
-        self.measures(function.decreases.as_ref())
+        let written = self.measures(function.decreases.as_ref())?;
+        let goes_by_guess = function.guess.is_proved() && (self.is_real() || !self.are_partners(self.unit, function));
+        if goes_by_guess { self.guessed_values(&function.guess.measures()) } else { Ok(written) }
     }
 
     /// The same values, in the form in which a symbol takes them.

@@ -61,6 +61,9 @@ pub struct Encoder<'a> {
     pub field_ranges: FxHashMap<Constructor, Vec<Range>>,
     /// For a recursive enum, the definition of its values' being in range.
     pub(super) validities: FxHashMap<Sort, Func>,
+    /// That the fields of an enum's value are in range, and for each sort a value of which that holds.
+    pub(super) valid_values: FxHashMap<Term, Term>,
+    pub(super) plain_values: FxHashMap<Sort, Term>,
     pub(super) sizes: Sizes,
     variables: FxHashMap<(Binder, usize, Sort), Term>,
     labels: FxHashMap<Span, Label>,
@@ -99,6 +102,8 @@ impl<'a> Encoder<'a> {
             constructors: FxHashMap::default(),
             field_ranges: FxHashMap::default(),
             validities: FxHashMap::default(),
+            valid_values: FxHashMap::default(),
+            plain_values: FxHashMap::default(),
             sizes: Sizes::default(),
             variables: FxHashMap::default(),
             labels: FxHashMap::default(),

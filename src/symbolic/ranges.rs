@@ -32,7 +32,11 @@ impl Encoder<'_> {
                 });
                 terms.or(&blocks)
             }
-            Range::Fields => descend(|| self.fields_in_range(scalar)),
+            Range::Fields => self.valid_values.get(&scalar).copied().unwrap_or_else(|| {
+                let condition = descend(|| self.fields_in_range(scalar));
+                self.valid_values.insert(scalar, condition);
+                condition
+            }),
         }
     }
 
@@ -121,10 +125,13 @@ impl Encoder<'_> {
         let Some(ty @ Type::Data(id, _)) = self.enum_type(sort) else {
             return if self.terms.is_free_sort(sort) { self.filler_of(sort) } else { self.terms.first_value(sort) };
         };
+        if let Some(&known) = self.plain_values.get(&sort) {
+            return known;
+        }
         let base = self.constructor(self.program[id].base, &ty);
         let sorts: Vec<Sort> = self.terms.fields(base).iter().map(|field| field.1).collect();
         let fields: Args = sorts.into_iter().map(|sort| descend(|| self.value_in_range(sort))).collect();
-        self.terms.construct(base, &fields)
+        *self.plain_values.entry(sort).or_insert(self.terms.construct(base, &fields))
     }
 
     /// That the value is of its declared type, but for the finiteness of its sets.

@@ -97,7 +97,8 @@ impl Encoder<'_> {
             let cell = cell_at(self, &keys);
             return self.tabulate(ty, &keys, &cell);
         }
-        let Some(indexes) = self.listed_indexes(value[0]) else {
+        // Listing inner arrays too would take the product of the lengths.
+        let Some(indexes) = self.listed_indexes(value[0]).filter(|_| depth == 0) else {
             let cell = cell_at(self, &keys);
             return self.array_within(ty, value[0], keys[0], &cell);
         };

@@ -81,7 +81,12 @@ pub fn check(
 
     let Checker { mut program, mut notes, .. } = checker;
     notes.finish(&program);
-    skippable.retain(|procedure| !notes.with_machine_arithmetic.contains(procedure));
+    // The encoding of a unit depends on these operations, wherever it may meet them.
+    skippable.retain(|&procedure| {
+        let mut has_sequences = false;
+        program.for_each_expr(procedure, &mut |root| root.walk(&mut |part| has_sequences |= part.makes_sequence()));
+        !has_sequences && !notes.with_machine_arithmetic.contains(&procedure)
+    });
     program.references = References::new(notes.references, notes.contracts, program.axioms.len(), &skippable);
     (program, notes.errors)
 }
