@@ -6,7 +6,7 @@
 //! Such numbers exist: the sets that formulas speak of have countably many members in all, or else there is a world
 //! like it, in every respect that a formula can state, in which they have.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::layout::Binder;
@@ -34,7 +34,7 @@ pub(super) struct Sizes {
     /// For keys of these sorts: the number of a key, and each scalar of the key that has a number.
     numberings: FxHashMap<Vec<Sort>, (Func, Vec<Func>)>,
     /// By the shape of the set, unless it is shared.
-    extents: FxHashMap<(Option<Term>, Vec<Sort>), Func>,
+    extents: IndexMap<(Option<Term>, Vec<Sort>), Func, FxBuildHasher>,
     /// That the sets met so far are finite. Every query assumes them.
     pub axioms: IndexSet<Term, FxBuildHasher>,
     /// That the sets among the variables of the definition around this point are finite.
@@ -68,6 +68,13 @@ impl Encoder<'_> {
         }
         parts.push(if is_member == Term::FALSE { zero } else { self.count(map, &key, is_member) });
         self.terms.add(&parts)
+    }
+
+    /// The extents that sets share, each with the sorts of their keys. Any number will do for one, if it is at least that
+    /// of all their members.
+    pub fn shared_extents(&mut self) -> Vec<(Term, Vec<Sort>)> {
+        let shared = self.sizes.extents.iter().filter(|((shape, _), _)| shape.is_none());
+        shared.map(|((_, sorts), &func)| (self.terms.call(func, &[]), sorts.clone())).collect()
     }
 
     /// An equation of the one scalar of the key with something else, and that.

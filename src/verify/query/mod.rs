@@ -19,12 +19,16 @@ use self::sizes::ask_size_by_size;
 use self::unfold::{is_on_arrays, is_open_fold};
 use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
-use crate::logic::Term;
+use crate::logic::{Sort, Term};
 use crate::solver::{Answer, Method, Solver, Wanted};
 use crate::symbolic::{Aim, Execution, Obligation, Path, Range, Source};
 
 /// Quantifiers over indexes are expanded for arrays up to this long.
 const LONGEST_EXPANDED: u32 = 24;
+/// Among small inputs, the finite sets of one type have this many members in all.
+const FEW_MEMBERS: u32 = 4;
+/// Sizes of sets are spelt out for up to this many.
+const MOST_MEMBERS: u32 = 16;
 
 pub struct Query {
     pub execution: Rc<Execution>,
@@ -33,6 +37,8 @@ pub struct Query {
     pub sought: Sought,
     /// Whether expanding quantifiers over short arrays makes a difference.
     pub has_indexes: bool,
+    /// The shared extents of its sets, with the sorts of their keys.
+    extents: Vec<(Term, Vec<Sort>)>,
     /// Holds the problem, and keeps its progress from one slice to the next.
     solver: Option<Solver>,
 }
@@ -106,14 +112,32 @@ impl Query {
         sought: Sought,
     ) -> Query {
         let has_sequences = context.executor.encoder.encoding.has_sequences;
-        let (terms, mut can_be_spelt_out) = (context.terms(), false);
+        let shared = context.executor.encoder.shared_extents();
+        let (terms, mut can_be_spelt_out, mut extents) = (context.terms(), false, Vec::new());
         terms.walk(problem.assertions(), |term| {
             can_be_spelt_out |= has_sequences && is_on_arrays(terms, term) || is_open_fold(terms, term);
-            (has_sequences || terms.has_folds()) && !can_be_spelt_out
+            extents.extend(shared.iter().find(|own| own.0 == term).cloned());
+            has_sequences || terms.has_folds()
         });
-        let has_indexes =
-            sought == Sought::Hit && (can_be_spelt_out || has_index_quantifier(terms, problem.assertions()));
-        Query { execution, problem, candidates, sought, has_indexes, solver: None }
+        let has_indexes = sought == Sought::Hit
+            && (can_be_spelt_out || !extents.is_empty() || has_index_quantifier(terms, problem.assertions()));
+        Query { execution, problem, candidates, sought, has_indexes, extents, solver: None }
+    }
+
+    /// The same question of another problem.
+    fn about(&self, problem: Problem, has_indexes: bool, extents: Vec<(Term, Vec<Sort>)>) -> Query {
+        let (execution, candidates) = (self.execution.clone(), self.candidates.clone());
+        Query { execution, problem, candidates, sought: self.sought, has_indexes, extents, solver: None }
+    }
+
+    /// With the size that `size_for` gives for the keys of a set, where it gives one.
+    fn with_extents(&self, context: &mut Context, size_for: impl Fn(&[Sort]) -> Option<u32>) -> Option<Query> {
+        let sized =
+            |(extent, keys): &(Term, Vec<Sort>)| Some((*extent, size_for(keys).filter(|&own| own <= MOST_MEMBERS)?));
+        let sizes: Vec<(Term, u32)> = self.extents.iter().filter_map(sized).collect();
+        let others = self.extents.iter().filter(|own| sized(own).is_none()).cloned().collect();
+        (!sizes.is_empty())
+            .then(|| self.about(self.problem.clone().with_extents(context.terms(), &sizes), self.has_indexes, others))
     }
 
     pub fn is_ground(&self, context: &Context) -> bool {
@@ -152,12 +176,13 @@ impl Query {
         terms.le(total, most)
     }
 
-    /// The same question among arrays of at most `longest` elements each, so that finding nothing proves nothing.
+    /// The same question among small sets, and arrays of at most `longest` elements each, so that finding nothing proves nothing.
     pub fn on_short_arrays(&self, context: &mut Context, longest: u32, budget: &mut Budget) -> Result<Query, Stop> {
         let most = context.terms().int(i64::from(longest));
         let bounds: Vec<Term> =
             self.lengths(context, false).into_iter().map(|own| context.terms().le(own, most)).collect();
-        self.expanded(context, longest + 1, &bounds, budget)
+        let on_small_sets = self.with_extents(context, |_| Some(FEW_MEMBERS));
+        on_small_sets.as_ref().unwrap_or(self).expanded(context, longest + 1, &bounds, budget)
     }
 
     fn expanded(
@@ -168,19 +193,8 @@ impl Query {
         budget: &mut Budget,
     ) -> Result<Query, Stop> {
         let indexes = if self.has_indexes { indexes.min(LONGEST_EXPANDED + 1) } else { 0 };
-        Ok(Query {
-            execution: self.execution.clone(),
-            problem: self.problem.clone().assuming(bounds).unfolded(context, indexes, budget)?.expanded(
-                context.terms(),
-                indexes,
-                &[],
-                budget,
-            )?,
-            candidates: self.candidates.clone(),
-            sought: self.sought,
-            has_indexes: false,
-            solver: None,
-        })
+        let problem = self.problem.clone().assuming(bounds).unfolded(context, indexes, budget)?;
+        Ok(self.about(problem.expanded(context.terms(), indexes, &[], budget)?, false, self.extents.clone()))
     }
 
     /// Asks a query that serves no other question.
@@ -199,6 +213,16 @@ impl Query {
 
     /// Settles whether there is a run within the limits.
     pub fn decide(&mut self, context: &mut Context, limits: &Limits, budget: &mut Budget) -> Decision {
+        // No set has more members than there are keys.
+        let counted = context.counted_sorts();
+        let most_keys = |keys: &[Sort]| {
+            limits.elements.filter(|_| keys.iter().all(|key| counted.contains(key)))?.checked_pow(keys.len() as u32)
+        };
+        if let Some(mut sized) = self.with_extents(context, most_keys) {
+            let decision = sized.decide(context, limits, budget);
+            sized.finish(context);
+            return decision;
+        }
         let bound: Vec<Term> = limits.length.iter().map(|most| self.length_at_most(context, most)).collect();
         let short = limits.length.as_ref().and_then(|most| u32::try_from(most).ok());
         if let Some(most) = short.filter(|&most| self.has_indexes && most <= LONGEST_EXPANDED) {

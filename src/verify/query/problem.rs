@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::expand::{Expansion, skolemised};
-use super::unfold::unfolded;
+use super::unfold::{unfolded, with_extents};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term, Terms};
 use crate::solver::{self, Options, Solver, Wanted};
@@ -39,6 +39,14 @@ impl Problem {
             return Ok(self);
         }
         Ok(Problem { assertions: unfolded(context.terms(), &self.assertions, indexes, budget)?, ..self })
+    }
+
+    pub fn with_extents(self, terms: &mut Terms, extents: &[(Term, u32)]) -> Problem {
+        if extents.is_empty() {
+            self
+        } else {
+            Problem { assertions: with_extents(terms, &self.assertions, extents), ..self }
+        }
     }
 
     /// With instances for the quantifiers over `0..indexes`, and over the sorts that have one of the `sizes`.

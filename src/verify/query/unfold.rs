@@ -28,6 +28,27 @@ pub fn unfolded(terms: &mut Terms, formulas: &[Term], indexes: u32, budget: &mut
     Ok(formulas.into_iter().map(|formula| unfolder.without_lambdas(terms, formula, &mut listed)).collect())
 }
 
+/// The formulas with a number for each of these extents of sets, so that the counts up to it are spelt out.
+pub fn with_extents(terms: &mut Terms, formulas: &[Term], extents: &[(Term, u32)]) -> Vec<Term> {
+    fn rewrite(terms: &mut Terms, term: Term, known: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&result) = known.get(&term) {
+            return result;
+        }
+        let args: Args = terms.owned_args(term).into_iter().map(|arg| deeper(|| rewrite(terms, arg, known))).collect();
+        let rebuilt = terms.with_args(term, &args);
+        let result = terms.as_fold(rebuilt).filter(|_| rebuilt != term).map_or(rebuilt, |fold| terms.fold(fold));
+        known.insert(term, result);
+        result
+    }
+    let numbers: Vec<(Term, Term)> =
+        extents.iter().map(|&(extent, size)| (extent, terms.int(i64::from(size)))).collect();
+    let mut known = numbers.iter().copied().collect();
+    let mut result: Vec<Term> = formulas.iter().map(|&formula| rewrite(terms, formula, &mut known)).collect();
+    // A definition may speak of them too.
+    result.extend(numbers.into_iter().map(|(extent, number)| terms.eq(extent, number)));
+    result
+}
+
 /// Whether the term calls a function that takes or gives an array.
 pub fn is_on_arrays(terms: &Terms, call: Term) -> bool {
     let Op::Call(func) = terms.op(call) else { return false };
