@@ -41,7 +41,7 @@ impl Random {
                 Value::Int(if self.one_in(3) { self.pick(&edges) } else { min.max(IBig::from(self.below(6)) - 2) })
             }
             Type::Abstract(id) => Value::Element(*id, self.below(world.size(*id) as usize) as u32),
-            Type::Data(id) => {
+            Type::Data(id, _) => {
                 let constructor = if size == 0 { program[*id].base } else { self.pick(&program[*id].constructors) };
                 let inner = size.saturating_sub(usize::from(!program[*id].is_struct));
                 let fields = program.fields(constructor, ty);
