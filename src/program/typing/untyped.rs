@@ -35,8 +35,9 @@ impl Scope<'_, '_> {
         bounds: &[tree::Bound],
         uses: impl Iterator<Item = &'t tree::Expr> + Clone,
     ) {
+        let types = &self.untyped.types;
         let is_new =
-            |bound| matches!(bound, &tree::Bound::Untyped(ref name) if !self.untyped.types.contains_key(&name.span));
+            |bound: &tree::Bound| matches!(bound, tree::Bound::Untyped(name) if !types.contains_key(&name.span));
         if self.untyped.on_trial.is_some() || !bounds.iter().any(is_new) {
             return;
         }
@@ -78,7 +79,8 @@ impl Scope<'_, '_> {
 
     /// A variable of an open type has been settled.
     pub fn learn_bound_type(&mut self, var: Var, ty: &Type) {
-        let is_demanded = !(self.untyped.is_defaulting && *ty == Type::Int) && !ty.parts().any(|part| *part == ERROR);
+        let is_default = self.untyped.is_defaulting && *ty == Type::Int;
+        let is_demanded = !is_default && !ty.parts().any(|part| *part == ERROR);
         if let (Var::Local(local), true) = (var, is_demanded) {
             self.untyped.types.entry(self.locals[local].span).or_insert_with(|| ty.clone());
         }
