@@ -11,7 +11,7 @@ use super::random::Random;
 use super::{examples, patient, program, program_of, seeds, verify};
 use crate::budget::Budget;
 use crate::interpreter::{self, ActionCall, Mode, NoOracle, Outcome, Run, Scenario, Value};
-use crate::program::{AxiomId, CheckKind, Item, Program};
+use crate::program::{AxiomId, CheckKind, Item, Program, StmtKind};
 use crate::symbolic::{Aim, Plan, Source, Unknown};
 use crate::syntax::Span;
 use crate::verify::query::Context;
@@ -97,6 +97,19 @@ fn is_halted(unit: &UnitResult) -> bool {
     matches!(&unit.failures[..], [only] if only.check.span == unit.span && only.verdict() == Verdict::Unknown)
 }
 
+/// Whether a run can get past a failing check that later proofs assume: it checks no guessed measure, and tries a `forall`
+/// statement for one value only.
+fn can_slip_past(program: &Program, unit: Item, result: &UnitResult) -> bool {
+    let mut proofs = Vec::new();
+    for block in program.blocks(unit) {
+        block.walk(&mut |own| proofs.extend(matches!(own.kind, StmtKind::Prove { .. }).then_some(own.span)));
+    }
+    result.failures.iter().any(|failure| {
+        let is_unmeasured = failure.check.kind == CheckKind::Termination && failure.verdict() != Verdict::Bug;
+        is_unmeasured || proofs.iter().any(|proof| proof.contains(failure.check.span))
+    })
+}
+
 /// Says what is wrong with the verdicts on a program, if anything.
 fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mut Tally) -> Result<(), String> {
     let targets = reach(program, &settings(), &|_| {}).targets;
@@ -126,9 +139,6 @@ fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mu
             continue;
         }
         let Inputs { unknowns, goals, untrusted_axioms } = inputs(program, unit);
-        // The checks after a measure may assume it, but a run does not check one that was guessed.
-        let is_unmeasured =
-            result.failures.iter().any(|own| own.check.kind == CheckKind::Termination && own.verdict() != Verdict::Bug);
         let mut stopped = 0;
         for _ in 0..RUNS_OF_A_UNIT {
             let mut scenario = sample(random, program, unit, &unknowns);
@@ -143,7 +153,7 @@ fn audit(program: &Program, findings: &Findings, random: &mut Random, tally: &mu
             let is_wrong = match &run.outcome {
                 Outcome::Failed(fault) if owner(program, fault.check.span) == Some(unit) => {
                     match result.failures.iter().find(|failure| failure.check == fault.check).map(|own| &own.finding) {
-                        None => !is_halted(result) && !is_unmeasured,
+                        None => !is_halted(result) && !can_slip_past(program, unit, result),
                         Some(Finding::Bug(counterexample)) => is_beaten(counterexample, &run),
                         Some(Finding::Unproved { searched, .. }) => Some(run.depth) <= *searched,
                         Some(Finding::Unknown(unknown)) => Some(run.depth) <= unknown.searched,
