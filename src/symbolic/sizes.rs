@@ -10,7 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::layout::Binder;
-use super::{Encoder, Leaves};
+use super::{Encoder, Leaves, Range};
 use crate::logic::{Args, Fold, FoldOp, Func, Label, Op, Quantifier, Shape, Sort, Term};
 use crate::program::{MapType, Type};
 use crate::syntax::descend;
@@ -19,8 +19,6 @@ use crate::syntax::descend;
 const MOST_LISTED: usize = 64;
 /// How many members that a set's term names are counted apart from the rest.
 const MOST_NAMED: usize = 100;
-/// A set within a range of constant width is also counted over that range, up to this width.
-const WIDEST_RANGE: i64 = 128;
 
 /// Whether a set may share its extent with others. An argument may not, since a definition has one for each parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +31,8 @@ pub(super) enum Sharing {
 pub(super) struct Sizes {
     /// For keys of these sorts: the number of a key, and each scalar of the key that has a number.
     numberings: FxHashMap<Vec<Sort>, (Func, Vec<Func>)>,
+    /// Those scalars, each with the range that it has in the first such key.
+    numbered: Vec<(Func, Range)>,
     /// By the shape of the set, unless it is shared.
     extents: IndexMap<(Option<Term>, Vec<Sort>), Func, FxBuildHasher>,
     /// That the sets met so far are finite. Every query assumes them.
@@ -77,6 +77,11 @@ impl Encoder<'_> {
         shared.map(|((_, sorts), &func)| (self.terms.call(func, &[]), sorts.clone())).collect()
     }
 
+    /// The functions that give the members of sets from their numbers.
+    pub fn numbered_scalars(&self) -> Vec<(Func, Range)> {
+        self.sizes.numbered.clone()
+    }
+
     /// An equation of the one scalar of the key with something else, and that.
     fn named_key(&self, formula: Term, key: &[Term]) -> Option<(Term, Term)> {
         let (&[key], terms, mut found) = (key, &self.terms, None) else { return None };
@@ -104,24 +109,53 @@ impl Encoder<'_> {
         let counts = self.terms.and(&conditions);
         let term = self.terms.ite(counts, one, zero);
         let size = self.terms.fold(Fold { op: FoldOp::Sum, index, lo: zero, hi: extent, term });
-        if let Some(range) = self.integer_range(key, is_member).filter(|_| self.terms.is_closed(size)) {
+        match *key {
+            [key] if self.terms.sort(key) == Sort::INT && self.terms.is_closed(size) => {
+                self.among_integers(&map.keys[0], key, is_member, size)
+            }
+            _ => size,
+        }
+    }
+
+    /// Ties the size of a set of integers to the room that they have. Gives a term for that size.
+    fn among_integers(&mut self, ty: &Type, key: Term, is_member: Term, size: Term) -> Term {
+        let [zero, one] = [0, 1].map(|n| self.terms.int(n));
+        let mut is_unknown = false;
+        self.terms.walk(&[is_member], |part| {
+            let has_key = self.terms.mentions(part, key);
+            is_unknown |= has_key && matches!(self.terms.op(part), Op::Call(_) | Op::Select);
+            has_key
+        });
+        // A count over the whole range of a type is too long to unfold.
+        if let Some([lo, hi]) = self.integer_range(key, is_member).filter(|_| *ty == Type::Int || !is_unknown) {
             let term = self.terms.ite(is_member, one, zero);
-            let in_range = self.terms.fold(Fold { op: FoldOp::Sum, index: key[0], lo: range[0], hi: range[1], term });
+            let in_range = self.terms.fold(Fold { op: FoldOp::Sum, index: key, lo, hi, term });
+            if *ty != Type::Int {
+                return in_range;
+            }
             // Assumed: both count the same members.
             self.sizes.axioms.insert(self.terms.eq(size, in_range));
+        } else {
+            let ends = [0, 1].map(|at| self.variable(Binder::Position(0), at, "end", Sort::INT));
+            let [least, greatest] = ends.map(|end| self.terms.substitute(is_member, &[key], &[end]));
+            let span = self.terms.sub(ends[1], ends[0]);
+            let room = self.terms.add_constant(span, 1);
+            let conditions = [least, greatest, self.terms.le(size, room)];
+            let conditions = self.terms.and(&conditions);
+            let cases = [self.terms.le(size, one), self.terms.exists(&ends, conditions)];
+            // Assumed: the members lie between the least and the greatest.
+            self.sizes.axioms.insert(self.terms.or(&cases));
         }
         size
     }
 
-    /// A range that the formula keeps an integer key within, unless that is only its type's.
-    fn integer_range(&mut self, key: &[Term], is_member: Term) -> Option<[Term; 2]> {
-        let (&[key], terms) = (key, &mut self.terms) else { return None };
+    /// A range that the formula keeps an integer key within.
+    fn integer_range(&mut self, key: Term, is_member: Term) -> Option<[Term; 2]> {
+        let terms = &mut self.terms;
         let mut ends = [None, None];
         for conjunct in terms.conjuncts(is_member) {
             let (atom, is_positive) = terms.strip_not(conjunct);
-            let (Op::Le, &[sum, limit], Sort::INT) = (terms.op(atom), terms.args(atom), terms.sort(key)) else {
-                continue;
-            };
+            let (Op::Le, &[sum, limit]) = (terms.op(atom), terms.args(atom)) else { continue };
             let mut rest = terms.difference(limit, sum);
             let Some(coefficient) = rest.remove(key).filter(|own| own.abs().is_one() && terms.sort(sum) == Sort::INT)
             else {
@@ -135,9 +169,7 @@ impl Encoder<'_> {
                 ends[usize::from(is_upper == is_positive)] = Some(terms.add_constant(rest, i64::from(is_upper)));
             }
         }
-        let [lo, hi] = [ends[0]?, ends[1]?];
-        let width = terms.sub(hi, lo);
-        terms.as_numeral(width).is_none_or(|width| *width <= WIDEST_RANGE.into()).then_some([lo, hi])
+        Some([ends[0]?, ends[1]?])
     }
 
     fn all_keys(&mut self, map: &MapType) -> Option<Vec<Leaves>> {
@@ -158,11 +190,16 @@ impl Encoder<'_> {
 
     fn numbering(&mut self, map: &MapType) -> (Func, Vec<Func>) {
         let sorts = self.scalar_sorts(&map.keys);
-        let declare = |sorts: &Vec<Sort>| {
-            let scalars = sorts.iter().map(|&sort| self.terms.declare("numbered", &[Sort::INT], sort)).collect();
-            (self.terms.declare("number_of", sorts, Sort::INT), scalars)
-        };
-        self.sizes.numberings.entry(sorts).or_insert_with_key(declare).clone()
+        if let Some(known) = self.sizes.numberings.get(&sorts) {
+            return known.clone();
+        }
+        let scalars: Vec<Func> = sorts.iter().map(|&sort| self.terms.declare("numbered", &[Sort::INT], sort)).collect();
+        let layouts: Vec<_> = map.keys.iter().map(|key| self.layout(key)).collect();
+        self.sizes
+            .numbered
+            .extend(scalars.iter().copied().zip(layouts.iter().flat_map(|own| own.iter().map(|leaf| leaf.range))));
+        let number = self.terms.declare("number_of", &sorts, Sort::INT);
+        self.sizes.numberings.entry(sorts).or_insert((number, scalars)).clone()
     }
 
     /// The extent of the set of the keys that `is_member` holds of, and the formula that says that their numbers are below it.

@@ -131,7 +131,7 @@ impl Query {
     }
 
     /// With the size that `size_for` gives for the keys of a set, where it gives one.
-    fn with_extents(&self, context: &mut Context, size_for: impl Fn(&[Sort]) -> Option<u32>) -> Option<Query> {
+    pub fn with_extents(&self, context: &mut Context, size_for: impl Fn(&[Sort]) -> Option<u32>) -> Option<Query> {
         let sized =
             |(extent, keys): &(Term, Vec<Sort>)| Some((*extent, size_for(keys).filter(|&own| own <= MOST_MEMBERS)?));
         let sizes: Vec<(Term, u32)> = self.extents.iter().filter_map(sized).collect();

@@ -36,6 +36,7 @@ const LETTER_OFFERS: [(i64, i64); 6] = [(97, 97), (97, 98), (97, 100), (97, 122)
 /// A real is offered the ranges of a number, in each first the whole numbers and then these parts of them.
 const DENOMINATORS: [i64; 4] = [1, 2, 4, 10];
 const FIRST_CELLS: i64 = 8;
+const MOST_MEMBERS: u32 = 6;
 const MOST_PREFERENCES: usize = 2000;
 /// Beyond this length, cells are not worth expanding.
 const LONGEST: u32 = 40;
@@ -54,6 +55,19 @@ pub fn with_small_values(
     found: &Found,
     budget: &mut Budget,
 ) -> Option<Box<Found>> {
+    // Sets whose sizes matter first get as few members as will do.
+    for members in 0..=MOST_MEMBERS {
+        let Some(sparse) = query.with_extents(context, |_| Some(members)) else { break };
+        if let found @ Some(_) =
+            budget.slice(budget.remaining() / 2, |budget| plainest(context, &sparse, found, budget))
+        {
+            return found;
+        }
+    }
+    plainest(context, query, found, budget)
+}
+
+fn plainest(context: &mut Context, query: &Query, found: &Found, budget: &mut Budget) -> Option<Box<Found>> {
     let sizes: Vec<(Sort, u32)> =
         context.counted_sorts().into_iter().map(|sort| (sort, found.model.size(sort))).collect();
     let mut problem = query.problem.clone().assuming(&[query.length_at_most(context, &found.run.length)]);
@@ -142,6 +156,7 @@ fn preferences(encoder: &mut Encoder, query: &Query, formulas: &[Term]) -> Vec<P
             }
         }
     }
+    ranges.extend(encoder.numbered_scalars());
     let mut read = BTreeMap::new();
     let mut native_arrays = Vec::new();
     let terms = &encoder.terms;
