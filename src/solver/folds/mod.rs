@@ -4,11 +4,13 @@
 //! |---|---|
 //! | `recognise` | Which recursive definitions of a script are folds |
 //! | `normal` | A fold over a changed, shifted or joined array, as folds over the arrays that it was made from |
+//! | `hints` | Which other folds one is worth comparing with |
 //! | `order` | Which ends of ranges are seen to be in order |
 //! | `laws` | Lemmas about ground folds: their ends, their signs, and how two or more compare |
 //!
 //! All of it follows from the definitions by induction, so none of it is needed to find or check a model.
 
+mod hints;
 pub mod laws;
 mod normal;
 mod order;

@@ -5,26 +5,19 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::hints::Hints;
 use super::order::Order;
 use super::recognise::fold_defined_by;
 use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
 
 /// How many steps one fold may take. What is left then stays as it is.
 const MOST_STEPS: usize = 400;
-/// How many equations are kept as hints.
-const MOST_HINTS: usize = 64;
 
 /// An array that a formula defines cell by cell: `select(f(params), index) = cell` for all of them.
 struct Table {
     /// The parameters, and then the index.
     variables: Args,
     cell: Term,
-}
-
-/// Two terms that some formula speaks of as equal, for all or some values of `index` if there is one.
-struct Hint {
-    index: Option<Term>,
-    sides: [Term; 2],
 }
 
 /// Where a term asks something about the index.
@@ -39,9 +32,8 @@ enum Question {
 #[derive(Default)]
 pub struct Folds {
     tables: FxHashMap<Func, Table>,
-    hints: Vec<Hint>,
+    pub hints: Hints,
     pub order: Order,
-    seen: FxHashSet<Term>,
     defined: FxHashMap<Func, Option<Fold>>,
     rewritten: FxHashMap<Term, Term>,
     normal_forms: FxHashMap<Fold, Term>,
@@ -61,55 +53,9 @@ impl Folds {
             // It may make more of what was left as it is.
             self.normal_forms.clear();
         } else {
-            self.gather_hints(terms, formula);
+            self.hints.note(terms, formula);
             terms.conjuncts(formula).into_iter().for_each(|conjunct| self.order.note(terms, conjunct));
         }
-    }
-
-    fn gather_hints(&mut self, terms: &Terms, formula: Term) {
-        terms.walk(&[formula], |term| {
-            if let (Op::Eq, &[left, right]) = (terms.op(term), terms.args(term))
-                && self.hints.len() < MOST_HINTS
-            {
-                match *terms.free_variables(term) {
-                    [] if holds_array(terms, terms.sort(left)) => {
-                        self.hints.push(Hint { index: None, sides: [left, right] })
-                    }
-                    [index]
-                        if terms.sort(index) == Sort::INT
-                            && !terms.is_fold(left)
-                            && !terms.is_fold(right)
-                            && left != index
-                            && right != index =>
-                    {
-                        self.hints.push(Hint { index: Some(index), sides: [left, right] });
-                    }
-                    _ => {}
-                }
-            }
-            terms.sort(term) == Sort::BOOL && self.seen.insert(term)
-        });
-    }
-
-    /// The fold's term with one side of an equation that has been noted in place of the other.
-    pub fn variants(&mut self, terms: &mut Terms, fold: Fold) -> Vec<Fold> {
-        let mut variants = Vec::new();
-        for hint in &self.hints {
-            for mut sides in [hint.sides, [hint.sides[1], hint.sides[0]]] {
-                if let Some(index) = hint.index {
-                    let former =
-                        shift_in(terms, sides[0], index).map_or(fold.index, |shift| shift.former(terms, fold.index));
-                    sides = sides.map(|side| terms.substitute(side, &[index], &[former]));
-                }
-                let [from, to] = sides;
-                let is_read = hint.index.is_none() || terms.mentions(from, fold.index);
-                let term = if is_read { terms.replace(fold.term, from, to) } else { fold.term };
-                if term != fold.term && !variants.contains(&Fold { term, ..fold }) {
-                    variants.push(Fold { term, ..fold });
-                }
-            }
-        }
-        variants
     }
 
     /// An equivalent formula in which definitions that are folds are known as such, and in which the folds under a
@@ -257,7 +203,9 @@ impl Folds {
             }
             Question::Is(point) => {
                 let (own, unchanged) = (yes.at(terms, point), self.normalise(terms, no));
-                let is_inside = fold.covers(terms, point);
+                let next = terms.add_constant(point, 1);
+                let bounds = [self.order.at_most(terms, fold.lo, point), self.order.at_most(terms, next, fold.hi)];
+                let is_inside = terms.and(&bounds);
                 if fold.op == FoldOp::Sum {
                     let (replaced, zero) = (no.at(terms, point), fold.unit(terms));
                     let change = terms.sub(own, replaced);
@@ -265,7 +213,6 @@ impl Folds {
                     return terms.add(&[unchanged, change]);
                 }
                 // A factor cannot be divided out, since it may be 0.
-                let next = terms.add_constant(point, 1);
                 let [before, after] =
                     [Fold { hi: point, ..no }, Fold { lo: next, ..no }].map(|part| self.normalise(terms, part));
                 let changed = terms.mul(&[before, own, after]);
@@ -364,20 +311,20 @@ fn first_question(terms: &mut Terms, term: Term, index: Term) -> Option<(Term, Q
 }
 
 /// A term reads at `offset + index`, or at `offset - index`.
-struct Shift {
+pub struct Shift {
     is_forward: bool,
     offset: Term,
 }
 
 impl Shift {
     /// The index for which it reads at this position.
-    fn former(&self, terms: &mut Terms, position: Term) -> Term {
+    pub fn former(&self, terms: &mut Terms, position: Term) -> Term {
         if self.is_forward { terms.sub(position, self.offset) } else { terms.sub(self.offset, position) }
     }
 }
 
 /// That of the first read, unless some read is at the very index.
-fn shift_in(terms: &mut Terms, term: Term, index: Term) -> Option<Shift> {
+pub fn shift_in(terms: &mut Terms, term: Term, index: Term) -> Option<Shift> {
     let reads =
         parts_with(terms, term, index).into_iter().filter(|&part| matches!(terms.op(part), Op::Call(_) | Op::Select));
     let positions: Vec<Term> = reads.flat_map(|read| terms.owned_args(read)).collect();

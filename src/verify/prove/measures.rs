@@ -16,6 +16,8 @@ use crate::verify::unit::{Knowledge, Unit};
 
 /// The ticks for one question, besides those for the size of its unit.
 const QUESTION_WORK: u64 = 300_000;
+/// Each question that uses them up takes an eighth from those that follow, down to this: most have no answer to find.
+const LEAST_QUESTION_WORK: u64 = 20_000;
 const LONGEST_LIST: usize = 4;
 
 /// One of the descents of a loop or a group of partners.
@@ -33,6 +35,7 @@ struct Guesser<'a> {
     contexts: Vec<Context<'a>>,
     /// Whether questions are asked with the facts that the ground solver cannot decide alone.
     is_thorough: bool,
+    work: u64,
 }
 
 /// Makes the guesses that the item's checks need: for its loops, and for its recursion together with its partners.
@@ -62,7 +65,7 @@ pub fn guess_measures(session: &Session, item: Item, stats: &mut Stats, budget: 
     let mentions = |member| program.near_mentions(member).unwrap_or_else(|| program.mentions(member));
     let units: Vec<Unit> =
         members.iter().map(|&own| Unit::mentioning(session, own, mentions(own), Knowledge::Library)).collect();
-    let mut guesser = Guesser { contexts: Vec::new(), is_thorough: false };
+    let mut guesser = Guesser { contexts: Vec::new(), is_thorough: false, work: QUESTION_WORK };
     let mut sites: Vec<(Option<Span>, Site)> = Vec::new();
     for (member, unit) in units.iter().enumerate() {
         let mut context = Context::new(unit, Plan::FirstPass, unit.encoding);
@@ -102,7 +105,7 @@ impl Guesser<'_> {
         };
         let ways = if sites.iter().all(is_ground) { &[false][..] } else { &[false, true] };
         for &is_thorough in ways {
-            self.is_thorough = is_thorough;
+            (self.is_thorough, self.work) = (is_thorough, QUESTION_WORK);
             let alone = (0..count).find(|&at| sites.iter().all(|site| self.goes_down(site, at, budget)));
             if let Some(positions) = alone.map(|at| vec![at]).or_else(|| self.list(sites.to_vec(), count, budget)) {
                 return Choice { positions, is_proved: true };
@@ -152,11 +155,15 @@ impl Guesser<'_> {
         if !self.is_thorough {
             facts.retain(|&fact| context.is_ground(fact));
         }
-        let work = QUESTION_WORK + work_for_size(context.terms());
-        goal == Term::FALSE
+        let (work, start) = (self.work + work_for_size(context.terms()), budget.spent());
+        let holds = goal == Term::FALSE
             || (self.is_thorough || context.is_ground(goal))
                 && budget.poll().is_ok()
-                && budget.slice(work, |budget| context.refutes(&Problem::new(facts, goal), budget))
+                && budget.slice(work, |budget| context.refutes(&Problem::new(facts, goal), budget));
+        if budget.spent() - start >= work {
+            self.work = (self.work - self.work / 8).max(LEAST_QUESTION_WORK);
+        }
+        holds
     }
 }
 

@@ -102,11 +102,21 @@ impl PolarityWalk for Expansion {
         let mut parts = Vec::new();
         if polarity != Polarity::Negative {
             let index = if self.indexes > 0 { index_variable(terms, &quantifier) } else { None };
-            let Some(index) = index else { return Ok(binder) };
-            let sort = terms.sort(index);
-            let values: Vec<Term> =
-                (0..self.indexes.min(INDEX_LIMIT)).map(|at| terms.numeral(i64::from(at).into(), sort)).collect();
-            parts = self.instances(terms, &quantifier, index, &values, Polarity::Positive, budget)?;
+            let listed = match index {
+                Some(index) => {
+                    let sort = terms.sort(index);
+                    Some((
+                        index,
+                        (0..self.indexes.min(INDEX_LIMIT))
+                            .map(|at| terms.numeral(i64::from(at).into(), sort))
+                            .collect(),
+                    ))
+                }
+                None if self.indexes > 0 => counted_values(terms, &quantifier),
+                None => None,
+            };
+            let Some((variable, values)) = listed else { return Ok(binder) };
+            parts = self.instances(terms, &quantifier, variable, &values, Polarity::Positive, budget)?;
         }
         if polarity != Polarity::Positive {
             let instance = skolemise(terms, binder, Witnesses::Functions).body;
@@ -148,6 +158,27 @@ fn index_variable(terms: &mut Terms, quantifier: &Quantifier) -> Option<Term> {
         }
         has_lower && has_upper
     })
+}
+
+/// The variable of a quantifier such as `permutation`, whose counts are spelt out, and the values that they compare it
+/// with. It holds of any other value, since that is counted nowhere.
+fn counted_values(terms: &mut Terms, quantifier: &Quantifier) -> Option<(Term, Vec<Term>)> {
+    let &[variable] = &quantifier.variables[..] else { return None };
+    let (mut equations, mut rests) = (Vec::new(), Vec::new());
+    terms.walk(&[quantifier.body], |term| {
+        if let (Op::Eq, &[left, right]) = (terms.op(term), terms.args(term)) {
+            let other = if left == variable { right } else { left };
+            equations.extend(([left, right].contains(&variable) && terms.is_closed(other)).then_some((term, other)));
+        }
+        rests.extend(Some(term).filter(|&own| terms.is_fold(own) && terms.sort(own) == Sort::INT));
+        terms.mentions(term, variable)
+    });
+    let (zero, mut elsewhere) = (terms.int(0), Some(quantifier.body).filter(|_| !rests.is_empty())?);
+    for (from, to) in equations.iter().map(|own| (own.0, Term::FALSE)).chain(rests.into_iter().map(|rest| (rest, zero)))
+    {
+        elsewhere = terms.replace(elsewhere, from, to);
+    }
+    (elsewhere == Term::TRUE).then(|| (variable, equations.into_iter().map(|own| own.1).collect()))
 }
 
 /// Whether any quantifier in the formulas ranges over what look like indexes.

@@ -5,6 +5,8 @@ use crate::budget::{Budget, Stop};
 use crate::logic::Number;
 use crate::solver::sat::Lit;
 
+/// A real is a whole number of such parts.
+const DENOMINATORS: [i64; 6] = [1, 1, 2, 2, 4, 10];
 const RADII: [i64; 8] = [2, 3, 5, 5, 8, 16, 50, 128];
 
 impl Arithmetic {
@@ -50,10 +52,12 @@ impl Arithmetic {
         Ok(false)
     }
 
-    /// An integer near zero, or near the column's bound if that is further out.
+    /// A number near zero, or near the column's bound if that is further out.
     fn small_value(&mut self, column: Column, radius: i64) -> Number {
-        let low = self.bound(column, false).map(|bound| bound.value.ceil());
-        let high = self.bound(column, true).map(|bound| bound.value.floor());
+        let choice = if self.is_integer(column) { 0 } else { self.next_random() as usize % DENOMINATORS.len() };
+        let parts = Number::from(DENOMINATORS[choice]);
+        let scaled = |is_upper| self.bound(column, is_upper).map(|bound| bound.value.scaled(&parts));
+        let (low, high) = (scaled(false).map(|bound| bound.ceil()), scaled(true).map(|bound| bound.floor()));
         let offset = Number::from(self.next_random() as i64 % (radius + 1));
         let is_negative = self.next_random().is_multiple_of(3);
         let value = match (&low, &high) {
@@ -62,6 +66,6 @@ impl Arithmetic {
             _ if is_negative => -&offset,
             _ => offset,
         };
-        high.into_iter().fold(low.into_iter().fold(value, Number::max), Number::min)
+        &high.into_iter().fold(low.into_iter().fold(value, Number::max), Number::min) / &parts
     }
 }

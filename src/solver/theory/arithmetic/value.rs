@@ -15,6 +15,10 @@ impl From<Number> for Value {
 }
 
 impl Value {
+    pub fn scaled(&self, factor: &Number) -> Value {
+        Value { number: &self.number * factor, epsilons: &self.epsilons * factor }
+    }
+
     #[inline]
     pub fn add_product(&mut self, factor: &Number, other: &Value) {
         self.number.add_product(factor, &other.number);

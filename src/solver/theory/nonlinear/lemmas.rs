@@ -102,10 +102,17 @@ impl Round<'_> {
         if self.terms.sort(term) == Sort::INT && !value.is_zero() { self.terms.add_constant(size, -1) } else { size }
     }
 
-    /// If `a` and `b` are at least 0, so is their product. Added if all its parts exist and the values break it.
+    /// If `a` and `b` are at least 0, so is their product, and likewise above 0, which for integers the margins say. Added if
+    /// all its parts exist and the values break it.
     fn multiply_bounds(&mut self, a: Term, b: Term) {
         let product = self.terms.mul(&[a, b]);
-        if self.value(product).is_some_and(|value| value.is_negative()) {
+        let Some(value) = self.value(product).filter(|value| !value.is_positive()) else { return };
+        let is_positive = |term| self.value(term).is_some_and(|value| value.is_positive());
+        if self.terms.sort(product) == Sort::REAL && is_positive(a) && is_positive(b) {
+            let zero = self.terms.numeral(Number::ZERO, Sort::REAL);
+            let [first, second, both] = [a, b, product].map(|term| self.terms.lt(zero, term));
+            self.add_implication(&[first, second], both);
+        } else if value.is_negative() {
             let [first, second, both] = [a, b, product].map(|term| self.is_at_least_zero(term));
             self.add_implication(&[first, second], both);
         }

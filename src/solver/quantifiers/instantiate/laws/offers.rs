@@ -39,7 +39,12 @@ impl Laws {
     fn offer(&mut self, (cost, law): Priced) -> Offer {
         let is_basic = matches!(
             law,
-            Law::Lemma(_) | Law::Extensionality(..) | Law::NormalForm(_) | Law::Ends(_) | Law::Instance(..)
+            Law::Lemma(_)
+                | Law::Extensionality(..)
+                | Law::NormalForm(_)
+                | Law::Ends(_)
+                | Law::AroundFactor(..)
+                | Law::Instance(..)
         );
         Offer { law: self.name(law), cost, is_basic }
     }
@@ -92,7 +97,7 @@ impl Laws {
     /// The laws of a fold by itself.
     fn about_fold(&mut self, terms: &mut Terms, call: Term, is_normal: bool, earlier: &[Call]) -> Vec<Priced> {
         let (fold, mut laws) = (fold_of(terms, call), Vec::new());
-        for variant in self.folds.variants(terms, fold) {
+        for variant in self.folds.hints.variants(terms, fold) {
             // Where each of two folds is a variant of the other, one law says it all.
             let other = terms.fold(variant);
             if !(earlier.iter().any(|own| own.0 == other) && self.named.contains(&Law::Variant(other, fold))) {
@@ -128,15 +133,18 @@ impl Laws {
             if fold.op != theirs.op {
                 continue;
             } else if fold.term == theirs.term {
-                let extra = if self.gaps.contains(&call) || self.gaps.contains(&other) { BREEDING_COST } else { 0 };
-                laws.push((oldest + NEIGHBOUR_COST + extra, Law::Gaps(other, call)));
-                for [(before, first), (after, second)] in
-                    [[(call, fold), (other, theirs)], [(other, theirs), (call, fold)]]
-                {
-                    if fold.op == FoldOp::Product && terms.add_constant(first.hi, 1) == second.lo {
-                        laws.push((oldest, Law::AroundFactor(before, after)));
-                    }
-                }
+                let mut is_next = |first: &Fold, second: &Fold| {
+                    fold.op == FoldOp::Product && terms.add_constant(first.hi, 1) == second.lo
+                };
+                laws.push(if is_next(&fold, &theirs) {
+                    (oldest, Law::AroundFactor(call, other))
+                } else if is_next(&theirs, &fold) {
+                    (oldest, Law::AroundFactor(other, call))
+                } else if self.gaps.contains(&call) || self.gaps.contains(&other) {
+                    (oldest + NEIGHBOUR_COST + BREEDING_COST, Law::Gaps(other, call))
+                } else {
+                    (oldest + NEIGHBOUR_COST, Law::Gaps(other, call))
+                });
                 continue;
             }
             let is_one_range = (fold.lo, fold.hi) == (theirs.lo, theirs.hi);
