@@ -169,6 +169,19 @@ pub fn loop_candidates(scope: &Scope, guard: &Guard, body: &Loop, outer_locals: 
     for assigned in body.assigned.iter().filter(|assigned| !assigned.keeps_length) {
         candidates.size(assigned.var).into_iter().for_each(|(text, size)| candidates.add(text, size));
     }
+    // A set may grow towards another that the guard speaks of.
+    let in_guard = free_variables(guard.condition().as_slice(), &[]);
+    let sets = in_guard.into_iter().filter_map(|(var, _)| candidates.size(var));
+    let is_set = |size: &Expr| matches!(&size.kind, ExprKind::Len(whole) if whole.ty.as_set().is_some());
+    let sets: Vec<_> = sets.filter(|(_, size)| is_set(size)).take(3).collect();
+    for (low_text, low) in &sets {
+        for (high_text, high) in sets.iter().filter(|(text, _)| text != low_text) {
+            candidates.add(
+                format!("len({high_text}) - len({low_text})"),
+                arithmetic(BinaryOp::Sub, high.clone(), low.clone()),
+            );
+        }
+    }
     // This one goes down in a last round, whatever else that does. Every run evaluates it, so its checks are the loop's own.
     guard.condition().into_iter().for_each(|guard| candidates.add("guard".into(), counting(guard.clone())));
     candidates.add_sum(own.iter().map(|[open, _]| open.clone()).collect());

@@ -10,8 +10,8 @@ use crate::verify::query::{Context, Decision, Limits, Obstacle, Query, skolemise
 use crate::verify::refute::{Shrunk, shrink};
 use crate::verify::unit::Unit;
 
-/// A counterexample is first looked for among arrays of this length.
-const SHORT: u32 = 3;
+/// A counterexample is first looked for among arrays of the first length. The others serve where no search for real runs does.
+const SHORT: [u32; 2] = [3, 6];
 /// A claim is proved conjunct by conjunct if it has at most this many.
 const MOST_PARTS: usize = 12;
 /// From this slice on, a part that is not alone may take all the time too.
@@ -24,7 +24,8 @@ struct Part {
     obstacle: Option<Obstacle>,
     /// The same among short arrays, while that is being worked on.
     short: Option<Query>,
-    is_probed: bool,
+    /// The lengths that are still to be tried.
+    lengths: &'static [u32],
 }
 
 pub struct Modular<'a> {
@@ -63,7 +64,7 @@ impl<'a> Modular<'a> {
         budget: &mut Budget,
     ) -> Result<Option<Shrunk>, Obstacle> {
         let execution = self.execution(budget)?;
-        let context = &mut self.context;
+        let (context, lengths) = (&mut self.context, if execution.is_abstract { &SHORT[..1] } else { &SHORT });
         let parts = self.parts.entry(aim).or_insert_with(|| {
             let mut parts = Vec::new();
             for whole in execution.obligations.iter().filter(|obligation| obligation.aim == aim) {
@@ -76,7 +77,8 @@ impl<'a> Modular<'a> {
                 for condition in conditions {
                     let obligation = Obligation { condition, ..*whole };
                     let query = Query::meeting(context, execution.clone(), &[obligation]);
-                    parts.push(Part { obligation, query, obstacle: None, short: None, is_probed: false });
+                    let lengths = if query.has_indexes { lengths } else { &[] };
+                    parts.push(Part { obligation, query, obstacle: None, short: None, lengths });
                 }
             }
             parts
@@ -131,20 +133,23 @@ pub fn ways_to_fail(terms: &mut Terms, failure: Term) -> Vec<Term> {
 
 impl Part {
     fn work(&mut self, context: &mut Context, slice: u64, is_endless: bool, budget: &mut Budget) -> Decision {
-        if self.query.has_indexes && !self.is_probed {
+        if let [length, longer @ ..] = self.lengths {
             let probe = |budget: &mut Budget| {
-                let short = self.short.take().map_or_else(|| self.query.on_short_arrays(context, SHORT, budget), Ok);
+                let short = self.short.take().map_or_else(|| self.query.on_short_arrays(context, *length, budget), Ok);
                 short.map_or_else(Decision::from, |short| {
                     self.short.insert(short).decide(context, &Limits::default(), budget)
                 })
             };
-            match budget.slice(slice / 2, probe) {
-                Decision::Open(obstacle) => self.is_probed = obstacle.is_final,
-                Decision::Impossible => self.is_probed = true,
+            match budget.slice(slice / if *length == SHORT[0] { 2 } else { 4 }, probe) {
+                Decision::Open(obstacle) if !obstacle.is_final => {}
+                Decision::Open(_) | Decision::Impossible => {
+                    self.lengths = longer;
+                    self.short.take().into_iter().for_each(|mut short| short.finish(context));
+                }
                 found => return found,
             }
         }
-        let slice = if is_endless && (self.is_probed || !self.query.has_indexes) { u64::MAX } else { slice };
+        let slice = if is_endless && self.lengths.is_empty() { u64::MAX } else { slice };
         match &self.obstacle {
             Some(obstacle) if obstacle.is_final => Decision::Open(obstacle.clone()),
             _ => budget.slice(slice, |budget| self.query.decide(context, &Limits::default(), budget)),

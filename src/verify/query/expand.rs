@@ -116,7 +116,7 @@ impl PolarityWalk for Expansion {
                 None => None,
             };
             let Some((variable, values)) = listed else { return Ok(binder) };
-            parts = self.instances(terms, &quantifier, variable, &values, Polarity::Positive, budget)?;
+            parts = self.instances(terms, &quantifier, variable, &values, polarity, budget)?;
         }
         if polarity != Polarity::Positive {
             let instance = skolemise(terms, binder, Witnesses::Functions).body;

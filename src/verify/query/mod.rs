@@ -16,7 +16,7 @@ use self::expand::has_index_quantifier;
 pub use self::expand::skolemised;
 pub use self::problem::Problem;
 use self::sizes::ask_size_by_size;
-use self::unfold::{is_on_arrays, is_open_fold};
+use self::unfold::is_on_arrays;
 use super::replay::{Candidate, Found, Sought, confirm};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Sort, Term};
@@ -115,7 +115,8 @@ impl Query {
         let shared = context.executor.encoder.shared_extents();
         let (terms, mut can_be_spelt_out, mut extents) = (context.terms(), false, Vec::new());
         terms.walk(problem.assertions(), |term| {
-            can_be_spelt_out |= has_sequences && is_on_arrays(terms, term) || is_open_fold(terms, term);
+            can_be_spelt_out |=
+                has_sequences && is_on_arrays(terms, term) || terms.is_fold(term) && !terms.is_closed(term);
             extents.extend(shared.iter().find(|own| own.0 == term).cloned());
             has_sequences || terms.has_folds()
         });

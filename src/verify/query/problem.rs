@@ -33,7 +33,7 @@ impl Problem {
         Problem { assertions: skolemised(terms, &self.assertions), goal: self.goal }
     }
 
-    /// With the recursion on slices and the open folds spelt out, for arrays of fewer than `indexes` elements.
+    /// With the recursion on slices and the folds spelt out, for arrays of fewer than `indexes` elements.
     pub fn unfolded(self, context: &mut Context, indexes: u32, budget: &mut Budget) -> Result<Problem, Stop> {
         if indexes == 0 || !context.executor.encoder.encoding.has_sequences && !context.terms().has_folds() {
             return Ok(self);

@@ -1,4 +1,4 @@
-//! Spells out recursion on slices, and folds under quantifiers, so that a search among short arrays needs no lambda and
+//! Spells out recursion on slices, and folds, so that a search among short arrays needs no lambda and
 //! no law.
 //!
 //! A call that is too deep gets any value. So a run within the limits is not lost, and the replay confirms one that is found.
@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Stop};
-use crate::logic::{Args, Fold, Op, Sort, Term, Terms, deeper};
+use crate::logic::{Args, Fold, FoldOp, Op, Sort, Term, Terms, deeper};
 
 /// How deep calls are spelt out at most, and how many for one query.
 const DEEPEST: u32 = 7;
@@ -58,10 +58,6 @@ pub fn is_on_arrays(terms: &Terms, call: Term) -> bool {
         && terms.domain(func).iter().chain([&terms.range(func)]).any(is_array)
 }
 
-pub fn is_open_fold(terms: &Terms, call: Term) -> bool {
-    terms.is_fold(call) && !terms.is_closed(call)
-}
-
 impl Unfolder<'_> {
     fn unfold(&mut self, terms: &mut Terms, term: Term, room: u32) -> Result<Term, Stop> {
         if !terms.may_call_defined(term) && !terms.has_binder(term) {
@@ -86,7 +82,7 @@ impl Unfolder<'_> {
                 let any = terms.declare("deeper", &domain, terms.sort(term));
                 terms.call(any, &variables)
             }
-            None if is_open_fold(terms, rebuilt) => self.spelt_out(terms, rebuilt)?,
+            None if terms.is_fold(rebuilt) => self.spelt_out(terms, rebuilt)?,
             None if terms.op(term) == Op::Select => read(terms, args[0], args[1], &mut FxHashMap::default()),
             None => rebuilt,
         };
@@ -97,16 +93,27 @@ impl Unfolder<'_> {
     /// The first terms one by one, and the fold of the rest.
     fn spelt_out(&mut self, terms: &mut Terms, call: Term) -> Result<Term, Stop> {
         let (fold, count) = (terms.as_fold(call).expect("it is a fold"), terms.count());
-        let (unit, mut parts) = (fold.unit(terms), Args::new());
-        for offset in 0..=self.indexes {
-            let index = terms.add_constant(fold.lo, i64::from(offset));
-            let part =
-                if offset < self.indexes { fold.at(terms, index) } else { terms.fold(Fold { lo: index, ..fold }) };
-            let is_there = terms.lt(index, fold.hi);
-            parts.push(terms.ite(is_there, part, unit));
-        }
+        let indexes: Vec<Term> =
+            (0..=self.indexes).map(|offset| terms.add_constant(fold.lo, i64::from(offset))).collect();
+        let (&next, first) = indexes.split_last().expect("there is a next index");
+        let mut parts: Args = first.iter().map(|&index| fold.at(terms, index)).collect();
+        parts.push(terms.fold(Fold { lo: next, ..fold }));
+        let are_there: Args = indexes.iter().map(|&index| terms.lt(index, fold.hi)).collect();
+        let unit = fold.unit(terms);
+        let whole = match fold.op {
+            FoldOp::Sum => {
+                let present: Args =
+                    parts.iter().zip(are_there).map(|(&part, is_there)| terms.ite(is_there, part, unit)).collect();
+                terms.add(&present)
+            }
+            // By its width, so that constant factors multiply out.
+            FoldOp::Product => (0..parts.len()).fold(unit, |shorter, last| {
+                let product = terms.mul(&parts[..=last]);
+                terms.ite(are_there[last], product, shorter)
+            }),
+        };
         self.budget.spend(20 * (terms.count() - count) as u64)?;
-        Ok(fold.combine(terms, &parts))
+        Ok(whole)
     }
 
     /// What is left are trimmed arrays, as the arguments of functions that have no definition here.
