@@ -13,7 +13,7 @@ pub struct Guess {
     /// Integers and enums, over the parameters or over the variables at a loop's head. None where nothing is to be
     /// guessed; otherwise the last is the constant 0. Recursive partners have equally many, which go together by position.
     ///
-    /// They are no part of any run, and fail no check in a state that a run gets to. So each is a function of that state.
+    /// They are no part of any run, and their own text fails no check in a state that a run gets to.
     pub candidates: Vec<Expr>,
     choice: OnceLock<Choice>,
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::executor::{Duty, Step};
-use super::{Aim, Descent, Executor, Obligation};
+use super::{Aim, Descent, Executor, Obligation, Path};
 use crate::logic::{Args, Definition, Func, Op, Sort, Term, deeper};
 use crate::program::{Check, CheckKind, Decreases, Expr, Guess, Type};
 use crate::syntax::Span;
@@ -13,19 +13,22 @@ pub(super) type Measure = (Type, Term);
 
 impl<'a> Executor<'a> {
     pub(super) fn measures(&mut self, clause: Option<&'a Decreases>) -> Step<Vec<Measure>> {
-        self.measure_values(&Decreases::list(clause))
+        Decreases::list(clause).iter().map(|expr| Ok((self.resolve(&expr.ty), self.scalar(expr)?))).collect()
     }
 
-    fn measure_values(&mut self, measures: &[&'a Expr]) -> Step<Vec<Measure>> {
-        measures.iter().map(|expr| Ok((self.resolve(&expr.ty), self.scalar(expr)?))).collect()
-    }
-
-    /// A guess is no part of a run, so its checks are neither made nor assumed.
+    /// A guess is no part of a run, so its checks are neither made nor assumed. Where one fails, in a function that it calls,
+    /// it has a fixed value: any other would depend on how the state is stored and encoded.
     pub(super) fn guessed_values(&mut self, measures: &[&'a Expr]) -> Step<Vec<Measure>> {
         let path = self.state.path;
         // Under a binder, nothing is taken to be in range for having been read.
         self.binders.push(Span::default());
-        let values = self.with_duty(Duty::Ignore, |this| this.measure_values(measures))?;
+        let mut values = Vec::new();
+        for &measure in measures {
+            self.state.path = Path::ROOT;
+            let (ty, value) = (self.resolve(&measure.ty), self.with_duty(Duty::Collect, |this| this.scalar(measure))?);
+            let (passes, fixed) = (self.learnt_since(Path::ROOT), self.encoder.filler(&ty)[0]);
+            values.push((ty, self.encoder.terms.ite(passes, value, fixed)));
+        }
         self.binders.pop();
         self.state.path = path;
         Ok(values)

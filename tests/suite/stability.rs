@@ -95,7 +95,7 @@ fn different_verdicts_stay_with_their_units() {
 
 proc wrong(x: int) { assert x * 2 != 4; }
 
-proc weak(n: int) { var i = 0; while i < n { i += 1; } assert i >= 0; }
+proc weak(n: int) { var i = 0; while i < n { i = 2 * i + 1; } assert i >= 0; }
 ";
     let expected = [("right", "verified"), ("weak", "unproved"), ("wrong", "bug")];
     assert_eq!(verdicts(source), expected.map(|(unit, verdict)| (unit.to_owned(), verdict.to_owned())).into());

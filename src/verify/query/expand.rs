@@ -170,10 +170,12 @@ fn counted_values(terms: &mut Terms, quantifier: &Quantifier) -> Option<(Term, V
             let other = if left == variable { right } else { left };
             equations.extend(([left, right].contains(&variable) && terms.is_closed(other)).then_some((term, other)));
         }
-        rests.extend(Some(term).filter(|&own| terms.is_fold(own) && terms.sort(own) == Sort::INT));
+        let is_rest = matches!(terms.op(term), Op::Call(_)) && terms.args(term).contains(&variable);
+        rests.extend((is_rest && terms.sort(term) == Sort::INT).then_some(term));
         terms.mentions(term, variable)
     });
-    let (zero, mut elsewhere) = (terms.int(0), Some(quantifier.body).filter(|_| !rests.is_empty())?);
+    let (zero, mut elsewhere) =
+        (terms.int(0), Some(quantifier.body).filter(|_| !rests.is_empty() && !equations.is_empty())?);
     for (from, to) in equations.iter().map(|own| (own.0, Term::FALSE)).chain(rests.into_iter().map(|rest| (rest, zero)))
     {
         elsewhere = terms.replace(elsewhere, from, to);

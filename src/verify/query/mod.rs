@@ -228,11 +228,15 @@ impl Query {
         let short = limits.length.as_ref().and_then(|most| u32::try_from(most).ok());
         if let Some(most) = short.filter(|&most| self.has_indexes && most <= LONGEST_EXPANDED) {
             let half = budget.remaining() / 2;
+            let mut is_narrowed = false;
             let short = |budget: &mut Budget| {
-                Query::decide_once(self.expanded(context, most + 1, &bound, budget), context, limits.elements, budget)
+                let query = self.expanded(context, most + 1, &bound, budget);
+                is_narrowed = query.as_ref().is_ok_and(|query| query.problem.is_narrowed);
+                Query::decide_once(query, context, limits.elements, budget)
             };
             match budget.slice(half, short) {
                 Decision::Open(_) => {}
+                Decision::Impossible if is_narrowed => {}
                 settled => return settled,
             }
         }

@@ -12,12 +12,14 @@ pub struct Problem {
     assertions: Vec<Term>,
     /// The position of the assertion that denies the claim, or that says what run is sought.
     goal: usize,
+    /// It may have lost runs of the problem that it was made from.
+    pub is_narrowed: bool,
 }
 
 impl Problem {
     pub fn new(mut facts: Vec<Term>, goal: Term) -> Problem {
         facts.push(goal);
-        Problem { goal: facts.len() - 1, assertions: facts }
+        Problem { goal: facts.len() - 1, assertions: facts, is_narrowed: false }
     }
 
     pub fn assuming(mut self, facts: &[Term]) -> Problem {
@@ -30,7 +32,7 @@ impl Problem {
     }
 
     pub fn skolemised(&self, terms: &mut Terms) -> Problem {
-        Problem { assertions: skolemised(terms, &self.assertions), goal: self.goal }
+        Problem { assertions: skolemised(terms, &self.assertions), ..*self }
     }
 
     /// With the recursion on slices and the folds spelt out, for arrays of fewer than `indexes` elements.
@@ -38,7 +40,8 @@ impl Problem {
         if indexes == 0 || !context.executor.encoder.encoding.has_sequences && !context.terms().has_folds() {
             return Ok(self);
         }
-        Ok(Problem { assertions: unfolded(context.terms(), &self.assertions, indexes, budget)?, ..self })
+        let (assertions, has_cut) = unfolded(context.terms(), &self.assertions, indexes, budget)?;
+        Ok(Problem { assertions, is_narrowed: self.is_narrowed || has_cut, ..self })
     }
 
     pub fn with_extents(self, terms: &mut Terms, extents: &[(Term, u32)]) -> Problem {
@@ -58,7 +61,7 @@ impl Problem {
         budget: &mut Budget,
     ) -> Result<Problem, Stop> {
         let assertions = Expansion::new(terms, indexes, sizes).apply(terms, &self.assertions, budget)?;
-        Ok(Problem { assertions, goal: self.goal })
+        Ok(Problem { assertions, ..*self })
     }
 
     /// A solver that holds the assertions.

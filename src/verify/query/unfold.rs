@@ -1,7 +1,8 @@
 //! Spells out recursion on slices, and folds, so that a search among short arrays needs no lambda and
 //! no law.
 //!
-//! A call that is too deep gets any value. So a run within the limits is not lost, and the replay confirms one that is found.
+//! A call that is too deep gets any value, so no run is lost by it, and the replay confirms one that is found. Runs are lost
+//! only where a lambda is left, and is cut off.
 
 use rustc_hash::FxHashMap;
 
@@ -17,15 +18,23 @@ struct Unfolder<'b> {
     indexes: u32,
     results: FxHashMap<(Term, u32), Term>,
     calls: usize,
+    has_cut: bool,
     budget: &'b mut Budget,
 }
 
-pub fn unfolded(terms: &mut Terms, formulas: &[Term], indexes: u32, budget: &mut Budget) -> Result<Vec<Term>, Stop> {
-    let mut unfolder = Unfolder { indexes, results: FxHashMap::default(), calls: 0, budget };
+/// Also says whether runs may have been lost.
+pub fn unfolded(
+    terms: &mut Terms,
+    formulas: &[Term],
+    indexes: u32,
+    budget: &mut Budget,
+) -> Result<(Vec<Term>, bool), Stop> {
+    let mut unfolder = Unfolder { indexes, results: FxHashMap::default(), calls: 0, has_cut: false, budget };
     let formulas = formulas.iter().map(|&formula| unfolder.unfold(terms, formula, indexes.min(DEEPEST)));
     let formulas = formulas.collect::<Result<Vec<_>, _>>()?;
     let mut listed = FxHashMap::default();
-    Ok(formulas.into_iter().map(|formula| unfolder.without_lambdas(terms, formula, &mut listed)).collect())
+    let formulas = formulas.into_iter().map(|formula| unfolder.without_lambdas(terms, formula, &mut listed)).collect();
+    Ok((formulas, unfolder.has_cut))
 }
 
 /// The formulas with a number for each of these extents of sets, so that the counts up to it are spelt out.
@@ -76,13 +85,8 @@ impl Unfolder<'_> {
                 let body = terms.substitute(definition.body, &definition.params, &args);
                 deeper(|| self.unfold(terms, body, room - 1))?
             }
-            Some(_) => {
-                let variables = Args::from_slice(terms.free_variables(rebuilt));
-                let domain: Vec<Sort> = variables.iter().map(|&variable| terms.sort(variable)).collect();
-                let any = terms.declare("deeper", &domain, terms.sort(term));
-                terms.call(any, &variables)
-            }
-            None if terms.is_fold(rebuilt) => self.spelt_out(terms, rebuilt)?,
+            Some(_) => any_value(terms, rebuilt),
+            None if terms.is_fold(rebuilt) => self.spelt_out(terms, rebuilt, room)?,
             None if terms.op(term) == Op::Select => read(terms, args[0], args[1], &mut FxHashMap::default()),
             None => rebuilt,
         };
@@ -91,13 +95,19 @@ impl Unfolder<'_> {
     }
 
     /// The first terms one by one, and the fold of the rest.
-    fn spelt_out(&mut self, terms: &mut Terms, call: Term) -> Result<Term, Stop> {
+    fn spelt_out(&mut self, terms: &mut Terms, call: Term, room: u32) -> Result<Term, Stop> {
         let (fold, count) = (terms.as_fold(call).expect("it is a fold"), terms.count());
         let indexes: Vec<Term> =
             (0..=self.indexes).map(|offset| terms.add_constant(fold.lo, i64::from(offset))).collect();
         let (&next, first) = indexes.split_last().expect("there is a next index");
-        let mut parts: Args = first.iter().map(|&index| fold.at(terms, index)).collect();
-        parts.push(terms.fold(Fold { lo: next, ..fold }));
+        let mut parts = Args::new();
+        for &index in first {
+            let part = fold.at(terms, index);
+            // An inner fold would multiply the terms once more, so it is spelt out only to be rid of a lambda.
+            parts.push(if terms.has_binder(call) { deeper(|| self.unfold(terms, part, room))? } else { part });
+        }
+        let rest = terms.fold(Fold { lo: next, ..fold });
+        parts.push(if terms.has_binder(rest) { any_value(terms, rest) } else { rest });
         let are_there: Args = indexes.iter().map(|&index| terms.lt(index, fold.hi)).collect();
         let unit = fold.unit(terms);
         let whole = match fold.op {
@@ -117,7 +127,7 @@ impl Unfolder<'_> {
     }
 
     /// What is left are trimmed arrays, as the arguments of functions that have no definition here.
-    fn without_lambdas(&self, terms: &mut Terms, term: Term, known: &mut FxHashMap<Term, Term>) -> Term {
+    fn without_lambdas(&mut self, terms: &mut Terms, term: Term, known: &mut FxHashMap<Term, Term>) -> Term {
         if !terms.has_binder(term) {
             return term;
         } else if let Some(&result) = known.get(&term) {
@@ -130,6 +140,7 @@ impl Unfolder<'_> {
             let (lambda, before) = (result, terms.int(-1));
             let outside = terms.select(lambda, before);
             if terms.as_constant(outside).is_some() {
+                self.has_cut = true;
                 result = terms.const_array(terms.sort(lambda), outside);
                 for index in 0..self.indexes {
                     let index = terms.int(i64::from(index));
@@ -141,6 +152,14 @@ impl Unfolder<'_> {
         known.insert(term, result);
         result
     }
+}
+
+/// An unknown in place of a term, for each value of its variables.
+fn any_value(terms: &mut Terms, term: Term) -> Term {
+    let variables = Args::from_slice(terms.free_variables(term));
+    let domain: Vec<Sort> = variables.iter().map(|&variable| terms.sort(variable)).collect();
+    let any = terms.declare("deeper", &domain, terms.sort(term));
+    terms.call(any, &variables)
 }
 
 /// A read that goes through choices and writes, to the lambdas behind them.

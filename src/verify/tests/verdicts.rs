@@ -74,6 +74,7 @@ marked_programs!(
     guessed_measures,
     inductions,
     irregular_maps,
+    long_comprehensions,
     machine_integers,
     narrow_keys,
     nat_forgotten_or_arbitrary,
