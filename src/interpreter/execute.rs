@@ -66,7 +66,7 @@ impl Machine<'_> {
             }
             StmtKind::Prove { block, fact } => self.run_proof(frame, span, block, fact)?,
             StmtKind::While { guard, decreases, guess, body, .. } => {
-                let guess = self.is_guess_sought(guess, span).then_some(&**guess);
+                let guess = self.is_guess_sought(guess, program::Guess::place_in(span)).then_some(&**guess);
                 return self.run_while(frame, span, guard, decreases.as_ref(), guess, body);
             }
             StmtKind::For { counter, lo, hi, body } => return self.run_for(frame, span, *counter, (lo, hi), body),

@@ -143,7 +143,7 @@ impl Machine<'_> {
         if let Some(decreases) = decreases {
             self.check_descent(frame, decreases.span, &before, &after, name)?;
         } else if guess.is_some() {
-            self.check_guess(frame, span, &before, &after, "every round of this loop")?;
+            self.check_guess(frame, Guess::place_in(span), &before, &after, "every round of this loop")?;
         }
         Ok(None)
     }

@@ -80,7 +80,7 @@ impl Printer<'_> {
         }
         let mut default = default;
         if default.is_true()
-            && (ty.is_finite || ty.keys == [Type::Char])
+            && (ty.is_finite || ty.keys == [Type::Char] || !pieces.is_empty() && ty.keys != [Type::Int])
             && let Some(gaps) = gaps(&pieces, &ty.keys)
         {
             pieces.extend(gaps);

@@ -39,7 +39,7 @@ pub struct Shape {
 
 #[derive(Clone, Default)]
 pub(super) struct Folds {
-    funcs: FxHashMap<(FoldOp, Term), Func>,
+    funcs: FxHashMap<(FoldOp, Term, Args), Func>,
     /// With the definition's last two parameters for ends.
     shapes: FxHashMap<Func, Fold>,
     /// The variables of shapes, by their name and position.
@@ -83,7 +83,7 @@ impl Terms {
             return fold.term;
         }
         let Shape { body, variables, params, mut args } = self.shape(fold.term, &[fold.index]);
-        let func = match self.folds.funcs.get(&(fold.op, body)) {
+        let func = match self.folds.funcs.get(&(fold.op, body, params.clone())) {
             Some(&func) => func,
             None => {
                 let [lo, hi] = ["lo", "hi"].map(|name| self.shape_variable(name, 0, Sort::INT));
@@ -95,6 +95,7 @@ impl Terms {
     }
 
     fn define_fold(&mut self, shape: Fold, mut params: Args) -> Func {
+        let key = (shape.op, shape.term, params.clone());
         params.extend([shape.lo, shape.hi]);
         let domain: Vec<Sort> = params.iter().map(|&param| self.sort(param)).collect();
         let name = if shape.op == FoldOp::Sum { "sum" } else { "product" };
@@ -105,7 +106,7 @@ impl Terms {
         let (is_empty, unit, longer) = (self.le(shape.hi, shape.lo), shape.unit(self), shape.combine(self, &parts));
         let body = self.ite(is_empty, unit, longer);
         self.define(func, Definition { params: params.to_vec(), body });
-        self.folds.funcs.insert((shape.op, shape.term), func);
+        self.folds.funcs.insert(key, func);
         self.folds.shapes.insert(func, shape);
         func
     }

@@ -31,7 +31,11 @@ impl Generator<'_> {
         if !before.is_empty() {
             let after = measures(self);
             let goes_down = self.goes_down(&before, &after);
-            self.claim(CheckKind::Termination, decreases.map_or(span, |clause| clause.span), goes_down);
+            self.claim(
+                CheckKind::Termination,
+                decreases.map_or(Guess::place_in(span), |clause| clause.span),
+                goes_down,
+            );
         }
         self.state = done;
         self.join(breaks);

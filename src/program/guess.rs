@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Decreases, Expr, Function, Procedure};
+use super::{Decreases, Expr, Function, Procedure, Span};
 
 /// The type checker lists what may go down, and the verifier notes which of it does.
 ///
@@ -29,6 +29,11 @@ pub struct Choice {
 impl Guess {
     pub fn among(candidates: Vec<Expr>) -> Guess {
         Guess { candidates, choice: OnceLock::new() }
+    }
+
+    /// Where the guess of the loop with this span is checked: at its keyword.
+    pub fn place_in(of_loop: Span) -> Span {
+        Span { end: of_loop.start + "while".len() as u32, ..of_loop }
     }
 
     pub fn is_needed(&self) -> bool {

@@ -104,6 +104,9 @@ pub fn preface(failure: &Failure, sources: &Sources) -> Vec<String> {
                 (false, true) => "a call only by its contract",
                 (false, false) => "loops, calls and recursion only by their annotations",
             };
+            if failure.failed_guess().is_some() {
+                return vec![format!("The proof knows {basis}, and so must allow this:")];
+            }
             vec![ruled_out, format!("But the proof knows {basis}, and so must allow this:")]
         }
         Finding::Unknown(unknown) => doubt(unknown, sources),

@@ -12,7 +12,7 @@ use crate::syntax::Span;
 
 /// What drives a loop.
 enum Drive<'a> {
-    /// With the guess, and the span of the loop, where it is to be shown to end without `decreases`.
+    /// With the guess, and the place of its check, where it is to be shown to end without `decreases`.
     While(&'a Guard, Option<&'a Decreases>, Option<(&'a Guess, Span)>),
     For {
         counter: Var,
@@ -31,7 +31,7 @@ impl<'a> Executor<'a> {
         body: &'a Loop,
         span: Span,
     ) -> Step {
-        self.run_loop(&Drive::While(guard, decreases, guess.map(|guess| (guess, span))), body, span)
+        self.run_loop(&Drive::While(guard, decreases, guess.map(|guess| (guess, Guess::place_in(span)))), body, span)
     }
 
     pub(super) fn for_loop(

@@ -308,6 +308,12 @@ impl Failure {
         }
     }
 
+    /// The message, if what fails is a measure that nobody wrote. No real run is held to one.
+    pub(crate) fn failed_guess(&self) -> Option<&str> {
+        let fault = self.counterexample()?.run.fault()?;
+        fault.message.starts_with(crate::interpreter::NO_MEASURE).then_some(&fault.message)
+    }
+
     /// One line that says what is wrong.
     pub fn message(&self) -> String {
         let claim = claim(self.check.kind);
@@ -320,10 +326,7 @@ impl Failure {
                 Some((action, _)) if self.check.kind == CheckKind::InvariantPreserved => {
                     format!("cannot prove that `{action}` preserves this invariant")
                 }
-                _ => match counterexample.run.fault() {
-                    Some(fault) if fault.message.starts_with(crate::interpreter::NO_MEASURE) => fault.message.clone(),
-                    _ => format!("cannot prove that {claim}"),
-                },
+                _ => self.failed_guess().map_or_else(|| format!("cannot prove that {claim}"), str::to_owned),
             },
             Finding::Unknown(_) => format!("could not decide whether {claim}"),
         }

@@ -544,7 +544,7 @@ fn a_resource_limit_does_not_use_up_the_sampling_of_products() {
         "(declare-const x Real) (declare-const y Real) (declare-const z Real) (declare-const b Bool)
         (assert (<= x 0)) (assert (< (* 2 x) (- x y)))
         (assert (or (not b) (distinct (* y x) 2 z))) (assert (or b (< (* z x) (- x y))))
-        (set-option :reproducible-resource-limit 2000)
+        (set-option :reproducible-resource-limit 900)
         (check-sat)  => unknown
         (set-option :reproducible-resource-limit 5000000)
         (check-sat)  => sat",

@@ -42,7 +42,7 @@ fn a_guess_is_checked_only_where_it_is_sought() {
     assert_eq!(run.fault().unwrap().message, "no measure was found that goes down in this recursive call");
 
     let procedure = program("proc p(n: int) { while n > 0 { } }");
-    let mut scenario = seeking(&procedure, "while n > 0 { }", &["1"]);
+    let mut scenario = seeking(&procedure, "while", &["1"]);
     assert_eq!(answer(&play(&procedure, &scenario)), "finished");
     scenario.goal_kind = Some(CheckKind::Termination);
     assert_eq!(answer(&play(&procedure, &scenario)), "termination");

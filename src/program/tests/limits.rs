@@ -69,6 +69,7 @@ fn type_arguments_cannot_double_for_long() {
             numbered(60, |i| format!("fn f{}<T>(x: T) -> int {{ f{i}(Two(x, x)) }}", i + 1))
         ),
         format!("struct S0<T> {{ x: T }} {}", numbered(60, |i| format!("struct S{}<T> {{ x: S{i}<S{i}<T>> }}", i + 1))),
+        format!("struct Twice<T> {{ x: T, y: T }} proc p(x: {}int{}) {{ }}", "Twice<".repeat(28), ">".repeat(28)),
     ];
     for (index, source) in doubling.iter().enumerate() {
         let codes = codes(&format!("struct Two<A, B> {{ x: A, y: B }} {source}"));

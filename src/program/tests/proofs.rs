@@ -73,3 +73,13 @@ fn a_function_promises_nothing_in_terms_of_itself() {
         "
     ));
 }
+
+#[test]
+fn the_library_needs_no_guess_since_none_is_made_for_it() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("stdlib").read_dir().unwrap();
+    let uses: String =
+        folder.map(|file| format!("use std::{};\n", file.unwrap().path().file_stem().unwrap().display())).collect();
+    let program = accept(&uses);
+    assert!(program.functions.iter().any(|function| function.recursion.is_some()));
+    program.functions.iter().for_each(|function| assert!(!function.guess.is_needed(), "{}", function.name));
+}

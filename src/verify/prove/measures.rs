@@ -46,7 +46,7 @@ pub fn guess_measures(session: &Session, item: Item, stats: &mut Stats, budget: 
     for block in program.blocks(item) {
         block.walk(&mut |statement| match &statement.kind {
             StmtKind::While { guess, must_end, .. } if (*must_end || is_total) && is_due(&&**guess) => {
-                loops.push((statement.span, guess))
+                loops.push((Guess::place_in(statement.span), guess))
             }
             _ => {}
         });

@@ -153,3 +153,20 @@ fn a_prolific_axiom_hides_no_bug_whose_goal_is_simplified_away() {
     let verdicts: Vec<_> = verify(&program, &settings).units.iter().map(|unit| unit.verdict().name()).collect();
     assert_eq!(verdicts, ["bug", "bug"]);
 }
+
+#[test]
+fn only_total_correctness_asks_that_procedures_end() {
+    let program = program(
+        "proc counts(n: int) { var i = 0; while i < n { i += 1; } }
+         proc stalls(n: int) { var i = 0; while i < n { if i != 3 { i += 1; } } }
+         proc skips(n: int) { var i = 0; while i < n { if * { continue; } i += 1; } }
+         proc halves(n: nat) { if n > 0 { halves(n / 2); } }
+         proc repeats(n: nat) { if n > 0 { repeats(n); } }",
+    );
+    let failing = |total| {
+        let units = verify(&program, &crate::verify::Settings { total, ..patient() }).units;
+        units.into_iter().filter(|unit| !unit.failures.is_empty()).map(|unit| unit.name).collect::<Vec<_>>()
+    };
+    assert_eq!(failing(false), [""; 0]);
+    assert_eq!(failing(true), ["stalls", "skips", "repeats"]);
+}

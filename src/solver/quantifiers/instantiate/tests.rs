@@ -239,3 +239,15 @@ fn each_query_has_only_its_own_assumptions() {
     );
     assert_eq!(run(None, &script).0, "unsat sat sat unsat");
 }
+
+#[test]
+fn a_definition_has_the_laws_of_a_sum_only_if_it_is_one() {
+    let definition = |term: &str| {
+        format!(
+            "{NUMBERS} (define-fun-rec sum ((lo Int) (hi Int)) Int (ite (<= hi lo) 0 (+ (sum lo (- hi 1)) {term})))"
+        )
+    };
+    let uncut = ["(< 0 k n)", "(not (= (sum 0 n) (+ (sum 0 k) (sum k n))))"];
+    assert_eq!(answer(None, &definition("(f hi)"), &uncut), "unsat");
+    assert_eq!(answer(None, &definition("(f (- hi lo))"), &uncut), "sat");
+}
