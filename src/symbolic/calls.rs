@@ -42,7 +42,7 @@ impl<'a> Executor<'a> {
             self.check_guess(&callee.guess, &self.frame.guessed.clone(), &guessed, call.span, false);
         }
         if is_recursive {
-            self.check_recursion(&measures, call.span);
+            self.check_descent(&self.frame.measures.clone(), &measures, call.span);
             if runs_body && self.frame.recursion == self.depth {
                 self.cut();
             }

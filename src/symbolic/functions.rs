@@ -125,8 +125,9 @@ impl<'a> Executor<'a> {
                 let condition = this.scalar(&clause.condition)?;
                 this.check_for(caller, Check::new(CheckKind::Precondition, span), condition);
             }
-            let guessed = if is_own_guess { this.own_guess(&function.guess)? } else { Vec::new() };
-            Ok((this.function_measures(function)?, guessed))
+            let written = this.measures(function.decreases.as_ref())?;
+            let guessed = if is_own_guess { this.own_guess(&function.guess)? } else { this.proved_guess(function)? };
+            Ok((written, guessed))
         };
         let frame = self.callee_frame(item, type_arguments.clone());
         let ((measures, guessed), enters) = if is_guarded {
@@ -141,7 +142,13 @@ impl<'a> Executor<'a> {
         if is_own_guess {
             self.check_guess(&function.guess, &self.frame.guessed.clone(), &guessed, span, false);
         }
-        let goes_down = if is_recursive_call { self.check_recursion(&measures, span) } else { Term::TRUE };
+        let mut goes_down = Term::TRUE;
+        if is_recursive_call {
+            let by_guess = if is_own_guess { &[][..] } else { &guessed };
+            let ways = [(self.frame.measures.clone(), &measures[..]), (self.frame.guessed.clone(), by_guess)];
+            let conditions = ways.map(|(before, after)| self.check_descent(&before, after, span));
+            goes_down = self.encoder.terms.and(&conditions);
+        }
         let may_unfold = goes_down == Term::TRUE && !self.frame.guards_recursion;
         let Some(body) = &function.body else {
             let value = self.call_unknown(id, type_arguments, arguments, &result);
@@ -150,7 +157,9 @@ impl<'a> Executor<'a> {
         let is_opaque = self.is_opaque(id);
         if function.guess.is_open() && !is_opaque {
             return self.follow(id, type_arguments, arguments, body);
-        } else if function.recursion.is_none() || may_unfold && self.unfolds(id, arguments, &measures) {
+        } else if function.recursion.is_none()
+            || may_unfold && self.unfolds(id, arguments, &[measures, guessed].concat())
+        {
             return self.inline(item, type_arguments, &function.parameters, arguments, body, 0);
         }
         let stored = self.as_arguments(function, &type_arguments, arguments);
@@ -192,11 +201,10 @@ impl<'a> Executor<'a> {
         Ok(self.encoder.terms.and(&parts))
     }
 
-    /// The measures by which the function's definition goes down. In its own proof, a guess is not yet one of them.
-    fn function_measures(&mut self, function: &'a Function) -> Step<Vec<Measure>> {
-        let written = self.measures(function.decreases.as_ref())?;
-        let goes_by_guess = function.guess.is_proved() && (self.is_real() || !self.are_partners(self.unit, function));
-        if goes_by_guess { self.guessed_values(&function.guess.measures()) } else { Ok(written) }
+    /// The measures by which the function's definition goes down, if they are guessed. In its own proof it has none yet.
+    fn proved_guess(&mut self, function: &'a Function) -> Step<Vec<Measure>> {
+        let is_in_force = function.guess.is_proved() && (self.is_real() || !self.are_partners(self.unit, function));
+        if is_in_force { self.guessed_values(&function.guess.measures()) } else { Ok(Vec::new()) }
     }
 
     /// The same values, in the form in which a symbol takes them.
@@ -311,7 +319,10 @@ impl<'a> Executor<'a> {
     pub(super) fn function_body(&mut self, body: &'a Expr) -> Step<Leaves> {
         let Some(Item::Function(id)) = self.frame.item else { return self.value(body) };
         let function = &self.program[id];
-        self.frame.measures = self.function_measures(function)?;
+        self.frame.measures = self.measures(function.decreases.as_ref())?;
+        if self.frame.guessed.is_empty() {
+            self.frame.guessed = self.proved_guess(function)?;
+        }
         let result = self.value(body)?;
         if let Some(local) = function.result_local.filter(|_| self.frame.duty != Duty::Ignore) {
             self.set(Var::Local(local), result.clone());

@@ -73,12 +73,12 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// The check of a recursive call whose callee has these measures. Returns its condition.
-    pub(super) fn check_recursion(&mut self, measures: &[Measure], span: Span) -> Term {
-        if measures.is_empty() || self.frame.measures.is_empty() {
+    /// The check of a recursive call, if both the caller and the callee have such measures. Returns its condition.
+    pub(super) fn check_descent(&mut self, before: &[Measure], after: &[Measure], span: Span) -> Term {
+        if before.is_empty() || after.is_empty() {
             return Term::TRUE;
         }
-        let goes_down = self.goes_down(&self.frame.measures.clone(), measures);
+        let goes_down = self.goes_down(before, after);
         self.check(CheckKind::Termination, span, goes_down);
         goes_down
     }
