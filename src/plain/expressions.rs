@@ -118,7 +118,11 @@ impl Generator<'_> {
                 self.write(base, ty, &keys, value)
             }
             ExprKind::Empty => self.empty_set(ty),
-            ExprKind::Lambda { keys, body } => self.map_value(ty, keys, body),
+            ExprKind::Lambda { keys, body } => {
+                let map = self.map_value(ty, keys, body);
+                self.note_span(&map, body);
+                map
+            }
             ExprKind::Forall(quantifier) => self.for_all(quantifier, Self::value),
             ExprKind::Exists(quantifier) => self.exists(quantifier),
         }

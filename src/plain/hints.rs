@@ -1,8 +1,9 @@
 //! Formulas that follow from the rest of a script. They change no answer, but give a solver the terms that it needs to find one.
 
 use super::Generator;
+use super::numbers::number;
 use super::text::{Term, Variable, and, forall, implies, names};
-use crate::program::{Type, descend};
+use crate::program::{BinaryOp, Expr, ExprKind, Type, descend};
 
 impl Generator<'_> {
     /// Two terms that differ do so in some cell.
@@ -11,6 +12,56 @@ impl Generator<'_> {
             let agree = self.agree(first, second, ty);
             self.assume(format!("(=> {agree} (= {first} {second}))"));
         }
+        if let Type::Array(_) = ty {
+            // Equal arrays have equal cells. Said so, it is also about the arrays that these were made from.
+            let index = [Variable { name: self.helper("position", &Type::Int), sort: "Int".into() }];
+            let is_in_both = and([first, second].map(|array| self.has_index(array, ty, &index[0].name)));
+            let [one, other] = [first, second].map(|array| self.read(array, ty, &names(&index)));
+            let cells = forall(&index, &implies(&is_in_both, &format!("(= {one} {other})")));
+            self.assume(format!("(=> (= {first} {second}) {cells})"));
+        }
+    }
+
+    /// Takes note of a set whose members are those with `lo <= key && key < hi && …`, as a comprehension's are.
+    pub(super) fn note_span(&mut self, set: &str, body: &Expr) {
+        fn operands(expr: &Expr, operator: BinaryOp) -> Option<[&Expr; 2]> {
+            let ExprKind::Binary(own, left, right) = &expr.kind else { return None };
+            (*own == operator).then_some([left, right])
+        }
+        let ends = operands(body, BinaryOp::And).and_then(|[drawn, _]| operands(drawn, BinaryOp::And));
+        let ends = ends.and_then(|[from, to]| Some([operands(from, BinaryOp::Le)?[0], operands(to, BinaryOp::Lt)?[1]]));
+        let term = |end: &Expr| match &end.kind {
+            _ if !matches!(end.ty, Type::Int | Type::Nat) => None,
+            ExprKind::Number(value) => Some(number(value.clone(), &end.ty)),
+            ExprKind::Var(var) => self.state.values.get(var).cloned(),
+            _ => None,
+        };
+        if let Some([Some(lo), Some(hi)]) = ends.map(|ends| ends.map(term))
+            && self.bound_in(&format!("{lo} {hi}")).is_empty()
+        {
+            self.spans.insert(set.to_owned(), [lo, hi]);
+        }
+    }
+
+    /// Ties the size of a finite set of integers to the room that they have.
+    pub(super) fn recall_room(&mut self, set: &str, key: &Type, size: &str) {
+        let [low, high] = ["low", "high"].map(|name| self.helper(name, &Type::Int));
+        let fact = match (key, self.spans.get(set).cloned()) {
+            (Type::Machine(machine), _) => format!("(<= {size} {})", 1_u128 << machine.bits),
+            // If the range has all the members, then both count the same ones.
+            (Type::Int | Type::Nat, Some([lo, hi])) => {
+                let (has, is_inside) = (format!("(select {set} {low})"), format!("(<= {lo} {low}) (< {low} {hi})"));
+                let count = self.fold(BinaryOp::Add, &Type::Int, &low, [lo, hi], &format!("(ite {has} 1 0)"));
+                format!("(=> (forall (({low} Int)) (=> {has} (and {is_inside}))) (= {size} {count}))")
+            }
+            // The members lie between the least and the greatest.
+            (Type::Int | Type::Nat, None) => {
+                let fit = format!("(select {set} {low}) (select {set} {high}) (<= {size} (+ (- {high} {low}) 1))");
+                format!("(or (<= {size} 1) (exists (({low} Int) ({high} Int)) (and {fit})))")
+            }
+            _ => return,
+        };
+        self.assume(fact);
     }
 
     /// That the terms are equal in every flat part.

@@ -77,6 +77,7 @@ pub fn conditions(
         bound: Vec::new(),
         group: None,
         strays: FxHashMap::default(),
+        spans: FxHashMap::default(),
     };
     generator.take_axioms(in_doubt);
     generator.enter_unit();
@@ -108,6 +109,8 @@ struct Generator<'p> {
     group: Option<Group>,
     /// For the types asked about so far, whether their sorts have elements that stand for no value.
     strays: FxHashMap<Type, bool>,
+    /// Sets of integers that seem to be drawn from a range, with its ends. Only hints go by it.
+    spans: FxHashMap<Term, [Term; 2]>,
 }
 
 /// The item whose text is being read: the unit, an axiom, or something that they use.

@@ -53,6 +53,10 @@ impl Generator<'_> {
     }
 
     pub(super) fn size(&mut self, set: &str, ty: &Type) -> Term {
+        if let Some(values) = self.listed_keys(ty) {
+            let ones = values.iter().map(|value| format!("(ite (select {set} {value}) 1 0)"));
+            return format!("(+ 0 {})", ones.collect::<Vec<_>>().join(" "));
+        }
         let extent = self.assume_finite(set, ty);
         let size = self.introduced("size", ty, |this, size| {
             let (set, extent) = (this.variable("set", ty), this.variable("extent", &Type::Int));
@@ -66,7 +70,24 @@ impl Generator<'_> {
             this.bound = outer;
             this.script.define(size, &[set, extent], "Int", &count);
         });
-        format!("({size} {set} {extent})")
+        let size = format!("({size} {set} {extent})");
+        if let ([key], true) = (keys(ty), self.bound_in(set).is_empty()) {
+            self.recall_room(set, key, &size);
+        }
+        size
+    }
+
+    /// All the keys, if they are `bool`s or of an enum without fields.
+    fn listed_keys(&mut self, ty: &Type) -> Option<Vec<Term>> {
+        let [key] = keys(ty) else { return None };
+        let constructors = self.constructors(key);
+        if *key == Type::Bool {
+            Some(vec!["false".into(), "true".into()])
+        } else if !constructors.is_empty() && constructors.iter().all(|&id| self.program[id].fields.is_empty()) {
+            Some(constructors.iter().map(|&id| self.constructor(id, key)).collect())
+        } else {
+            None
+        }
     }
 
     /// Of one set, or else the common one. Where there are finitely many keys, that serves all sets.

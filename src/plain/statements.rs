@@ -116,6 +116,9 @@ impl Generator<'_> {
         let (name, ty) = self.name_and_type(var);
         let (symbol, sort) = (self.script.fresh(&name), self.sort(&ty));
         self.script.define(&symbol, &[], &sort, value);
+        if let Some(ends) = self.spans.get(value) {
+            self.spans.insert(symbol.clone(), ends.clone());
+        }
         self.state.values.insert(var, symbol);
     }
 

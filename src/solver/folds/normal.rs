@@ -6,15 +6,16 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hints::Hints;
+use super::numbering::with_keys_numbered;
 use super::order::Order;
 use super::recognise::fold_defined_by;
 use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
 
 /// How many steps one fold may take. What is left then stays as it is.
-const MOST_STEPS: usize = 400;
+pub(super) const MOST_STEPS: usize = 400;
 
 /// An array that a formula defines cell by cell: `select(f(params), index) = cell` for all of them.
-struct Table {
+pub(super) struct Table {
     /// The parameters, and then the index.
     variables: Args,
     cell: Term,
@@ -31,7 +32,7 @@ enum Question {
 
 #[derive(Default)]
 pub struct Folds {
-    tables: FxHashMap<Func, Table>,
+    pub(super) tables: FxHashMap<Func, Table>,
     pub hints: Hints,
     pub order: Order,
     defined: FxHashMap<Func, Option<Fold>>,
@@ -39,20 +40,17 @@ pub struct Folds {
     normal_forms: FxHashMap<Fold, Term>,
     /// The folds that normal forms are made of.
     atoms: FxHashSet<Term>,
-    steps: usize,
+    pub(super) steps: usize,
 }
 
 impl Folds {
     /// Takes note of a formula that holds from now on.
     pub fn note(&mut self, terms: &mut Terms, formula: Term) {
-        if !terms.has_definitions() {
-            return;
-        }
         if let Some((func, table)) = table_in(terms, formula) {
             self.tables.entry(func).or_insert(table);
             // It may make more of what was left as it is.
             self.normal_forms.clear();
-        } else {
+        } else if terms.has_definitions() {
             self.hints.note(terms, formula);
             terms.conjuncts(formula).into_iter().for_each(|conjunct| self.order.note(terms, conjunct));
         }
@@ -105,7 +103,9 @@ impl Folds {
     pub fn normal_form(&mut self, terms: &mut Terms, fold: Fold) -> Term {
         self.steps = 0;
         let term = self.with_reads_done(terms, fold.term, fold.index, &mut FxHashMap::default());
-        self.normalise(terms, Fold { term, ..fold })
+        let fold = Fold { term, ..fold };
+        let fold = with_keys_numbered(terms, fold).unwrap_or(fold);
+        self.normalise(terms, fold)
     }
 
     /// The term with each read at the index taken through writes, choices and tables.
@@ -116,10 +116,13 @@ impl Folds {
         index: Term,
         known: &mut FxHashMap<Term, Term>,
     ) -> Term {
-        if !terms.mentions(term, index) || !terms.bound_variables(term).is_empty() {
+        if !terms.mentions(term, index) {
             return term;
         } else if let Some(&result) = known.get(&term) {
             return result;
+        } else if !terms.bound_variables(term).is_empty() {
+            let instances = self.spelt_out(terms, term);
+            return instances.map_or(term, |all| deeper(|| self.with_reads_done(terms, all, index, known)));
         }
         let args: Args = terms
             .owned_args(term)
@@ -138,7 +141,7 @@ impl Folds {
         result
     }
 
-    fn read_once(&self, terms: &mut Terms, array: Term, at: Term) -> Option<Term> {
+    pub(super) fn read_once(&self, terms: &mut Terms, array: Term, at: Term) -> Option<Term> {
         let args = terms.owned_args(array);
         let (condition, then, otherwise) = match terms.op(array) {
             Op::Store => (terms.eq(at, args[1]), args[2], terms.select(args[0], at)),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::ematch::rules::Rules;
 use super::laws::{LawId, Laws, Statement};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Label, Size, Sort, Term, TermTable, Terms};
+use crate::logic::{Args, Label, Size, Sort, Term, TermTable, Terms, deeper};
 use crate::solver::quantifiers::normal::{Normaliser, Subsorts};
 use crate::solver::quantifiers::normal::{Unfolding, unfold};
 use crate::solver::{Query, Stats};
@@ -94,11 +94,54 @@ impl Problem {
             self.ticks += self.features.add(terms, formula);
             self.laws.folds.note(terms, formula);
             let start = self.formulas.len();
-            self.formulas.extend(self.normaliser.normalise(terms, formula));
+            let normal = self.normal_form(terms, formula);
+            self.formulas.extend(normal);
             self.normal_forms.push(start..self.formulas.len());
             budget.overspend(self.take_ticks())?;
         }
         Ok(())
+    }
+
+    /// The formula in normal form, and after it the definitions of any new names.
+    fn normal_form(&mut self, terms: &mut Terms, formula: Term) -> Vec<Term> {
+        let mut normal = self.normaliser.normalise(terms, formula);
+        normal[0] = self.with_restatements(terms, normal[0], &mut normal, &mut FxHashMap::default());
+        normal
+    }
+
+    /// Sets beside each outermost quantifier an equivalent that has other triggers. New `definitions` are appended.
+    fn with_restatements(
+        &mut self,
+        terms: &mut Terms,
+        formula: Term,
+        definitions: &mut Vec<Term>,
+        known: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        if !terms.has_binder(formula) {
+            return formula;
+        } else if let Some(&result) = known.get(&formula) {
+            return result;
+        }
+        let result = if terms.bound_variables(formula).is_empty() {
+            let parts = terms.owned_args(formula);
+            let restate = |part| deeper(|| self.with_restatements(terms, part, definitions, known));
+            let parts: Args = parts.into_iter().map(restate).collect();
+            terms.with_args(formula, &parts)
+        } else {
+            let count = terms.count();
+            let restated = self.laws.folds.restated(terms, formula);
+            self.ticks += 10 * (terms.count() - count) as u64;
+            if restated == formula {
+                return formula;
+            } else if terms.has_definitions() {
+                self.laws.folds.hints.note(terms, restated);
+            }
+            let normal = self.normaliser.normalise(terms, restated);
+            definitions.extend(&normal[1..]);
+            terms.and(&[formula, normal[0]])
+        };
+        known.insert(formula, result);
+        result
     }
 
     /// The positions in `formulas` of the normal form of the query's goal.
@@ -153,7 +196,7 @@ impl Problem {
 
     fn taken_in(&mut self, terms: &mut Terms, formula: Term) -> Term {
         let formula = self.laws.folds.rewrite(terms, formula);
-        let normal = self.normaliser.normalise(terms, formula);
+        let normal = self.normal_form(terms, formula);
         normal[1..].iter().for_each(|&definition| self.laws.folds.note(terms, definition));
         self.formulas.extend(&normal[1..]);
         normal[0]
