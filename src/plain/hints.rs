@@ -3,7 +3,7 @@
 use super::Generator;
 use super::numbers::number;
 use super::text::{Term, Variable, and, forall, implies, names};
-use crate::program::{BinaryOp, Expr, ExprKind, Type, descend};
+use crate::program::{BinaryOp, Expr, ExprKind, LocalId, Type, Var, descend};
 
 impl Generator<'_> {
     /// Two terms that differ do so in some cell.
@@ -22,21 +22,18 @@ impl Generator<'_> {
         }
     }
 
-    /// Takes note of a set whose members are those with `lo <= key && key < hi && …`, as a comprehension's are.
+    /// Takes note of a set whose formula begins as that of a comprehension over a range does: by naming both ends.
     pub(super) fn note_span(&mut self, set: &str, body: &Expr) {
-        fn operands(expr: &Expr, operator: BinaryOp) -> Option<[&Expr; 2]> {
-            let ExprKind::Binary(own, left, right) = &expr.kind else { return None };
-            (*own == operator).then_some([left, right])
-        }
-        let ends = operands(body, BinaryOp::And).and_then(|[drawn, _]| operands(drawn, BinaryOp::And));
-        let ends = ends.and_then(|[from, to]| Some([operands(from, BinaryOp::Le)?[0], operands(to, BinaryOp::Lt)?[1]]));
+        let ExprKind::Binary(BinaryOp::And, is_drawn, _) = &body.kind else { return };
+        let ExprKind::Let { value: lo, body: rest, .. } = &is_drawn.kind else { return };
+        let ExprKind::Let { value: hi, .. } = &rest.kind else { return };
         let term = |end: &Expr| match &end.kind {
             _ if !matches!(end.ty, Type::Int | Type::Nat) => None,
             ExprKind::Number(value) => Some(number(value.clone(), &end.ty)),
             ExprKind::Var(var) => self.state.values.get(var).cloned(),
             _ => None,
         };
-        if let Some([Some(lo), Some(hi)]) = ends.map(|ends| ends.map(term))
+        if let (Some(lo), Some(hi)) = (term(lo), term(hi))
             && self.bound_in(&format!("{lo} {hi}")).is_empty()
         {
             self.spans.insert(set.to_owned(), [lo, hi]);
@@ -62,6 +59,26 @@ impl Generator<'_> {
             _ => return,
         };
         self.assume(fact);
+    }
+
+    /// A lemma's hypothesis, which `holds` of all `variables`, at the arguments that an induction most often steps to.
+    pub(super) fn recall_neighbours(&mut self, parameters: &[LocalId], variables: &[Variable], holds: &str) {
+        let own: Vec<Term> = parameters.iter().map(|&local| self.state.values[&Var::Local(local)].clone()).collect();
+        for (at, (&local, value)) in parameters.iter().zip(&own).enumerate() {
+            let neighbours = match self.name_and_type(Var::Local(local)).1 {
+                Type::Int | Type::Nat => [format!("(- {value} 1)"), format!("(+ {value} 1)")],
+                ty @ Type::Array(_) => {
+                    let (slice, length) = (self.slice(&ty), self.len(value, &ty));
+                    [format!("({slice} {value} 1 {length})"), format!("({slice} {value} 0 (- {length} 1))")]
+                }
+                _ => continue,
+            };
+            for neighbour in neighbours {
+                let arguments = [&own[..at], &[neighbour], &own[at + 1..]].concat();
+                let pairs = variables.iter().zip(arguments).map(|(variable, to)| format!("({} {to})", variable.name));
+                self.assume(format!("(let ({}) {holds})", pairs.collect::<String>()));
+            }
+        }
     }
 
     /// That the terms are equal in every flat part.

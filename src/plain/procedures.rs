@@ -51,6 +51,7 @@ impl Generator<'_> {
             });
             this.bound.clear();
             this.assume(forall(&variables, &holds));
+            this.recall_neighbours(&lemma.parameters, &variables, &holds);
         });
     }
 

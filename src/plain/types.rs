@@ -173,7 +173,15 @@ impl<'p> Generator<'p> {
     /// A new constant, of which nothing is known.
     pub(super) fn constant(&mut self, name: &str, ty: &Type) -> Term {
         let Variable { name, sort } = self.variable(name, ty);
-        self.script.declare(&name, &[], &sort);
+        if let Type::Array(element) = ty {
+            // A length that is a constant of its own is one that a solver can put for an equal one.
+            let cells = Type::map(vec![Type::Int], Type::clone(element));
+            let parts = [self.constant("length", &Type::Int), self.constant("contents", &cells)];
+            let row = apply(&self.helper("row", ty), &parts);
+            self.script.define(&name, &[], &sort, &row);
+        } else {
+            self.script.declare(&name, &[], &sort);
+        }
         name
     }
 

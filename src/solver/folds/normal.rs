@@ -13,6 +13,8 @@ use crate::logic::{Args, Fold, FoldOp, Func, Op, Sort, Term, Terms, deeper};
 
 /// How many steps one fold may take. What is left then stays as it is.
 pub(super) const MOST_STEPS: usize = 400;
+/// How deep folds are recognised within the terms of others.
+const MOST_NESTED: usize = 4;
 
 /// An array that a formula defines cell by cell: `select(f(params), index) = cell` for all of them.
 pub(super) struct Table {
@@ -41,6 +43,7 @@ pub struct Folds {
     /// The folds that normal forms are made of.
     atoms: FxHashSet<Term>,
     pub(super) steps: usize,
+    nesting: usize,
 }
 
 impl Folds {
@@ -66,7 +69,13 @@ impl Folds {
         }
         let args: Args = terms.owned_args(term).into_iter().map(|arg| deeper(|| self.rewrite(terms, arg))).collect();
         let mut result = terms.with_args(term, &args);
-        if let Some(fold) = self.recognised(terms, result) {
+        if let Some(mut fold) = self.recognised(terms, result) {
+            // Its term may hold folds too. Definitions can lead back to each other, so the descent has a limit.
+            if self.nesting < MOST_NESTED {
+                self.nesting += 1;
+                fold.term = self.rewrite(terms, fold.term);
+                self.nesting -= 1;
+            }
             result = terms.fold(fold);
         }
         if !terms.is_closed(result)

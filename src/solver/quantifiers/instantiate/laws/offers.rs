@@ -183,10 +183,18 @@ fn tally_cost(terms: &mut Terms, fold: &Fold) -> Generation {
     if is_tally { TALLY_COST } else { 0 }
 }
 
-/// Matches a fold in a quantifier of one variable with a ground one, whatever their ranges are.
-fn instance(terms: &Terms, (quantifier, age): Call, (call, generation): Call) -> Option<Priced> {
+/// Matches a fold in a quantifier of one variable with a ground one, whatever their ranges are. A variable that ends the
+/// range is set one beyond the ground one's end, where no term may be for matching to find.
+fn instance(terms: &mut Terms, (quantifier, age): Call, (call, generation): Call) -> Option<Priced> {
     let is_alike = |&open: &Term| terms.op(open) == terms.op(call);
     let open = laws::folds_over_variable(terms, quantifier).into_iter().find(is_alike)?;
+    if let ([own @ .., variable], [theirs @ .., end]) = (terms.args(open), terms.args(call))
+        && *variable == terms.arg(quantifier, 0)
+        && own == theirs
+    {
+        let beyond = terms.add_constant(*end, 1);
+        return Some((age.max(generation) + BREEDING_COST + STRANGER_COST, Law::Instance(quantifier, beyond)));
+    }
     let parameters = &terms.args(open)[..terms.args(open).len() - 2];
     let position = parameters.iter().position(|&argument| argument == terms.arg(quantifier, 0))?;
     Some((age.max(generation), Law::Instance(quantifier, terms.arg(call, position))))
