@@ -44,6 +44,8 @@ pub struct Folds {
     atoms: FxHashSet<Term>,
     pub(super) steps: usize,
     nesting: usize,
+    /// The index of the folds that are recognised at each depth.
+    indexes: [Option<Term>; MOST_NESTED + 1],
 }
 
 impl Folds {
@@ -93,7 +95,9 @@ impl Folds {
             return None;
         }
         let fold = (*self.defined.entry(func).or_insert_with(|| fold_defined_by(terms, func)))?;
-        let index = if terms.mentions(call, fold.index) { terms.variable_like(fold.index) } else { fold.index };
+        // The operands of a term are ordered by age, so definitions that are alike need one index to become one fold.
+        let index = *self.indexes[self.nesting].get_or_insert(fold.index);
+        let index = if terms.mentions(call, index) { terms.variable_like(index) } else { index };
         let (mut from, mut to) = (terms.definition(func)?.params.clone(), terms.owned_args(call));
         from.push(fold.index);
         to.push(index);

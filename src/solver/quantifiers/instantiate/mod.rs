@@ -52,7 +52,7 @@ impl Prover {
     }
 
     /// Attempts go on with what they have learnt, unless the instances of earlier queries would be a burden.
-    fn begin_query(&mut self) -> Turns<usize> {
+    fn begin_query(&mut self, terms: &Terms, query: &Query) -> Turns<usize> {
         let instance_limit = GARBAGE_LIMIT + self.problem.formulas.len();
         let mut kept: Vec<(Config, Attempt)> = Vec::new();
         for (config, attempt) in self.attempts.drain(..) {
@@ -65,7 +65,8 @@ impl Prover {
             }
         }
         let mut shares = Vec::new();
-        for (config, share) in portfolio(self.strategy.as_ref(), &self.problem.features) {
+        let is_beside_folds = terms.has_folds() && query.goal.is_some_and(|goal| !terms.may_call_defined(goal));
+        for (config, share) in portfolio(self.strategy.as_ref(), &self.problem.features, is_beside_folds) {
             let attempt = kept.iter().position(|old| old.0 == config).map(|at| kept.swap_remove(at).1);
             shares.push((self.attempts.len(), share));
             self.attempts.push((config, attempt));
@@ -83,7 +84,7 @@ impl Prover {
         let (config, attempt) = &mut self.attempts[position];
         let attempt = attempt.get_or_insert_with(|| Attempt::new(terms, config.clone()));
         // Only matching sees through arithmetic, so the others running dry does not say that all will.
-        let speaks_for_all = self.strategy.is_some() || config.uses(Instantiator::Matching);
+        let speaks_for_all = self.strategy.is_some() || config.uses(Instantiator::Matching) && config.has_all_laws;
         Ok(match attempt.run(terms, &mut self.problem, query, budget)? {
             Outcome::GaveUp(why) if !speaks_for_all => TurnEnd::GaveUp(why),
             outcome => TurnEnd::Answered(outcome),
@@ -101,7 +102,7 @@ impl Procedure for Prover {
         self.problem.normalise(terms, budget)?;
         let mut turns = match self.interrupted.take() {
             Some((interrupted, turns)) if interrupted == *query => turns,
-            _ => self.begin_query(),
+            _ => self.begin_query(terms, query),
         };
         loop {
             match turns.run_round(budget, |position, budget| self.take_turn(terms, position, query, budget)) {

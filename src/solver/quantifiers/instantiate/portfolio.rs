@@ -18,6 +18,8 @@ pub struct Config {
     pub overrules_triggers: bool,
     /// The terms of the input start at a generation up to this, by their distance from the goal.
     pub sine_depth: Generation,
+    /// Whether it states the laws of folds that add case distinctions.
+    pub has_all_laws: bool,
 }
 
 /// How far an attempt follows its matches before it tries anything else.
@@ -55,6 +57,8 @@ enum Style {
     Deep,
     /// `e;u`, outwards from the goal.
     Focused,
+    /// The same, with only the basic laws of folds.
+    Lawless,
     /// `m;u`.
     Models,
     /// `c;e+u`.
@@ -94,6 +98,8 @@ const INFERRED_TRIGGERS: &[(Style, Share)] = &[
     (Style::Broad, Share::of(1).after(300_000)),
     (Style::Models, Share::of(1).after(600_000)),
 ];
+/// Where the goal has no fold, those of the facts are often beside the point, and their laws crowd out the matches.
+const BESIDE_FOLDS: (Style, Share) = (Style::Lawless, Share::of(3).after(400_000));
 
 impl Style {
     fn config(self, features: &Features) -> Config {
@@ -102,6 +108,7 @@ impl Style {
         match self {
             Style::Deep => deep(),
             Style::Focused => Config { costs: FOCUSED_COSTS, sine_depth: SINE_DEPTH, ..deep() },
+            Style::Lawless => Config { has_all_laws: false, ..Style::Focused.config(features) },
             Style::Models => Config::new(vec![vec![ModelBased], vec![Enumeration]], features),
             Style::Mixed => mixed(),
             Style::Broad => Config { costs: BROAD_COSTS, overrules_triggers: true, ..mixed() },
@@ -112,7 +119,8 @@ impl Style {
 impl Config {
     fn new(stages: Vec<Vec<Instantiator>>, features: &Features) -> Config {
         let costs = if features.is_triggered() { WRITTEN_TRIGGER_COSTS } else { INFERRED_TRIGGER_COSTS };
-        let config = Config { stages, is_strict: false, costs, overrules_triggers: false, sine_depth: 0 };
+        let config =
+            Config { stages, is_strict: false, costs, overrules_triggers: false, sine_depth: 0, has_all_laws: true };
         if config.leads_with(Matching) { config } else { Config { costs: LEAST_MODEL_COSTS, ..config } }
     }
 
@@ -128,7 +136,7 @@ impl Config {
 }
 
 /// The attempts with their shares. A chosen strategy runs alone, and to the letter.
-pub fn portfolio(strategy: Option<&Strategy>, features: &Features) -> Vec<(Config, Share)> {
+pub fn portfolio(strategy: Option<&Strategy>, features: &Features, is_beside_folds: bool) -> Vec<(Config, Share)> {
     if let Some(Strategy(stages)) = strategy {
         return vec![(Config { is_strict: true, ..Config::new(stages.clone(), features) }, Share::of(1))];
     }
@@ -139,5 +147,9 @@ pub fn portfolio(strategy: Option<&Strategy>, features: &Features) -> Vec<(Confi
     } else {
         INFERRED_TRIGGERS
     };
-    styles.iter().map(|&(style, share)| (style.config(features), share)).collect()
+    styles
+        .iter()
+        .chain(is_beside_folds.then_some(&BESIDE_FOLDS))
+        .map(|&(style, share)| (style.config(features), share))
+        .collect()
 }

@@ -239,3 +239,17 @@ fn each_query_has_only_its_own_assumptions() {
     );
     assert_eq!(run(None, &script).0, "unsat sat sat unsat");
 }
+
+#[test]
+fn a_quantifier_over_a_table_is_matched_by_what_the_table_reads() {
+    let table = "(forall ((i Int)) (= (select b i) (ite (<= 0 i n) (select a (+ i 1)) 0)))";
+    let positive = "(forall ((i Int)) (=> (<= 0 i n) (> (select b i) 0)))";
+    assert_eq!(answer(Some("e"), NUMBERS, &[table, positive, "(<= 1 k n)", "(< (select a k) 0)"]), "unsat");
+}
+
+#[test]
+fn a_short_range_beside_a_definition_is_spelt_out() {
+    let all_differ = "(forall ((i Int) (j Int)) (=> (and (<= 0 j) (< j i) (< i 3)) (distinct (p i) (p j))))";
+    let declarations = format!("{FIBONACCI} (declare-fun p (Int) Bool)");
+    assert_eq!(answer(Some("e"), &declarations, &[all_differ]), "unsat");
+}

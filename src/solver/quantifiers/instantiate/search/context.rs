@@ -39,6 +39,7 @@ pub struct Memory {
     pub match_quota: u32,
     pub is_focused: bool,
     pub is_alone: bool,
+    pub has_all_laws: bool,
     /// How many instances and unfoldings have come from the queues.
     pub served: usize,
     pub ticks: u64,
@@ -54,6 +55,7 @@ impl Memory {
         self.match_quota = config.costs.match_quota;
         self.is_focused = config.sine_depth > 0;
         self.is_alone = config.is_strict;
+        self.has_all_laws = config.has_all_laws;
         self.watches = [false; WATCHED.len()];
         self.run_doublings = 0;
         self.has_lost_matches = false;

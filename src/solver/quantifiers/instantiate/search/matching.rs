@@ -164,7 +164,9 @@ impl Context<'_> {
 
     pub(super) fn queue_law(&mut self, Offer { law, cost, is_basic }: Offer) {
         let kind = if is_basic { QueueKind::Unfoldings } else { QueueKind::Laws };
-        self.branch.queue(kind).push(cost.min(COST_LIMIT), Waiting::Law(law));
+        if is_basic || self.memory.has_all_laws {
+            self.branch.queue(kind).push(cost.min(COST_LIMIT), Waiting::Law(law));
+        }
     }
 
     /// Where arguments are known to be values, the call on those is unfolded as well: it may simply compute.
