@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::normal::{Folds, MOST_STEPS};
+use super::normal::{Folds, MOST_STEPS, holds_array};
 use crate::logic::{Args, Op, Term, Terms, deeper};
 use crate::solver::quantifiers::normal::instances_in_short_range;
 
@@ -43,12 +43,15 @@ impl Folds {
     /// One step into a closed array that is made from a table.
     fn read_of_table(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
         let (Op::Select, &[array, index]) = (terms.op(term), terms.args(term)) else { return None };
-        let mut base = array;
-        while terms.op(base) == Op::Store {
-            base = terms.arg(base, 0);
+        if self.tables.is_empty() || !terms.is_closed(array) || self.steps >= MOST_STEPS {
+            return None;
         }
-        let is_table = matches!(terms.op(base), Op::Call(func) if self.tables.contains_key(&func));
-        if !is_table || !terms.is_closed(array) || self.steps >= MOST_STEPS {
+        let mut has_table = false;
+        terms.walk(&[array], |part| {
+            has_table |= matches!(terms.op(part), Op::Call(func) if self.tables.contains_key(&func));
+            !has_table && holds_array(terms, terms.sort(part))
+        });
+        if !has_table {
             return None;
         }
         self.steps += 1;
