@@ -41,6 +41,7 @@ pub fn read_value(
 }
 
 /// Splits at the separators outside all brackets and quotes.
+#[cfg(any(feature = "cli", test))]
 pub fn split<'t>(text: &'t str, separator: &str) -> Vec<&'t str> {
     let (mut parts, mut start, mut open) = (Vec::new(), 0, 0i32);
     for (at, character, _) in super::literals::scan(text).filter(|(.., is_quoted)| !is_quoted) {
