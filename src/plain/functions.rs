@@ -80,26 +80,24 @@ impl Generator<'_> {
         let (is_recursive, guess) = (self.are_partners(self.frame.item, item), &function.guess);
         let result = function.result.substitute(&function.generics, types);
         let mut values = bind(&function.parameters, arguments);
-        let measures = self.inside(item, types, values.clone(), |this| {
+        let (written, guessed) = self.inside(item, types, values.clone(), |this| {
             this.check_requires(&function.requires, span);
-            if is_recursive && guess.is_needed() {
-                this.guessed_measures(&guess.measures())
-            } else {
-                this.unchecked(|this| this.measures(function.decreases.as_ref()))
-            }
+            let written = this.unchecked(|this| this.measures(function.decreases.as_ref()));
+            (written, if is_recursive { this.guessed_measures(&guess.measures()) } else { Vec::new() })
         });
         self.introduce(id, types);
         let (symbol, passes) = self.symbols(item, types);
         let call = apply(&symbol, arguments);
         let mut value = call.clone();
         if is_recursive {
-            let goes_down;
-            if guess.is_needed() {
-                goes_down = self.goes_down(&self.frame.guessed.clone(), &measures);
-                self.check_guess(guess, span, goes_down.clone());
-            } else {
-                goes_down = self.goes_down(&self.frame.measures.clone(), &measures);
+            let mut goes_down = self.goes_down(&self.frame.measures.clone(), &written);
+            if !self.frame.measures.is_empty() && !written.is_empty() {
                 self.check(CheckKind::Termination, span, goes_down.clone());
+            }
+            // Unless all partners have a `decreases`, the definition goes by the guess.
+            if guess.is_needed() {
+                goes_down = self.goes_down(&self.frame.guessed.clone(), &guessed);
+                self.check_guess(guess, span, goes_down.clone());
             }
             if !guess.is_open() {
                 value = format!("(ite {goes_down} {call} {})", self.constant("unspecified", &result));
