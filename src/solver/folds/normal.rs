@@ -51,7 +51,7 @@ pub struct Folds {
 impl Folds {
     /// Takes note of a formula that holds from now on.
     pub fn note(&mut self, terms: &mut Terms, formula: Term) {
-        if let Some((func, table)) = table_in(terms, formula) {
+        if let Some((func, table)) = table_in(terms, formula, &self.tables) {
             self.tables.entry(func).or_insert(table);
             // It may make more of what was left as it is.
             self.normal_forms.clear();
@@ -262,7 +262,7 @@ pub fn holds_array(terms: &Terms, sort: Sort) -> bool {
     }
 }
 
-fn table_in(terms: &mut Terms, formula: Term) -> Option<(Func, Table)> {
+fn table_in(terms: &mut Terms, formula: Term, known: &FxHashMap<Func, Table>) -> Option<(Func, Table)> {
     let quantifier = terms.as_quantifier(formula)?;
     let (equation, is_positive) = terms.strip_not(quantifier.body);
     let (Op::Eq, &[left, right]) = (terms.op(equation), terms.args(equation)) else { return None };
@@ -275,15 +275,26 @@ fn table_in(terms: &mut Terms, formula: Term) -> Option<(Func, Table)> {
         let variables: Args = terms.args(array).iter().copied().chain([index]).collect();
         let is_general = variables.len() == quantifier.variables.len()
             && quantifier.variables.iter().all(|own| variables.contains(own));
-        let mut is_circular = false;
-        terms.walk(&[cell], |part| {
-            is_circular |= terms.op(part) == Op::Call(func);
-            !is_circular
-        });
-        (is_general && !is_circular).then_some((func, variables, cell))
+        (is_general && !leads_to(terms, cell, func, known)).then_some((func, variables, cell))
     };
     let (func, variables, cell) = [(left, right), (right, left)].into_iter().find_map(defines)?;
     Some((func, Table { variables, cell: terms.signed(cell, is_positive) }))
+}
+
+/// Whether reading the cell, and the tables that it reads in turn, comes upon the function.
+fn leads_to(terms: &Terms, cell: Term, func: Func, tables: &FxHashMap<Func, Table>) -> bool {
+    let (mut pending, mut met) = (vec![cell], FxHashSet::default());
+    while !pending.is_empty() && !met.contains(&func) {
+        terms.walk(&std::mem::take(&mut pending), |part| {
+            if let Op::Call(own) = terms.op(part)
+                && met.insert(own)
+            {
+                pending.extend(tables.get(&own).map(|table| table.cell));
+            }
+            true
+        });
+    }
+    met.contains(&func)
 }
 
 /// The sign of the index in `left - right`, and the rest of that, if the index occurs in no other way.

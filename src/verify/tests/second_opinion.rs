@@ -78,7 +78,10 @@ impl Hunt {
         let looks_at_failures = !self.skips_failures && program.axioms.is_empty();
         let is_refutable = |unit: &UnitResult, check: Check| {
             let fails = unit.failures.iter().any(|own| own.check == check && own.counterexample().is_some());
-            fails && looks_at_failures
+            // Such a function is all its definition in its plain proof, and only one unfolding in the first.
+            let is_unfolded = |own: &crate::program::Function| own.span == unit.span && !own.ensures.is_empty();
+            let is_real = unit.failures.iter().any(|own| own.check == check && own.verdict() == Verdict::Bug);
+            fails && looks_at_failures && (is_real || !program.functions.iter().any(is_unfolded))
         };
         let unit_of = |condition: &Condition| units.iter().find(|unit| unit.name == condition.unit).unwrap();
         conditions.retain(|own| unit_of(own).verdict() == Verdict::Verified || is_refutable(unit_of(own), own.check));

@@ -265,3 +265,13 @@ fn a_short_range_beside_a_definition_is_spelt_out() {
     let declarations = format!("{FIBONACCI} (declare-fun p (Int) Bool)");
     assert_eq!(answer(Some("e"), &declarations, &[all_differ]), "unsat");
 }
+
+#[test]
+fn tables_that_read_each_other_are_not_read_round_and_round() {
+    let script = "(declare-const a (Array Int Bool)) (declare-const b (Array Int Bool)) (declare-fun r (Int Int) Bool)
+        (assert (forall ((i Int)) (= (select a i) (forall ((j Int)) (=> (r i j) (select b (+ i j)))))))
+        (assert (forall ((i Int)) (= (select b i) (exists ((j Int)) (and (r i j) (select a (+ i j)))))))
+        (declare-fun p (Int) Bool) (declare-fun g (Int) Int) (assert (forall ((x Int)) (=> (p x) (p (g x)))))
+        (assert (p 0)) (assert (not (p (g (g 0))))) (set-option :reproducible-resource-limit 300000) (check-sat)";
+    assert_eq!(run(None, script).0, "unsat");
+}
